@@ -1,0 +1,59 @@
+//! Verifies the proof of one leaf.
+
+use alloy_primitives::B256;
+
+use crate::{Layout, Scheme};
+
+impl Scheme {
+    /// Whether `proof` shows that `leaf` is under `root`.
+    ///
+    /// Where the scheme [binds indices](Self::binds_index), it also shows that the leaf is at `index`.
+    /// **`leaf_count` is then as trusted as `root`**: never take it from the prover, since neighbouring
+    /// counts can share a path. The other schemes ignore both numbers, and cannot tell a leaf from an
+    /// inner node, so compute `leaf` yourself from data that is not 64 bytes long, or hash it twice.
+    ///
+    /// ```
+    /// use merkle_core::{Scheme, keccak256};
+    ///
+    /// let [a, b] = ["a", "b"].map(keccak256);
+    /// let root = Scheme::POSITIONAL.root(&[a, b])?;
+    /// assert!(Scheme::POSITIONAL.verify(root, b, 1, 2, &[a]));
+    /// assert!(!Scheme::POSITIONAL.verify(root, b, 3, 2, &[a]));
+    /// # Ok::<(), merkle_core::Error>(())
+    /// ```
+    #[must_use]
+    pub fn verify(self, root: B256, leaf: B256, index: u64, leaf_count: u64, proof: &[B256]) -> bool {
+        self.compute_root(leaf, index, leaf_count, proof) == Some(root)
+    }
+
+    /// The root that `proof` leads to from `leaf`, or `None` if it has the wrong length or the index is
+    /// out of range. With a verified proof and a new leaf, that is the root after the change.
+    ///
+    /// ```
+    /// use merkle_core::{Scheme, keccak256};
+    ///
+    /// let [a, c] = ["a", "c"].map(keccak256);
+    /// assert_eq!(Scheme::POSITIONAL.compute_root(c, 1, 2, &[a]), Scheme::POSITIONAL.root(&[a, c]).ok());
+    /// ```
+    #[must_use]
+    pub fn compute_root(self, leaf: B256, index: u64, leaf_count: u64, proof: &[B256]) -> Option<B256> {
+        if !self.binds_index() {
+            return Some(proof.iter().fold(leaf, |node, &sibling| self.pairing.hash(node, sibling)));
+        }
+        let mut siblings = proof.iter();
+        let mut node = leaf;
+        for position in Layout::new(self, leaf_count).ok()?.path(index).ok()?.flatten() {
+            node = self.join(node, *siblings.next()?, position.offset);
+        }
+        siblings.next().is_none().then_some(node)
+    }
+
+    /// The parent of `node` and its sibling at `sibling_offset`.
+    pub(crate) fn join(self, node: B256, sibling: B256, sibling_offset: u64) -> B256 {
+        if sibling_offset.is_multiple_of(2) {
+            self.pairing.hash(sibling, node)
+        } else {
+            self.pairing.hash(node, sibling)
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! Reads the files, as the Solidity and TypeScript tests do.
+
+use merkle_core::{
+    Accumulator, B256, Multiproof, Prover, Scheme, SortedMultiproof, SparseProof, SparseTree, Tree, from_placeholders,
+    to_placeholders,
+};
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use crate::{leaves, reference};
+
+struct Case(Value);
+
+impl Case {
+    fn get<T: DeserializeOwned>(&self, field: &str) -> T {
+        T::deserialize(&self.0[field]).unwrap()
+    }
+
+    fn hashes(&self, field: &str) -> Vec<B256> {
+        self.get(field)
+    }
+
+    /// `None` past 64 bits: Rust's types refuse such a claim before any verifier sees it.
+    fn number(&self, field: &str) -> Option<u64> {
+        self.get::<String>(field).parse().ok()
+    }
+
+    fn scheme(&self) -> Scheme {
+        self.get::<String>("scheme").parse().unwrap()
+    }
+
+    fn verifies(&self, scheme: Scheme, proof: &[B256]) -> Option<bool> {
+        Some(scheme.verify(self.get("root"), self.get("leaf"), self.number("index")?, self.number("leafCount")?, proof))
+    }
+}
+
+fn cases(file: &str, section: &str) -> Vec<Case> {
+    let sections: Value = serde_json::from_slice(&std::fs::read(super::path(file)).unwrap()).unwrap();
+    let cases: Vec<Case> = sections[section].as_array().unwrap().iter().cloned().map(Case).collect();
+    assert!(!cases.is_empty());
+    cases
+}
+
+fn assert_verdicts(file: &str, section: &str, verdict: impl Fn(&Case) -> Option<bool>) {
+    for case in cases(file, section) {
+        assert_eq!(verdict(&case).unwrap_or(false), case.get::<bool>("valid"), "{section}: {}", case.0["name"]);
+    }
+}
+
+#[test]
+fn roots_and_all_their_proofs() {
+    for case in cases("roots.json", "trees") {
+        let mut scheme = case.scheme().with_order(case.get::<String>("order").parse().unwrap()).unwrap();
+        if case.get("fixedDepth") {
+            scheme = scheme.with_depth(case.get("depth")).unwrap();
+        }
+        let rows: Vec<B256> = leaves(case.get("distinct")).into_iter().cycle().take(case.get("rowCount")).collect();
+        let tree = Tree::new(scheme, rows).unwrap();
+        let siblings = (0..case.get("leafCount")).flat_map(|index| tree.proof(index).unwrap());
+        let digest = reference::hash(&[&siblings.flat_map(|sibling| sibling.0).collect::<Vec<u8>>()]);
+        assert_eq!((tree.root(), digest), (case.get("root"), case.get("proofsDigest")), "{}", case.0);
+    }
+}
+
+#[test]
+fn the_roots_include_the_known_values() {
+    let known = [
+        ("positional", "input", 5, "0x16bc99223463abffb4c8353550e2e0269bacaa095142d4ac6b965f367101e03d"),
+        ("flare", "sorted", 5, "0x33b571773ac535695c4a1e935150051b9c54746703149429751222e9911eba21"),
+        ("padded", "input", 5, "0x6e530dcd7facdfe7060c2347c2ffcf1f96e0466bc3c794b1879de22fce5f7c9b"),
+        ("openzeppelin", "sorted", 5, "0xa995d04f7ffafb7a990e7650ba1d89f5bd72e634e817d9b4f82004fa974cf16d"),
+        ("openzeppelin", "input", 5, "0xebaa4dd5d92481e1809ca380928ad821909979d5d91cdc4b3a5cbe3e4e120c83"),
+        ("sorted-pairs", "input", 5, "0x7adbfc0c500b092ffd8f23315f1d88b701e8805c0c25a6d0442502c800842e47"),
+        ("uniswap", "sorted", 5, "0x79288199ab7820dfb02aa3067e0d98f7d1eba1f424d6049d6793cba896bfa9fe"),
+        ("murky", "input", 5, "0x8e714fd4732fab51ea81bcec20e87bc681e80e4fcedf586d79132c30dad4988d"),
+        ("positional", "input", 1000, "0x62187e6359868ee37cbf8ce50c6ea7e8b3ad366cf7f20aa0f2989b03afa4bbb8"),
+    ];
+    let cases = cases("roots.json", "trees");
+    for (scheme, order, rows, root) in known {
+        let case = cases.iter().find(|Case(c)| c["scheme"] == scheme && c["order"] == order && c["rowCount"] == rows);
+        assert_eq!(case.unwrap().0["root"], root, "{scheme}");
+    }
+}
+
+#[test]
+fn single_proofs() {
+    for section in ["positional", "sorted"] {
+        assert_verdicts("proofs.json", section, |case| case.verifies(case.scheme(), &case.hashes("proof")));
+    }
+    assert_verdicts("proofs.json", "padded", |case| {
+        case.verifies(Scheme::PADDED.with_depth(case.get("depth")).unwrap(), &case.hashes("proof"))
+    });
+    assert_verdicts("proofs.json", "placeholders", |case| {
+        let (index, leaf_count) = (case.number("index")?, case.number("leafCount")?);
+        let proof = from_placeholders(index, leaf_count, &case.hashes("proof")).ok()?;
+        assert_eq!(to_placeholders(index, leaf_count, &proof), Ok(case.hashes("proof")));
+        case.verifies(Scheme::POSITIONAL, &proof)
+    });
+}
+
+#[test]
+fn multiproofs() {
+    assert_verdicts("multiproofs.json", "positional", |case| {
+        let indices =
+            case.get::<Vec<String>>("indices").iter().map(|index| index.parse().ok()).collect::<Option<_>>()?;
+        let multiproof = Multiproof { indices, leaves: case.get("leaves"), proof: case.get("proof") };
+        Some(Scheme::POSITIONAL.verify_multiproof(case.get("root"), case.number("leafCount")?, &multiproof))
+    });
+    assert_verdicts("multiproofs.json", "ranges", |case| {
+        let (start, leaf_count) = (case.number("start")?, case.number("leafCount")?);
+        let (leaves, proof) = (case.hashes("leaves"), case.hashes("proof"));
+        Some(Scheme::POSITIONAL.verify_range(case.get("root"), start, &leaves, leaf_count, &proof))
+    });
+    assert_verdicts("multiproofs.json", "sorted", |case| {
+        let (leaves, proof, flags) = (case.get("leaves"), case.get("proof"), case.get("proofFlags"));
+        let multiproof = SortedMultiproof { indices: vec![], leaves, proof, flags };
+        assert_eq!(multiproof.packed_flags(), case.get::<Vec<merkle_core::U256>>("packedFlags"));
+        Some(multiproof.verify(case.get("root")))
+    });
+}
+
+#[test]
+fn changes() {
+    let scheme = Scheme::POSITIONAL;
+    assert_verdicts("changes.json", "consistency", |case| {
+        let (old_count, count, proof) = (case.number("oldLeafCount")?, case.number("leafCount")?, case.hashes("proof"));
+        Some(scheme.verify_consistency(case.get("oldRoot"), old_count, case.get("root"), count, &proof))
+    });
+    assert_verdicts("changes.json", "updates", |case| {
+        let proof = case.hashes("proof");
+        let new_root =
+            scheme.compute_root(case.get("newLeaf"), case.number("index")?, case.number("leafCount")?, &proof);
+        Some(case.verifies(scheme, &proof)? && new_root == case.get("newRoot"))
+    });
+    for case in cases("changes.json", "accumulator") {
+        for (scheme, root) in [(scheme, "root"), (Scheme::PADDED.with_depth(32).unwrap(), "paddedRoot")] {
+            let mut accumulator = Accumulator::new(scheme).unwrap();
+            accumulator.append(&leaves(case.get("leafCount"))).unwrap();
+            assert_eq!((accumulator.root(), accumulator.peaks().to_vec()), (case.get(root), case.hashes("peaks")));
+        }
+    }
+}
+
+#[test]
+fn sparse() {
+    for case in cases("sparse.json", "trees") {
+        let entries: Vec<_> = case.hashes("keys").into_iter().zip(case.hashes("values")).collect();
+        let tree = SparseTree::from_entries(&entries).unwrap();
+        assert_eq!(tree.root(), case.get::<B256>("root"));
+        for write in cases("sparse.json", "proofs").iter().filter(|c| c.get("valid") && c.0["root"] == case.0["root"]) {
+            let mut tree = tree.clone();
+            tree.insert(write.get("key"), write.get("newValue"));
+            assert_eq!(tree.root(), write.get::<B256>("newRoot"));
+        }
+    }
+    assert_verdicts("sparse.json", "proofs", |case| {
+        let neighbour =
+            case.get::<bool>("hasNeighbour").then(|| (case.get("neighbourKey"), case.get("neighbourValue")));
+        let proof = SparseProof { bitmap: case.get("bitmap"), siblings: case.get("siblings"), neighbour };
+        let (root, key) = (case.get("root"), case.get("key"));
+        Some(if case.get("present") {
+            proof.verify_presence(root, key, case.get("value"))
+        } else {
+            proof.verify_absence(root, key)
+        })
+    });
+}
