@@ -1,0 +1,86 @@
+import type { AbiParameter } from "viem";
+import { parseAbiParameter } from "viem/utils";
+import { MerkleError, show } from "./errors.js";
+
+/** A Solidity type, taken apart once so that rows can be read quickly. */
+export type AbiType =
+  | { readonly kind: "address" | "bool" | "string" }
+  | { readonly kind: "uint" | "int"; readonly bits: number }
+  | { readonly kind: "bytes"; readonly size: number | undefined }
+  | { readonly kind: "array"; readonly item: AbiType; readonly length: number | undefined }
+  | { readonly kind: "tuple"; readonly components: readonly AbiType[]; readonly names: readonly string[] | undefined };
+
+/** One column of a list. */
+export interface Column {
+  readonly type: AbiType;
+  /** The same type as viem's encoders take it. */
+  readonly parameter: AbiParameter;
+}
+
+export function readColumn(text: unknown, place: string): Column {
+  const refuse = (cause: string) => new MerkleError("invalid-type", `${place}: ${show(text)} ${cause}`);
+  if (typeof text !== "string") throw refuse("is not a string");
+
+  let parameter: AbiParameter;
+  try {
+    // viem reads tuples only without the keyword.
+    parameter = parseAbiParameter(text.trim().replace(/\btuple\s*\(/g, "("));
+  } catch {
+    throw refuse("is not a Solidity type");
+  }
+  return { parameter, type: takeApart(parameter, refuse) };
+}
+
+function takeApart(parameter: AbiParameter, refuse: (cause: string) => MerkleError): AbiType {
+  const [, itemType, length] = /^(.+)\[(\d*)\]$/.exec(parameter.type) ?? [];
+  if (itemType !== undefined) {
+    if (length?.startsWith("0")) throw refuse("has an array length that is zero or starts with zero");
+    const item = takeApart({ ...parameter, type: itemType }, refuse);
+    return { kind: "array", item, length: length ? Number(length) : undefined };
+  }
+
+  if ("components" in parameter) {
+    const components = parameter.components.map((component) => takeApart(component, refuse));
+    const names = new Set(parameter.components.flatMap(({ name }) => name ?? []));
+    return { kind: "tuple", components, names: names.size === components.length ? [...names] : undefined };
+  }
+
+  const [, kind, size] = /^([a-z]+)(\d*)$/.exec(parameter.type) ?? [];
+  switch (kind) {
+    case "address":
+    case "bool":
+    case "string":
+      return { kind };
+    case "uint":
+    case "int":
+      return { kind, bits: size ? Number(size) : 256 };
+    case "bytes":
+      return { kind, size: size ? Number(size) : undefined };
+    default:
+      throw refuse(`uses ${parameter.type}, which a leaf cannot hold`);
+  }
+}
+
+/** The type as it appears in a function signature, such as `(address,uint256)[]`. */
+export function canonicalName(type: AbiType): string {
+  switch (type.kind) {
+    case "uint":
+    case "int":
+      return `${type.kind}${type.bits}`;
+    case "bytes":
+      return `bytes${type.size ?? ""}`;
+    case "array":
+      return `${canonicalName(type.item)}[${type.length ?? ""}]`;
+    case "tuple":
+      return `(${type.components.map(canonicalName).join(",")})`;
+    default:
+      return type.kind;
+  }
+}
+
+/** Whether `abi.encodePacked` takes the type: no tuples, and arrays only of single words. */
+export function isPackable(type: AbiType): boolean {
+  if (type.kind !== "array") return type.kind !== "tuple";
+  const { item } = type;
+  return item.kind === "bytes" ? item.size !== undefined : !["array", "tuple", "string"].includes(item.kind);
+}

@@ -1,0 +1,14 @@
+export { verifyConsistency, type TrustedHistory } from "./consistency.js";
+export { MerkleError, type MerkleErrorCode } from "./errors.js";
+export type { Hex } from "./hash.js";
+export { hashLeaf, type LeafOptions } from "./leaf.js";
+export { verifyMultiproof, verifyRange, type Multiproof, type RangeProof } from "./multiproof.js";
+export { addPlaceholders, removePlaceholders, type PositionalPath } from "./placeholders.js";
+export type { Integer } from "./read.js";
+export type { LeafEncoding, Order, Scheme, SchemeOptions } from "./scheme.js";
+export { lookup, type LookupOptions, type LookupResult } from "./shards.js";
+export { verifySparseProof, type SparseProof } from "./sparse.js";
+export { MerkleTree, type Proof, type RowProof } from "./tree.js";
+export type { TrustedList, TrustedTree } from "./trusted.js";
+export type { InputValue, Value, Values } from "./value.js";
+export { verifyProof, type Claim, type VerifyOptions } from "./verify.js";

@@ -1,0 +1,93 @@
+import { encodeAbiParameters, encodePacked } from "viem/utils";
+import { canonicalName, isPackable, readColumn, type Column } from "./abi-type.js";
+import { MerkleError } from "./errors.js";
+import { fromHex, keccak, toHex, type Hash, type Hex } from "./hash.js";
+import { checkOptionNames, readArray, readChoice } from "./read.js";
+import { readRules, type LeafEncoding, type Scheme } from "./scheme.js";
+import { presentValue, readValue, readValues, type InputValue, type Value } from "./value.js";
+
+/** The options that turn a row into a leaf. */
+export interface LeafOptions<Types extends readonly string[] = readonly string[]> {
+  readonly scheme: Scheme;
+  /** One Solidity type for each column, such as `["address", "uint256"]`. */
+  readonly types: Types;
+  /** Overrides the scheme's leaf encoding. */
+  readonly leafEncoding?: LeafEncoding | undefined;
+}
+
+export const LEAF_OPTIONS = ["types", "leafEncoding"] as const;
+
+const ENCODINGS: readonly LeafEncoding[] = ["hash", "abi", "abi-double", "packed"];
+
+/**
+ * The leaf of one row.
+ * @throws {MerkleError} if a type or a value is not valid.
+ */
+export function hashLeaf(values: readonly InputValue[], options: LeafOptions): Hex {
+  checkOptionNames(options, ["scheme", ...LEAF_OPTIONS]);
+  const format = new RowFormat(options.types, options.leafEncoding ?? readRules(options).defaultEncoding);
+  return toHex(format.leaf(format.read(values, "values")));
+}
+
+/** The columns of a list and its leaf encoding. Its methods take rows that came from `read`. */
+export class RowFormat {
+  /** A list of hashes is a list with one column, which is both the leaf and the key. */
+  static hashes(): RowFormat {
+    return new RowFormat(["bytes32"], "hash");
+  }
+
+  readonly encoding: LeafEncoding;
+  readonly typeNames: readonly string[];
+  /** The column that a row is looked up by: the first `address` or `bytes20`, or else the first. */
+  readonly keyColumn: number;
+  readonly #types: readonly Column["type"][];
+  readonly #parameters: readonly Column["parameter"][];
+
+  constructor(types: unknown, encoding: unknown) {
+    if (!Array.isArray(types) || types.length === 0) {
+      throw new MerkleError("invalid-type", 'types must list one type for each column, as in ["address", "uint256"]');
+    }
+    const columns = readArray(types, "types", readColumn);
+    this.#types = columns.map(({ type }) => type);
+    this.#parameters = columns.map(({ parameter }) => parameter);
+    this.typeNames = this.#types.map(canonicalName);
+    this.encoding = readChoice(encoding, ENCODINGS, "leaf encoding");
+    const addressColumn = this.typeNames.findIndex((name) => name === "address" || name === "bytes20");
+    this.keyColumn = Math.max(addressColumn, 0);
+
+    if (this.encoding === "hash" && this.typeNames.join() !== "bytes32") {
+      throw new MerkleError("invalid-type", `a hash leaf is one bytes32, not ${this.typeNames.join()}`);
+    }
+    const unpackable = this.encoding === "packed" && this.#types.find((type) => !isPackable(type));
+    if (unpackable) {
+      throw new MerkleError("invalid-type", `Solidity cannot pack ${canonicalName(unpackable)}; use abi or abi-double`);
+    }
+  }
+
+  read(values: unknown, place: string): Value[] {
+    return readValues(this.#types, values, place);
+  }
+
+  present(row: readonly Value[]): Value[] {
+    return this.#types.map((type, column) => presentValue(type, row[column]!));
+  }
+
+  leaf(row: readonly Value[]): Hash {
+    switch (this.encoding) {
+      case "hash":
+        return fromHex(row[0] as Hex);
+      case "abi":
+        return keccak(fromHex(encodeAbiParameters(this.#parameters, row)));
+      case "abi-double":
+        return keccak(keccak(fromHex(encodeAbiParameters(this.#parameters, row))));
+      case "packed":
+        return keccak(fromHex(encodePacked(this.typeNames, row)));
+    }
+  }
+
+  /** `abi.encode(key)`, which is the same however the key was spelt. */
+  encodeKey(key: unknown): Hex {
+    const value = readValue(this.#types[this.keyColumn]!, key, "key");
+    return encodeAbiParameters([this.#parameters[this.keyColumn]!], [value]);
+  }
+}

@@ -1,0 +1,123 @@
+import { falseIfMalformed, invalidValue, MerkleError } from "./errors.js";
+import { equal, sortedHash, type Hash, type Hex } from "./hash.js";
+import { provesPositions } from "./positional.js";
+import { checkOptionNames, readArray, readCount, readHashes, readObject, readUnsigned, type Integer } from "./read.js";
+import { isHeap } from "./scheme.js";
+import { readCommitment, TREE_OPTIONS, type TrustedTree } from "./trusted.js";
+
+/** A proof for several leaves at once. */
+export interface Multiproof {
+  readonly leaves: readonly Hex[];
+  readonly proof: readonly Hex[];
+  /** For `positional` and `padded`: each leaf's index, strictly ascending. The heap schemes ignore it. */
+  readonly indices?: readonly Integer[] | undefined;
+  /** For `flare` and `openzeppelin`: OpenZeppelin's flags. */
+  readonly proofFlags?: readonly boolean[] | undefined;
+  /** The same flags, with flag `i` at bit `i % 256` of word `i / 256`. If both are given, they must agree. */
+  readonly packedFlags?: readonly Integer[] | undefined;
+}
+
+/** A proof for consecutive leaves. */
+export interface RangeProof {
+  /** The index of the first leaf. */
+  readonly start: Integer;
+  readonly leaves: readonly Hex[];
+  readonly proof: readonly Hex[];
+}
+
+const WORD_BITS = 256;
+
+/**
+ * Whether all the leaves are in the trusted tree: `positional`, `padded`, `flare` or `openzeppelin`.
+ * A wrong or malformed proof gives false, and so does one with no leaves. Make the leaves yourself
+ * with `hashLeaf`, and take the leaf count from where you took the root.
+ * @throws {MerkleError} if `trusted` is not valid.
+ */
+export function verifyMultiproof(multiproof: Multiproof, trusted: TrustedTree): boolean {
+  checkOptionNames(trusted, TREE_OPTIONS);
+  const { rules, root, bounds } = readCommitment(trusted);
+  if (!bounds && !isHeap(rules.shape)) {
+    throw new MerkleError(
+      "invalid-option",
+      `multiproofs are for positional, padded, flare and openzeppelin, not ${rules.scheme}`,
+    );
+  }
+
+  return falseIfMalformed(() => {
+    const fields = readObject(multiproof, "multiproof");
+    const leaves = readHashes(fields.leaves, "leaves");
+    const siblings = readHashes(fields.proof, "proof");
+    if (leaves.length === 0) return false;
+
+    if (!bounds) {
+      const flags = readFlags(fields.proofFlags, fields.packedFlags, leaves.length + siblings.length - 1);
+      return provesWithFlags(root, leaves, siblings, flags);
+    }
+    const indices = readArray(fields.indices, "indices", readCount);
+    if (indices.length !== leaves.length) return false;
+    const placed = leaves.map((node, i) => ({ index: indices[i]!, node }));
+    return provesPositions(root, bounds, placed, siblings);
+  });
+}
+
+/**
+ * Whether the leaves sit side by side from `start` in a trusted `positional` or `padded` tree. A wrong
+ * or malformed proof gives false. Take the leaf count from where you took the root.
+ * @throws {MerkleError} if `trusted` is not valid.
+ */
+export function verifyRange(range: RangeProof, trusted: TrustedTree): boolean {
+  checkOptionNames(trusted, TREE_OPTIONS);
+  const { rules, root, bounds } = readCommitment(trusted);
+  if (!bounds) {
+    throw new MerkleError("invalid-option", `range proofs are for positional and padded, not ${rules.scheme}`);
+  }
+
+  return falseIfMalformed(() => {
+    const { start, leaves, proof } = readObject(range, "range");
+    const first = readCount(start, "start");
+    const placed = readHashes(leaves, "leaves").map((node, i) => ({ index: first + BigInt(i), node }));
+    return provesPositions(root, bounds, placed, readHashes(proof, "proof"));
+  });
+}
+
+/** Each flag pairs the queue's next node with the one after it (true), or with the next sibling (false). */
+function provesWithFlags(root: Hash, leaves: Hash[], siblings: Hash[], flags: boolean[]): boolean {
+  const queue = [...leaves];
+  let taken = 0;
+  let used = 0;
+  for (const flag of flags) {
+    const node = queue[taken++];
+    const sibling = flag ? queue[taken++] : siblings[used++];
+    if (!node || !sibling) return false;
+    queue.push(sortedHash(node, sibling));
+  }
+  // Anything left over would be a leaf or a sibling that the root does not depend on.
+  return used === siblings.length && taken === queue.length - 1 && equal(queue[taken]!, root);
+}
+
+function readFlags(proofFlags: unknown, packedFlags: unknown, count: number): boolean[] {
+  if (packedFlags === undefined) return readArray(proofFlags, "proofFlags", readFlag);
+  const flags = unpackFlags(packedFlags, count);
+  if (proofFlags !== undefined && readArray(proofFlags, "proofFlags", readFlag).join() !== flags.join()) {
+    throw invalidValue("proofFlags", proofFlags, "differs from packedFlags");
+  }
+  return flags;
+}
+
+function readFlag(flag: unknown, place: string): boolean {
+  if (typeof flag !== "boolean") throw invalidValue(place, flag, "is not true or false");
+  return flag;
+}
+
+function unpackFlags(packedFlags: unknown, count: number): boolean[] {
+  // The last word is read as a narrower integer, which refuses bits past the last flag.
+  const bitsIn = (word: number) => Math.max(0, Math.min(WORD_BITS, count - word * WORD_BITS));
+  const words = readArray(packedFlags, "packedFlags", (word, place, i) => readUnsigned(word, bitsIn(i), place));
+  if (words.length !== Math.ceil(count / WORD_BITS)) {
+    throw invalidValue("packedFlags", packedFlags, `does not hold ${count} flags`);
+  }
+  return Array.from({ length: count }, (_, i) => {
+    const word = words[Math.floor(i / WORD_BITS)]!;
+    return ((word >> BigInt(i % WORD_BITS)) & 1n) === 1n;
+  });
+}

@@ -1,0 +1,190 @@
+// Reads the folder that `merkle export --format shards` writes: `manifest.json`, and one
+// `<prefix>.json` for every prefix of keccak256(abi.encode(key)). Nothing in it is trusted.
+
+import { invalidValue, MerkleError, show } from "./errors.js";
+import { equal, fromHex, keccak, toHex, type Hash, type Hex } from "./hash.js";
+import { RowFormat } from "./leaf.js";
+import { checkOptionNames, readArray, readCount, readHash, readHashes, readObject, readUnsigned } from "./read.js";
+import type { Proof, RowProof } from "./tree.js";
+import { LIST_OPTIONS, readCommitment, readRowFormat, type Commitment, type TrustedList } from "./trusted.js";
+import type { InputValue } from "./value.js";
+import { provesLeaf } from "./verify.js";
+
+/** Where the shards are, and what their proofs must lead to. */
+export interface LookupOptions<Types extends readonly string[] = readonly string[]> extends TrustedList<Types> {
+  /** The folder that holds `manifest.json`. */
+  readonly url: string | URL;
+  /** Ends the requests early, as `AbortSignal.timeout(10_000)` does. */
+  readonly signal?: AbortSignal | undefined;
+  /** Replaces the global `fetch`, to add headers or a cache. */
+  readonly fetch?: ((url: string, init: RequestInit) => Promise<Response>) | undefined;
+}
+
+/** The outcome of {@link lookup}. */
+export type LookupResult<P extends Proof = Proof> =
+  /** Every proof is for the key and leads to the trusted root. */
+  | { readonly status: "found"; readonly proofs: readonly [P, ...P[]] }
+  /** The key's shard matches the manifest and has no such key. A root cannot prove that. */
+  | { readonly status: "missing" }
+  /** A file did not arrive, so nothing is known about the key. A 404 is one of these. */
+  | { readonly status: "request-failed"; readonly url: string; readonly reason: string; readonly cause: unknown }
+  /** A file arrived, but is damaged, forged, or for another tree. */
+  | { readonly status: "tampered"; readonly url: string; readonly reason: string };
+
+/**
+ * Fetches the proofs for a key and verifies them against the trusted tree, in two requests. The key
+ * is the first `address` or `bytes20` column, or else the first column; without `types` it is the leaf.
+ * Take the leaf count from where you took the root.
+ *
+ * "missing" rests on the manifest: whoever can rewrite that can hide a row, though not invent one.
+ * @throws {MerkleError} if the key or the options are not valid. A server cannot make it throw.
+ */
+export function lookup<const Types extends readonly string[]>(
+  key: InputValue,
+  options: LookupOptions<Types> & { readonly types: Types },
+): Promise<LookupResult<RowProof<Types>>>;
+export function lookup(key: InputValue, options: LookupOptions): Promise<LookupResult>;
+export async function lookup(key: InputValue, options: LookupOptions): Promise<LookupResult> {
+  const query = readQuery(key, options);
+  const folder = readFolder(options.url);
+
+  let url = `${folder}manifest.json`;
+  try {
+    const shard = locateShard(await download(url, options), query);
+    url = `${folder}${shard.prefix}.json`;
+    const [first, ...rest] = readShard(await download(url, options), shard, query);
+    return first ? { status: "found", proofs: [first, ...rest] } : { status: "missing" };
+  } catch (error) {
+    if (error instanceof RequestFailed) {
+      return { status: "request-failed", url, reason: error.message, cause: error.cause };
+    }
+    if (error instanceof MerkleError) return { status: "tampered", url, reason: error.message };
+    throw error;
+  }
+}
+
+interface Query {
+  readonly commitment: Commitment;
+  readonly leafCount: bigint | undefined;
+  readonly format: RowFormat;
+  /** False for a list of hashes. */
+  readonly hasValues: boolean;
+  readonly encodedKey: Hex;
+}
+
+interface Shard {
+  readonly prefix: string;
+  readonly hash: Hash;
+  readonly leafCount: number;
+}
+
+function readQuery(key: InputValue, options: LookupOptions): Query {
+  checkOptionNames(options, [...LIST_OPTIONS, "url", "signal", "fetch"]);
+  const commitment = readCommitment(options);
+  const rowFormat = readRowFormat(options, commitment.rules);
+  const format = rowFormat ?? RowFormat.hashes();
+  const leafCount = options.leafCount === undefined ? undefined : readCount(options.leafCount, "leafCount");
+  return { commitment, leafCount, format, hasValues: rowFormat !== undefined, encodedKey: format.encodeKey(key) };
+}
+
+function readFolder(url: unknown): string {
+  const folder = url instanceof URL ? url.href : url;
+  if (typeof folder !== "string" || !/^[^?#]+$/.test(folder)) {
+    throw new MerkleError("invalid-option", `url must name a folder, with no query or fragment, not ${show(folder)}`);
+  }
+  return folder.endsWith("/") ? folder : `${folder}/`;
+}
+
+class RequestFailed extends Error {}
+
+async function download(url: string, { fetch = globalThis.fetch, signal }: LookupOptions): Promise<Uint8Array> {
+  let response: Response;
+  try {
+    response = await fetch(url, { signal: signal ?? null });
+    if (response.status === 200) return new Uint8Array(await response.arrayBuffer());
+    await response.body?.cancel();
+  } catch (cause) {
+    throw new RequestFailed(String(cause), { cause });
+  }
+  throw new RequestFailed(`HTTP status ${response.status}`, { cause: response });
+}
+
+function locateShard(bytes: Uint8Array, { commitment, leafCount, format, hasValues, encodedKey }: Query): Shard {
+  const manifest = readObject(parseJson(bytes, "the manifest"), "the manifest");
+  const expect = (field: string, found: unknown, expected: unknown) => {
+    if (found !== expected) throw invalidValue(field, found, `is not the expected ${show(expected)}`);
+  };
+
+  // Without these checks, the folder of another tree would call every key missing.
+  expect("format", manifest.format, "evm-merkle-shards");
+  expect("version", manifest.version, 1);
+  expect("root", manifest.root, toHex(commitment.root));
+  expect("scheme", manifest.scheme, commitment.rules.scheme);
+  expect("leaf", manifest.leaf, format.encoding);
+  const typeNames = hasValues ? format.typeNames : [];
+  const types = readArray(manifest.types, "types", (type) => type);
+  expect("number of types", types.length, typeNames.length);
+  for (const [column, name] of typeNames.entries()) expect(`types[${column}]`, types[column], name);
+  expect("keyColumn", manifest.keyColumn, hasValues ? format.keyColumn : null);
+  const statedLeafCount = readSafeCount(manifest.leafCount, "leafCount");
+  if (leafCount !== undefined) expect("leafCount", BigInt(statedLeafCount), leafCount);
+
+  const digits = toHex(keccak(fromHex(encodedKey))).slice(2);
+  const prefixLength = readSafeCount(manifest.prefixLength, "prefixLength");
+  if (prefixLength < 1 || prefixLength > digits.length) {
+    throw invalidValue("prefixLength", prefixLength, `is not from 1 to ${digits.length}`);
+  }
+  const prefix = digits.slice(0, prefixLength);
+  const hash = readHash(readObject(manifest.shards, "shards")[prefix], `shards.${prefix}`);
+  return { prefix, hash, leafCount: statedLeafCount };
+}
+
+/** The verified proofs that a shard holds for the key. */
+function readShard(bytes: Uint8Array, shard: Shard, query: Query): Proof[] {
+  const { commitment, format, hasValues, encodedKey } = query;
+  if (!equal(keccak(bytes), shard.hash)) {
+    throw new MerkleError("invalid-proof", "the shard's hash is not the one in the manifest");
+  }
+
+  const proofs: Proof[] = [];
+  for (const [position, entry] of readArray(parseJson(bytes, "the shard"), "shard", readObject).entries()) {
+    const place = `shard[${position}]`;
+    const values = format.read(hasValues ? entry.values : [entry.leaf], `${place}.values`);
+    if (format.encodeKey(values[format.keyColumn]) !== encodedKey) continue;
+
+    const leaf = format.leaf(values);
+    const index = readSafeCount(entry.index, `${place}.index`);
+    const siblings = readHashes(entry.proof, `${place}.proof`);
+    if (!equal(leaf, readHash(entry.leaf, `${place}.leaf`)) || !provesLeaf(commitment, leaf, index, siblings)) {
+      throw new MerkleError("invalid-proof", `${place} does not lead to the trusted root`);
+    }
+    proofs.push({
+      root: toHex(commitment.root),
+      leaf: toHex(leaf),
+      index,
+      row: readSafeCount(entry.row, `${place}.row`),
+      leafCount: shard.leafCount,
+      proof: siblings.map(toHex),
+      ...(hasValues && { values: format.present(values) }),
+    });
+  }
+
+  // Only ordered pairing can tell a proof sent twice from a row that is in the list twice.
+  if (commitment.bounds && new Set(proofs.map(({ index }) => index)).size < proofs.length) {
+    throw new MerkleError("invalid-proof", "the shard repeats an index");
+  }
+  return proofs;
+}
+
+/** Reads a count that a JS number holds exactly. */
+function readSafeCount(value: unknown, place: string): number {
+  return Number(readUnsigned(value, 53, place));
+}
+
+function parseJson(bytes: Uint8Array, what: string): unknown {
+  try {
+    return JSON.parse(new TextDecoder("utf-8", { fatal: true }).decode(bytes));
+  } catch {
+    throw new MerkleError("invalid-value", `${what} is not JSON`);
+  }
+}

@@ -1,0 +1,65 @@
+// What a verifier must get from its caller, and never from the proof.
+
+import { MerkleError } from "./errors.js";
+import type { Hash, Hex } from "./hash.js";
+import { LEAF_OPTIONS, RowFormat } from "./leaf.js";
+import { readCount, readHash, type Integer } from "./read.js";
+import { depthFor, readRules, SCHEME_OPTIONS, type LeafEncoding, type Rules, type SchemeOptions } from "./scheme.js";
+
+/** A tree as you know it from a source that you trust, such as a contract's storage. */
+export interface TrustedTree extends SchemeOptions {
+  readonly root: Hex;
+  /**
+   * As trusted as the root: never take it from the prover, since neighbouring counts can share a path.
+   * `positional` needs it, and `padded` needs it or `depth`. The other schemes do not bind it.
+   */
+  readonly leafCount?: Integer | undefined;
+}
+
+/** A trusted tree, and how its leaves were made. */
+export interface TrustedList<Types extends readonly string[] = readonly string[]> extends TrustedTree {
+  /** One Solidity type for each column. Leave it out for a list of hashes. */
+  readonly types?: Types | undefined;
+  /** Overrides the scheme's leaf encoding. */
+  readonly leafEncoding?: LeafEncoding | undefined;
+}
+
+export const TREE_OPTIONS = [...SCHEME_OPTIONS, "root", "leafCount"] as const;
+export const LIST_OPTIONS = [...TREE_OPTIONS, ...LEAF_OPTIONS] as const;
+
+/** What fixes every path in a tree with ordered pairing. */
+export interface Bounds {
+  /** Indices must be below this. */
+  readonly leafCount: bigint;
+  /** The number of leaves, padding included. */
+  readonly width: bigint;
+}
+
+export interface Commitment {
+  readonly rules: Rules;
+  readonly root: Hash;
+  /** Absent under sorted pairing, where a proof says nothing of position. */
+  readonly bounds: Bounds | undefined;
+}
+
+export function readCommitment(trusted: TrustedTree): Commitment {
+  const rules = readRules(trusted);
+  const root = readHash(trusted.root, "root");
+  const leafCount = trusted.leafCount === undefined ? undefined : readCount(trusted.leafCount, "leafCount");
+  return { rules, root, bounds: rules.pairing === "ordered" ? boundsOf(rules, leafCount) : undefined };
+}
+
+function boundsOf({ scheme, shape, depth }: Rules, leafCount: bigint | undefined): Bounds {
+  if (leafCount !== undefined) {
+    return { leafCount, width: shape === "pad" ? 1n << BigInt(depthFor(leafCount, depth)) : leafCount };
+  }
+  if (depth !== undefined) return { leafCount: 1n << BigInt(depth), width: 1n << BigInt(depth) };
+  const needed = shape === "pad" ? "depth or leafCount" : "leafCount";
+  throw new MerkleError("invalid-option", `${scheme} needs a trusted ${needed}, from the same source as the root`);
+}
+
+/** Nothing for a list of hashes. */
+export function readRowFormat({ types, leafEncoding }: TrustedList, rules: Rules): RowFormat | undefined {
+  if (types === undefined && (leafEncoding ?? "hash") === "hash") return undefined;
+  return new RowFormat(types, leafEncoding ?? rules.defaultEncoding);
+}
