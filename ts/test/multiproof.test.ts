@@ -1,0 +1,165 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { SimpleMerkleTree } from "@openzeppelin/merkle-tree";
+import { zeroHash, type Hex } from "viem";
+import { verifyMultiproof, verifyRange } from "../src/index.js";
+import {
+  FOREIGN,
+  forgeries,
+  multiproofOf,
+  padTo,
+  range,
+  rootOf,
+  sampleLeaves,
+  sorted,
+  subsets,
+  word,
+} from "./reference.js";
+import { assertRefused, untyped } from "./support.js";
+
+const SIZES = range(9).map((i) => i + 1);
+
+/** A positional and a padded tree of one list. `bottom` is its leaves with any padding. */
+function orderedTrees(leafCount: number) {
+  const leaves = sampleLeaves(leafCount);
+  const padded = padTo(leaves, 4);
+  return [
+    { bottom: leaves, trusted: { scheme: "positional", root: rootOf(leaves), leafCount } },
+    { bottom: padded, trusted: { scheme: "padded", root: rootOf(padded), leafCount, depth: 4 } },
+  ] as const;
+}
+
+function prove(bottom: Hex[], indices: number[]) {
+  return { indices, leaves: indices.map((index) => bottom[index]!), proof: multiproofOf(bottom, indices) };
+}
+
+function proveWithOpenZeppelin(tree: SimpleMerkleTree, rows: number[]) {
+  return tree.getMultiProof(rows) as { leaves: Hex[]; proof: Hex[]; proofFlags: boolean[] };
+}
+
+function pack(flags: boolean[]): Hex[] {
+  const bitsOf = (i: number) =>
+    flags
+      .slice(256 * i, 256 * (i + 1))
+      .map(Number)
+      .reverse()
+      .join("");
+  return range(Math.ceil(flags.length / 256)).map((i) => word(BigInt(`0b${bitsOf(i)}`)));
+}
+
+test("ordered pairing accepts every subset of up to 9 leaves, and no changed proof", () => {
+  for (const leafCount of SIZES) {
+    for (const { bottom, trusted } of orderedTrees(leafCount)) {
+      for (const indices of subsets(leafCount)) {
+        const honest = prove(bottom, indices);
+        assert.ok(verifyMultiproof(honest, trusted));
+        if (leafCount > 7) continue;
+        for (const proof of forgeries(honest.proof)) assert.ok(!verifyMultiproof({ ...honest, proof }, trusted));
+        for (const leaves of forgeries(honest.leaves)) assert.ok(!verifyMultiproof({ ...honest, leaves }, trusted));
+      }
+    }
+  }
+});
+
+test("indices must ascend strictly, stay below the leaf count, and not be empty", () => {
+  for (const { bottom, trusted } of orderedTrees(5)) {
+    const honest = prove(bottom, [0, 3]);
+    const first = prove(bottom, [0]);
+    const forged = [
+      { ...honest, indices: [3, 0], leaves: honest.leaves.toReversed() },
+      { ...honest, indices: [0, 2] },
+      { ...honest, indices: [0, 3 + 16] },
+      { ...honest, indices: undefined },
+      { indices: [0, 0], leaves: [bottom[0]!, FOREIGN], proof: first.proof.flatMap((sibling) => [sibling, sibling]) },
+      { indices: [], leaves: [], proof: [trusted.root] },
+      { indices: [], leaves: [], proof: [] },
+      { ...prove(padTo(bottom, 4), [4, 5]) },
+    ];
+    for (const multiproof of forged) assert.ok(!verifyMultiproof(multiproof, trusted));
+  }
+});
+
+test("every range passes at its own start only", () => {
+  for (const leafCount of SIZES) {
+    for (const { bottom, trusted } of orderedTrees(leafCount)) {
+      for (const start of range(leafCount)) {
+        for (const extra of range(leafCount - start)) {
+          const { leaves, proof } = prove(
+            bottom,
+            range(extra + 1).map((i) => start + i),
+          );
+          assert.deepEqual(
+            range(20).filter((claimed) => verifyRange({ start: claimed, leaves, proof }, trusted)),
+            [start],
+          );
+        }
+      }
+      assert.ok(!verifyRange({ start: 0, leaves: [], proof: [trusted.root] }, trusted));
+    }
+  }
+});
+
+test("OpenZeppelin's multiproofs pass for every subset of up to 9 leaves, and no changed one", () => {
+  for (const leafCount of SIZES) {
+    const tree = SimpleMerkleTree.of(sampleLeaves(leafCount));
+    const trusted = { scheme: "openzeppelin", root: tree.root as Hex } as const;
+    for (const rows of subsets(leafCount)) {
+      const honest = proveWithOpenZeppelin(tree, rows);
+      const packedFlags = pack(honest.proofFlags);
+      assert.ok(verifyMultiproof(honest, trusted));
+      assert.ok(verifyMultiproof({ ...honest, packedFlags }, trusted));
+      assert.ok(verifyMultiproof({ ...honest, packedFlags, proofFlags: undefined }, trusted));
+      if (leafCount > 7) continue;
+      for (const proof of forgeries(honest.proof)) assert.ok(!verifyMultiproof({ ...honest, proof }, trusted));
+      for (const leaves of forgeries(honest.leaves)) assert.ok(!verifyMultiproof({ ...honest, leaves }, trusted));
+      for (const [i, flag] of honest.proofFlags.entries()) {
+        const proofFlags = honest.proofFlags.with(i, !flag);
+        assert.ok(!verifyMultiproof({ ...honest, proofFlags }, trusted));
+        assert.ok(!verifyMultiproof({ ...honest, proofFlags, packedFlags }, trusted));
+      }
+    }
+  }
+});
+
+test("packed flags span words, with no spare word or bit", () => {
+  const tree = SimpleMerkleTree.of(sampleLeaves(300));
+  const trusted = { scheme: "flare", root: tree.root as Hex } as const;
+  const { leaves, proof, proofFlags } = proveWithOpenZeppelin(
+    tree,
+    range(300).filter((row) => row % 7 !== 0),
+  );
+  const [low, high] = pack(proofFlags) as [Hex, Hex];
+  assert.ok(verifyMultiproof({ leaves, proof, packedFlags: [low, high] }, trusted));
+  for (const packedFlags of [[low], [high, low], [low, high, 0], [low, BigInt(high) | (1n << 255n)]]) {
+    assert.ok(!verifyMultiproof({ leaves, proof, packedFlags }, trusted));
+  }
+});
+
+test("flags prove nothing with no leaves, or by reading past the queue (CVE-2023-34459)", () => {
+  const [leaf] = sampleLeaves(1) as [Hex];
+  const trusted = { scheme: "openzeppelin", root: sorted(leaf, zeroHash) } as const;
+  const forged = [
+    { leaves: [], proof: [trusted.root], proofFlags: [] },
+    { leaves: [FOREIGN, FOREIGN], proof: [leaf, leaf], proofFlags: [true, true, false] },
+    { leaves: [trusted.root, FOREIGN], proof: [], proofFlags: [] },
+    { leaves: [leaf], proof: [zeroHash], proofFlags: untyped([0]) },
+    { leaves: [leaf], proof: [zeroHash] },
+  ];
+  for (const multiproof of forged) assert.ok(!verifyMultiproof(multiproof, trusted));
+  assert.ok(verifyMultiproof({ leaves: [leaf], proof: [zeroHash], proofFlags: [false] }, trusted));
+});
+
+test("schemes without the format are refused", () => {
+  const [root, leaves, proof] = [FOREIGN, [FOREIGN], []];
+  assertRefused(() => verifyMultiproof({ leaves, proof }, { scheme: "murky", root }), "invalid-option", /not murky/);
+  assertRefused(
+    () => verifyMultiproof({ leaves, proof }, { scheme: "positional", root }),
+    "invalid-option",
+    /leafCount/,
+  );
+  assertRefused(
+    () => verifyRange({ start: 0, leaves, proof }, { scheme: "flare", root }),
+    "invalid-option",
+    /not flare/,
+  );
+});

@@ -1,0 +1,167 @@
+import assert from "node:assert/strict";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { test, type TestContext } from "node:test";
+import { lookup, MerkleTree, type LookupResult } from "../src/index.js";
+import { FOREIGN, sampleLeaves } from "./reference.js";
+import { serve, serveShards, type Printed } from "./shard-server.js";
+import { A, B, CHECKSUMMED, SCHEMES } from "./support.js";
+
+const types = ["uint256", "address"] as const;
+const OTHERS = sampleLeaves(40).map((leaf) => leaf.slice(0, 42));
+const ROWS = [A, CHECKSUMMED, A, ...OTHERS].map((address, row) => [10n ** 24n + BigInt(row), address]);
+
+async function setUp(context: TestContext) {
+  const scheme = "positional";
+  const tree = MerkleTree.fromRows(ROWS, { scheme, types });
+  const host = await serveShards(context, tree, { scheme, leaf: "abi", types, keyColumn: 1, prefixLength: 1 });
+  const options = { url: host.url, scheme, types, root: tree.root, leafCount: tree.leafCount } as const;
+  return { ...host, tree, options, shardOfA: join(host.folder, `${host.prefixOf(A)}.json`) };
+}
+
+function assertFailure(result: LookupResult, status: "tampered" | "request-failed", reason: RegExp): void {
+  assert.equal(result.status, status);
+  assert.match(result.reason, reason);
+}
+
+test("a key's rows are found in two requests, however it is spelt", async (context) => {
+  const { tree, options, requests, prefixOf } = await setUp(context);
+  assert.deepEqual(await lookup(A, options), {
+    status: "found",
+    proofs: [tree.prove({ row: 0 }), tree.prove({ row: 2 })],
+  });
+  assert.deepEqual(requests, ["/shards/manifest.json", `/shards/${prefixOf(A)}.json`]);
+
+  const result = await lookup(CHECKSUMMED.toLowerCase(), { ...options, url: new URL(`${options.url}/`) });
+  assert.deepEqual(result, { status: "found", proofs: [tree.prove({ row: 1 })] });
+  assert.deepEqual(await lookup(B, options), { status: "missing" });
+});
+
+test("a list of hashes is looked up by leaf, in every scheme", async (context) => {
+  const leaves = sampleLeaves(7);
+  for (const scheme of SCHEMES) {
+    const tree = MerkleTree.fromLeaves(leaves, { scheme });
+    const { url } = await serveShards(context, tree, {
+      scheme,
+      leaf: "hash",
+      types: [],
+      keyColumn: null,
+      prefixLength: 2,
+    });
+    const options = { url, scheme, root: tree.root, leafCount: 7 };
+    assert.deepEqual(await lookup(leaves[6]!, options), { status: "found", proofs: [tree.prove({ row: 6 })] });
+    assert.deepEqual(await lookup(FOREIGN, options), { status: "missing" });
+  }
+});
+
+test("a string key is hashed as abi.encode gives it", async (context) => {
+  const list = { scheme: "murky", types: ["string", "uint8"] } as const;
+  const tree = MerkleTree.fromRows(
+    [
+      ["ünï", 1],
+      ["Ünï", 2],
+    ],
+    list,
+  );
+  const { url } = await serveShards(context, tree, { ...list, leaf: "abi-double", keyColumn: 0, prefixLength: 2 });
+  assert.deepEqual(await lookup("Ünï", { ...list, url, root: tree.root }), {
+    status: "found",
+    proofs: [tree.prove({ row: 1 })],
+  });
+});
+
+test("a file that does not arrive is a failed request, never a missing key", async (context) => {
+  const { options, shardOfA } = await setUp(context);
+  rmSync(shardOfA);
+  assertFailure(await lookup(A, options), "request-failed", /404/);
+
+  const failing = await serve(context, (_, response) => response.writeHead(503).end());
+  assertFailure(await lookup(A, { ...options, url: failing }), "request-failed", /503/);
+
+  const dropping = await serve(context, (request) => request.destroy());
+  assertFailure(await lookup(A, { ...options, url: dropping }), "request-failed", /fetch failed/);
+
+  const truncating = await serve(context, (_, response) => {
+    response.writeHead(200, { "content-length": 100 }).write("{", () => response.destroy());
+  });
+  assertFailure(await lookup(A, { ...options, url: truncating }), "request-failed", /terminated/);
+
+  const controller = new AbortController();
+  const stalling = await serve(context, () => {
+    controller.abort();
+  });
+  assertFailure(await lookup(A, { ...options, url: stalling, signal: controller.signal }), "request-failed", /abort/);
+});
+
+test("the caller's fetch is used", async (context) => {
+  const { options } = await setUp(context);
+  const redirected = (url: string, init: RequestInit) => fetch(url.replace("/relative", options.url), init);
+  assert.equal((await lookup(A, { ...options, url: "/relative", fetch: redirected })).status, "found");
+});
+
+test("a shard that differs from the manifest is tampered, even when emptied", async (context) => {
+  const { options, shardOfA } = await setUp(context);
+  for (const text of [readFileSync(shardOfA, "utf8").replace('"1000', '"9000'), "[]", ""]) {
+    writeFileSync(shardOfA, text);
+    assertFailure(await lookup(A, options), "tampered", /hash is not the one in the manifest/);
+  }
+});
+
+test("a forged shard is tampered, even with a manifest to match", async (context) => {
+  const { options, publish } = await setUp(context);
+  const each = (change: (proof: Printed) => object) => (proofs: Printed[]) =>
+    proofs.map((proof) => ({ ...proof, ...change(proof) }));
+  const edits: [(proofs: Printed[]) => unknown, RegExp][] = [
+    [each(({ values }) => ({ values: [1, values![1]] })), /trusted root/],
+    [each(({ values }) => ({ values: [values![0], A] })), /trusted root/],
+    [each(({ index }) => ({ index: index + 1 })), /trusted root/],
+    [each(({ proof }) => ({ proof: proof.slice(1) })), /trusted root/],
+    [each(() => ({ leaf: FOREIGN })), /trusted root/],
+    [each(() => ({ values: undefined })), /values.*not an array/],
+    [(proofs) => [...proofs, ...proofs], /repeats an index/],
+    [() => [null], /not an object/],
+    [() => ({}), /not an array/],
+  ];
+  for (const [edit, reason] of edits) {
+    publish(edit);
+    assertFailure(await lookup(A, options), "tampered", reason);
+  }
+});
+
+test("a found proof carries the trusted root and leaf count, not the shard's", async (context) => {
+  const { tree, options, publish } = await setUp(context);
+  publish((proofs) => proofs.map((proof) => ({ ...proof, root: FOREIGN, leafCount: 1 })));
+  assert.deepEqual(await lookup(CHECKSUMMED, options), { status: "found", proofs: [tree.prove({ row: 1 })] });
+});
+
+test("a manifest that is damaged or for another tree is tampered, not missing", async (context) => {
+  const { options, publish, folder } = await setUp(context);
+  const changes = [
+    { format: "other" },
+    { version: 2 },
+    { root: FOREIGN },
+    { scheme: "padded" },
+    { leaf: "packed" },
+    { types: ["uint128", "address"] },
+    { types: [] },
+    { keyColumn: 0 },
+    { leafCount: 1 },
+    { prefixLength: 0 },
+    { prefixLength: 65 },
+    { shards: {} },
+  ];
+  for (const change of changes) {
+    publish(undefined, change);
+    assertFailure(await lookup(B, options), "tampered", new RegExp(Object.keys(change).join()));
+  }
+  writeFileSync(join(folder, "manifest.json"), "<!doctype html>");
+  assertFailure(await lookup(B, options), "tampered", /not JSON/);
+});
+
+test("the caller's own mistakes are errors, before any request", async (context) => {
+  const { options, requests } = await setUp(context);
+  await assert.rejects(lookup("alice.eth", options), { code: "invalid-value" });
+  await assert.rejects(lookup(A, { ...options, leafCount: undefined }), { code: "invalid-option" });
+  await assert.rejects(lookup(A, { ...options, url: `${options.url}?v=2` }), { code: "invalid-option" });
+  assert.deepEqual(requests, []);
+});

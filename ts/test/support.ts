@@ -1,0 +1,38 @@
+import assert from "node:assert/strict";
+import { fileURLToPath } from "node:url";
+import { MerkleError, type MerkleErrorCode, type Scheme } from "../src/index.js";
+
+export const PROJECT = fileURLToPath(new URL("../..", import.meta.url));
+
+export const A = "0x1111111111111111111111111111111111111111";
+export const B = "0x2222222222222222222222222222222222222222";
+/** One of EIP-55's own examples. */
+export const CHECKSUMMED = "0x5aAeb6053F3E94C9b9A09f33669435E7Ef1BeAed";
+
+export const SCHEMES: readonly Scheme[] = [
+  "positional",
+  "flare",
+  "padded",
+  "openzeppelin",
+  "sorted-pairs",
+  "uniswap",
+  "sorted-padded",
+  "murky",
+];
+
+export function assertRefused(action: () => unknown, code: MerkleErrorCode, message: RegExp): void {
+  assert.throws(action, (error) => {
+    assert.ok(error instanceof MerkleError, String(error));
+    assert.equal(error.code, code, error.message);
+    assert.match(error.message, message);
+    return true;
+  });
+}
+
+/** Passes what the compiler would refuse, as a JavaScript caller can. */
+export const untyped = (value: unknown) => value as never;
+
+/** JSON as the command prints it, with integers as decimal strings. */
+export function toJson(value: unknown): string {
+  return JSON.stringify(value, (_, item: unknown) => (typeof item === "bigint" ? item.toString() : item));
+}
