@@ -37,9 +37,9 @@ export function readSigned(value: unknown, bits: number, place: string): bigint 
   return integer;
 }
 
-/** Reads an index or a leaf count. */
+/** Reads an index or a leaf count, as wide as the Solidity verifiers take them. */
 export function readCount(value: unknown, place: string): bigint {
-  return readUnsigned(value, 64, place);
+  return readUnsigned(value, 256, place);
 }
 
 /** Reads `size` bytes, or any whole number of bytes. Keeps the letter case. */

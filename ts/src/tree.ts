@@ -69,8 +69,8 @@ export class MerkleTree<P extends Proof = Proof> {
   #rowsOfKey: Map<Hex, number[]> | undefined;
 
   private constructor(leaves: readonly Hash[], rules: Rules, list: List | undefined) {
-    if (leaves.length === 0 && rules.scheme !== "positional" && rules.shape !== "pad") {
-      throw new MerkleError("no-leaves", `a ${rules.scheme} tree needs at least one leaf`);
+    if (leaves.length === 0 && rules.pairing === "sorted") {
+      throw new MerkleError("no-leaves", `${rules.scheme} needs at least one leaf`);
     }
 
     const rows = [...leaves.keys()];

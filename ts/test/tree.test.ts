@@ -105,14 +105,13 @@ test("one leaf is its own root, with an empty proof", () => {
   }
 });
 
-test("only positional and the padded shapes have an empty root, and it has no proofs", () => {
+test("only positional and padded have an empty root, and it has no proofs", () => {
   const empty = (options: SchemeOptions) => MerkleTree.fromLeaves([], options);
   assert.equal(empty({ scheme: "positional" }).root, zeroHash);
   assert.equal(empty({ scheme: "padded" }).root, zeroHash);
   assert.equal(empty({ scheme: "padded", depth: 3 }).root, reference.rootOf(reference.padTo([], 3)));
-  assert.equal(empty({ scheme: "sorted-padded", depth: 3 }).root, reference.rootOf(reference.padTo([], 3)));
   assertRefused(() => empty({ scheme: "padded", depth: 3 }).prove({ index: 0 }), "out-of-range", /leaf count is 0/);
-  for (const scheme of ["flare", "openzeppelin", "sorted-pairs", "uniswap", "murky"] as const) {
+  for (const scheme of ["flare", "openzeppelin", "sorted-pairs", "uniswap", "sorted-padded", "murky"] as const) {
     assertRefused(() => empty({ scheme }), "no-leaves", /at least one leaf/);
   }
 });

@@ -71,7 +71,7 @@ test("a leaf count keeps padding from passing as a leaf", () => {
   assert.ok(!verifyProof(padding, { ...trusted, leafCount: 3 }));
 });
 
-test("indices and counts are exact up to 2^64 - 1", () => {
+test("indices and counts are exact above 2^53", () => {
   const [leaf, ...siblings] = sampleLeaves(65);
   const root = siblings.reduce((node, sibling) => ordered(sibling, node), leaf!);
   const claim = { leaf, index: 2n ** 64n - 1n, proof: siblings };
@@ -139,7 +139,7 @@ test("missing or wrong trusted input is an error, not false", () => {
   assertRefused(verify(tree.prove({ index: 0 })), "invalid-option", /unknown option "leaf"/);
   assertRefused(verify({ leafEncoding: "abi" }), "invalid-type", /one type for each/);
   assertRefused(verify({ root: "0x12" }), "invalid-value", /^root/);
-  assertRefused(verify({ leafCount: 2n ** 64n }), "invalid-value", /^leafCount/);
+  assertRefused(verify({ leafCount: 2n ** 256n }), "invalid-value", /^leafCount/);
 });
 
 test("placeholders go in and come out at every index", () => {
