@@ -8,7 +8,18 @@ interface Vm {
     function assertEq(uint256 left, uint256 right, string calldata message) external pure;
     function assertLt(uint256 left, uint256 right, string calldata message) external pure;
     function assume(bool condition) external pure;
+    function envOr(string calldata name, bool fallbackValue) external view returns (bool);
+    function expectEmit() external;
+    function expectRevert(bytes4 selector) external;
     function expectRevert(bytes calldata data) external;
+    function parseJsonTypeArray(string calldata json, string calldata key, string calldata itemType)
+        external
+        pure
+        returns (bytes memory);
+    function parseJsonUint(string calldata json, string calldata key) external pure returns (uint256);
+    function readFile(string calldata path) external view returns (string memory);
+    function snapshotValue(string calldata name, uint256 value) external;
+    function toString(uint256 value) external pure returns (string memory);
 }
 
 Vm constant vm = Vm(address(uint160(uint256(keccak256("hevm cheat code")))));
