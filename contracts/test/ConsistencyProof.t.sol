@@ -24,6 +24,15 @@ contract ConsistencyProofTest {
         }
     }
 
+    /// @dev The shift varies the size of the complete subtree that the old tree ends in.
+    function testFuzz_acceptsProofsOfHugeTrees(uint64 a, uint64 b, uint8 shift) external view {
+        uint256 oldCount = (uint256(a >> (shift % 64)) + 1) << (shift % 64);
+        bytes32[] memory supply = Lists.random(a, 70);
+        (bytes32 oldRoot, bytes32 newRoot, uint256 used) =
+            PlainMulti.computeConsistencyRoots(keccak256("root"), oldCount, oldCount + b, supply);
+        expectTrue(PROBE.verify(oldRoot, oldCount, newRoot, oldCount + b, supply.resized(used)), "honest");
+    }
+
     function testFuzz_rejectsForgeries(uint256 seed, uint8 size) external view {
         uint256 newCount = uint256(size) % 100 + 2;
         uint256 oldCount = seed % (newCount - 1) + 1;

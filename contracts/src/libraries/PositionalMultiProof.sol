@@ -80,8 +80,9 @@ library PositionalMultiProof {
                 mstore(add(indices, write), shr(1, index))
 
                 // The sibling is the next known node, and the two lie side by side.
-                if lt(read, last) {
-                    if eq(xor(index, 1), mload(add(add(indices, read), 0x20))) {
+                if eq(xor(index, 1), mload(add(add(indices, read), 0x20))) {
+                    // The word after the last index belongs to something else, and may match by chance.
+                    if lt(read, last) {
                         mstore(add(nodes, write), keccak256(add(nodes, read), 0x40))
                         read := add(read, 0x20)
                         continue

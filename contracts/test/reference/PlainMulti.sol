@@ -22,40 +22,81 @@ library PlainMulti {
     }
 
     /// @notice Makes up a proof for a tree too large to build, and gives the root that it leads to.
-    function invent(uint256[] memory leafIndices, bytes32[] memory leaves, uint256 leafCount)
+    function invent(uint256[] memory indices, bytes32[] memory leaves, uint256 leafCount)
         internal
         pure
-        returns (bytes32 root, bytes32[] memory proof)
+        returns (bytes32, bytes32[] memory proof)
     {
+        bytes32[] memory supply = Lists.random(leafCount, leaves.length * PlainPositional.depth(leafCount));
+        (bytes32 root, uint256 used) = computeRoot(indices, leaves, leafCount, supply);
+        return (root, supply.resized(used));
+    }
+
+    /// @notice The root reached by taking siblings from `supply` as they are needed, and how many were taken.
+    function computeRoot(
+        uint256[] memory leafIndices,
+        bytes32[] memory leaves,
+        uint256 leafCount,
+        bytes32[] memory supply
+    ) internal pure returns (bytes32 root, uint256 used) {
         uint256[] memory indices = abi.decode(abi.encode(leafIndices), (uint256[]));
         bytes32[] memory nodes = leaves.resized(leaves.length);
-        proof = new bytes32[](leaves.length * PlainPositional.depth(leafCount));
-        uint256 used;
         uint256 known = nodes.length;
         for (uint256 width = leafCount; width > 1; width = PlainPositional.halve(width)) {
             uint256 parents;
             for (uint256 i; i < known; ++i) {
                 bytes32 node = nodes[i];
                 if (indices[i] % 2 == 1) {
-                    proof[used] = Lists.hash(width, used);
-                    node = PlainPositional.parent(proof[used++], node);
+                    node = PlainPositional.parent(supply[used++], node);
                 } else if (i + 1 < known && indices[i + 1] == indices[i] + 1) {
                     node = PlainPositional.parent(node, nodes[++i]);
                 } else if (indices[i] + 1 < width) {
-                    proof[used] = Lists.hash(width, used);
-                    node = PlainPositional.parent(node, proof[used++]);
+                    node = PlainPositional.parent(node, supply[used++]);
                 }
                 nodes[parents] = node;
                 indices[parents++] = indices[i] / 2;
             }
             known = parents;
         }
-        return (nodes[0], proof.resized(used));
+        root = nodes[0];
     }
 
     /// @notice RFC 9162's recursive definition of the proof that `leaves` extend their first `oldLeafCount`.
     function proveConsistency(bytes32[] memory leaves, uint256 oldLeafCount) internal pure returns (bytes32[] memory) {
         return _subproof(leaves, oldLeafCount, true);
+    }
+
+    /// @notice The two roots that `supply` leads to, by the same recursion, and how many of its hashes that takes.
+    /// @param oldRoot Stands in for the old tree where the proof leaves it out. Needs `oldLeafCount <= leafCount`.
+    function computeConsistencyRoots(bytes32 oldRoot, uint256 oldLeafCount, uint256 leafCount, bytes32[] memory supply)
+        internal
+        pure
+        returns (bytes32, bytes32, uint256)
+    {
+        return _subroots(oldRoot, oldLeafCount, leafCount, true, supply);
+    }
+
+    function _subroots(
+        bytes32 oldRoot,
+        uint256 oldLeafCount,
+        uint256 leafCount,
+        bool rootKnown,
+        bytes32[] memory supply
+    ) private pure returns (bytes32 oldNode, bytes32 newNode, uint256 used) {
+        if (oldLeafCount == leafCount) {
+            return rootKnown ? (oldRoot, oldRoot, 0) : (supply[0], supply[0], 1);
+        }
+
+        uint256 split = 2 ** (PlainPositional.depth(leafCount) - 1);
+        if (oldLeafCount <= split) {
+            (oldNode, newNode, used) = _subroots(oldRoot, oldLeafCount, split, rootKnown, supply);
+            newNode = PlainPositional.parent(newNode, supply[used]);
+        } else {
+            (oldNode, newNode, used) = _subroots(oldRoot, oldLeafCount - split, leafCount - split, false, supply);
+            oldNode = PlainPositional.parent(supply[used], oldNode);
+            newNode = PlainPositional.parent(supply[used], newNode);
+        }
+        ++used;
     }
 
     function _subproof(bytes32[] memory leaves, uint256 oldLeafCount, bool rootKnown)
