@@ -15,25 +15,29 @@ test("RFC 9162's proofs pass for every pair of sizes, and no changed one", () =>
   for (const last of range(20)) {
     for (const oldLast of range(last + 1)) {
       const { proof, trusted } = history(oldLast + 1, last + 1);
-      assert.ok(verifyConsistency({ proof }, trusted));
-      assert.ok(!verifyConsistency({ proof }, { ...trusted, oldRoot: FOREIGN }));
-      assert.ok(!verifyConsistency({ proof }, { ...trusted, root: FOREIGN }));
-      assert.ok(!verifyConsistency({ proof }, { ...trusted, leafCount: 2n ** 64n - 1n }));
-      for (const forged of forgeries(proof)) assert.ok(!verifyConsistency({ proof: forged }, trusted));
+      assert.equal(verifyConsistency({ proof }, trusted), true);
+      assert.equal(verifyConsistency({ proof }, { ...trusted, oldRoot: FOREIGN }), false);
+      assert.equal(verifyConsistency({ proof }, { ...trusted, root: FOREIGN }), false);
+      assert.equal(verifyConsistency({ proof }, { ...trusted, leafCount: 2n ** 64n - 1n }), false);
+      for (const forged of forgeries(proof)) assert.equal(verifyConsistency({ proof: forged }, trusted), false);
     }
   }
 });
 
 test("an empty old tree and a shrinking tree are false", () => {
   const { root } = history(3, 3).trusted;
-  assert.ok(!verifyConsistency({ proof: [] }, { oldRoot: zeroHash, oldLeafCount: 0, root: zeroHash, leafCount: 0 }));
-  assert.ok(!verifyConsistency({ proof: [root] }, { oldRoot: zeroHash, oldLeafCount: 0, root, leafCount: 3 }));
-  assert.ok(!verifyConsistency({ proof: [] }, { oldRoot: root, oldLeafCount: 4, root, leafCount: 3 }));
+  assert.equal(
+    verifyConsistency({ proof: [] }, { oldRoot: zeroHash, oldLeafCount: 0, root: zeroHash, leafCount: 0 }),
+    false,
+  );
+  assert.equal(verifyConsistency({ proof: [root] }, { oldRoot: zeroHash, oldLeafCount: 0, root, leafCount: 3 }), false);
+  assert.equal(verifyConsistency({ proof: [] }, { oldRoot: root, oldLeafCount: 4, root, leafCount: 3 }), false);
 });
 
 test("a malformed proof is false, and bad trusted input is an error", () => {
   const { proof, trusted } = history(3, 7);
-  for (const malformed of [null, {}, { proof: ["0x"] }]) assert.ok(!verifyConsistency(untyped(malformed), trusted));
+  for (const malformed of [null, {}, { proof: ["0x"] }])
+    assert.equal(verifyConsistency(untyped(malformed), trusted), false);
   assertRefused(() => verifyConsistency({ proof }, { ...trusted, oldLeafCount: -1 }), "invalid-value", /^oldLeafCount/);
   assertRefused(() => verifyConsistency({ proof }, untyped({ ...trusted, proof })), "invalid-option", /"proof"/);
 });

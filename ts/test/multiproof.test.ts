@@ -52,10 +52,12 @@ test("ordered pairing accepts every subset of up to 9 leaves, and no changed pro
     for (const { bottom, trusted } of orderedTrees(leafCount)) {
       for (const indices of subsets(leafCount)) {
         const honest = prove(bottom, indices);
-        assert.ok(verifyMultiproof(honest, trusted));
+        assert.equal(verifyMultiproof(honest, trusted), true);
         if (leafCount > 7) continue;
-        for (const proof of forgeries(honest.proof)) assert.ok(!verifyMultiproof({ ...honest, proof }, trusted));
-        for (const leaves of forgeries(honest.leaves)) assert.ok(!verifyMultiproof({ ...honest, leaves }, trusted));
+        for (const proof of forgeries(honest.proof))
+          assert.equal(verifyMultiproof({ ...honest, proof }, trusted), false);
+        for (const leaves of forgeries(honest.leaves))
+          assert.equal(verifyMultiproof({ ...honest, leaves }, trusted), false);
       }
     }
   }
@@ -68,14 +70,15 @@ test("indices must ascend strictly, stay below the leaf count, and not be empty"
     const forged = [
       { ...honest, indices: [3, 0], leaves: honest.leaves.toReversed() },
       { ...honest, indices: [0, 2] },
+      { ...honest, indices: [0, 3, 4] },
       { ...honest, indices: [0, 3 + 16] },
       { ...honest, indices: undefined },
       { indices: [0, 0], leaves: [bottom[0]!, FOREIGN], proof: first.proof.flatMap((sibling) => [sibling, sibling]) },
       { indices: [], leaves: [], proof: [trusted.root] },
       { indices: [], leaves: [], proof: [] },
-      { ...prove(padTo(bottom, 4), [4, 5]) },
+      prove(padTo(bottom, 4), [4, 5]),
     ];
-    for (const multiproof of forged) assert.ok(!verifyMultiproof(multiproof, trusted));
+    for (const multiproof of forged) assert.equal(verifyMultiproof(multiproof, trusted), false);
   }
 });
 
@@ -94,7 +97,7 @@ test("every range passes at its own start only", () => {
           );
         }
       }
-      assert.ok(!verifyRange({ start: 0, leaves: [], proof: [trusted.root] }, trusted));
+      assert.equal(verifyRange({ start: 0, leaves: [], proof: [trusted.root] }, trusted), false);
     }
   }
 });
@@ -106,16 +109,17 @@ test("OpenZeppelin's multiproofs pass for every subset of up to 9 leaves, and no
     for (const rows of subsets(leafCount)) {
       const honest = proveWithOpenZeppelin(tree, rows);
       const packedFlags = pack(honest.proofFlags);
-      assert.ok(verifyMultiproof(honest, trusted));
-      assert.ok(verifyMultiproof({ ...honest, packedFlags }, trusted));
-      assert.ok(verifyMultiproof({ ...honest, packedFlags, proofFlags: undefined }, trusted));
+      assert.equal(verifyMultiproof(honest, trusted), true);
+      assert.equal(verifyMultiproof({ ...honest, packedFlags }, trusted), true);
+      assert.equal(verifyMultiproof({ ...honest, packedFlags, proofFlags: undefined }, trusted), true);
       if (leafCount > 7) continue;
-      for (const proof of forgeries(honest.proof)) assert.ok(!verifyMultiproof({ ...honest, proof }, trusted));
-      for (const leaves of forgeries(honest.leaves)) assert.ok(!verifyMultiproof({ ...honest, leaves }, trusted));
+      for (const proof of forgeries(honest.proof)) assert.equal(verifyMultiproof({ ...honest, proof }, trusted), false);
+      for (const leaves of forgeries(honest.leaves))
+        assert.equal(verifyMultiproof({ ...honest, leaves }, trusted), false);
       for (const [i, flag] of honest.proofFlags.entries()) {
         const proofFlags = honest.proofFlags.with(i, !flag);
-        assert.ok(!verifyMultiproof({ ...honest, proofFlags }, trusted));
-        assert.ok(!verifyMultiproof({ ...honest, proofFlags, packedFlags }, trusted));
+        assert.equal(verifyMultiproof({ ...honest, proofFlags }, trusted), false);
+        assert.equal(verifyMultiproof({ ...honest, proofFlags, packedFlags }, trusted), false);
       }
     }
   }
@@ -129,9 +133,9 @@ test("packed flags span words, with no spare word or bit", () => {
     range(300).filter((row) => row % 7 !== 0),
   );
   const [low, high] = pack(proofFlags) as [Hex, Hex];
-  assert.ok(verifyMultiproof({ leaves, proof, packedFlags: [low, high] }, trusted));
+  assert.equal(verifyMultiproof({ leaves, proof, packedFlags: [low, high] }, trusted), true);
   for (const packedFlags of [[low], [high, low], [low, high, 0], [low, BigInt(high) | (1n << 255n)]]) {
-    assert.ok(!verifyMultiproof({ leaves, proof, packedFlags }, trusted));
+    assert.equal(verifyMultiproof({ leaves, proof, packedFlags }, trusted), false);
   }
 });
 
@@ -145,8 +149,8 @@ test("flags prove nothing with no leaves, or by reading past the queue (CVE-2023
     { leaves: [leaf], proof: [zeroHash], proofFlags: untyped([0]) },
     { leaves: [leaf], proof: [zeroHash] },
   ];
-  for (const multiproof of forged) assert.ok(!verifyMultiproof(multiproof, trusted));
-  assert.ok(verifyMultiproof({ leaves: [leaf], proof: [zeroHash], proofFlags: [false] }, trusted));
+  for (const multiproof of forged) assert.equal(verifyMultiproof(multiproof, trusted), false);
+  assert.equal(verifyMultiproof({ leaves: [leaf], proof: [zeroHash], proofFlags: [false] }, trusted), true);
 });
 
 test("schemes without the format are refused", () => {

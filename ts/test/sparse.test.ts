@@ -15,7 +15,7 @@ test("presence and absence pass at every size, and no changed proof", () => {
     const trusted = { root: sparseRootOf(entries) };
     for (const key of [...KEYS, word(8)]) {
       const honest = sparseProofOf(entries, key);
-      assert.ok(verifySparseProof(honest, trusted));
+      assert.equal(verifySparseProof(honest, trusted), true);
       const forged = [
         { value: FOREIGN },
         { value: honest.value === null ? zeroHash : null },
@@ -23,7 +23,7 @@ test("presence and absence pass at every size, and no changed proof", () => {
         { bitmap: BigInt(honest.bitmap) ^ 1n },
         ...forgeries(honest.siblings).map((siblings) => ({ siblings })),
       ];
-      for (const change of forged) assert.ok(!verifySparseProof({ ...honest, ...change }, trusted));
+      for (const change of forged) assert.equal(verifySparseProof({ ...honest, ...change }, trusted), false);
     }
   }
 });
@@ -33,7 +33,7 @@ test("a present key cannot be called absent by naming itself, or a leaf off its 
   for (const entry of ENTRIES) {
     const honest = sparseProofOf(ENTRIES, entry.key);
     for (const { key } of ENTRIES)
-      assert.ok(!verifySparseProof({ ...honest, key, value: null, neighbour: entry }, trusted));
+      assert.equal(verifySparseProof({ ...honest, key, value: null, neighbour: entry }, trusted), false);
   }
 });
 
@@ -41,15 +41,18 @@ test("a neighbour must share the path even where the hashes agree", () => {
   const [even, misplaced] = [word(2), word(5)].map((key) => ({ key, value: FOREIGN }));
   const root = ordered(sparseRootOf([misplaced!]), sparseRootOf([even!]));
   const proof = { key: word(4), value: null, bitmap: 1, siblings: [sparseRootOf([even!])], neighbour: misplaced };
-  assert.ok(!verifySparseProof(proof, { root }));
+  assert.equal(verifySparseProof(proof, { root }), false);
 });
 
 test("an empty sibling may not be spelt out", () => {
   const entries = [0, 2].map((key) => ({ key: word(key), value: FOREIGN }));
   const trusted = { root: sparseRootOf(entries) };
   const honest = sparseProofOf(entries, word(0));
-  assert.ok(verifySparseProof({ ...honest, bitmap: 0b10 }, trusted));
-  assert.ok(!verifySparseProof({ ...honest, bitmap: 0b11, siblings: [...honest.siblings, zeroHash] }, trusted));
+  assert.equal(verifySparseProof({ ...honest, bitmap: 0b10 }, trusted), true);
+  assert.equal(
+    verifySparseProof({ ...honest, bitmap: 0b11, siblings: [...honest.siblings, zeroHash] }, trusted),
+    false,
+  );
 });
 
 test("a malformed proof is false, and a bad root is an error", () => {
@@ -61,7 +64,7 @@ test("a malformed proof is false, and a bad root is an error", () => {
     { bitmap: "" },
     { neighbour: {} },
   ]) {
-    assert.ok(!verifySparseProof(untyped({ ...absent, ...change }), { root: zeroHash }));
+    assert.equal(verifySparseProof(untyped({ ...absent, ...change }), { root: zeroHash }), false);
   }
   assertRefused(() => verifySparseProof(absent, { root: "0x" }), "invalid-value", /^root/);
 });

@@ -18,10 +18,10 @@ for (const scheme of SCHEMES) {
       const trusted = { scheme, root: tree.root, leafCount };
       for (const index of range(leafCount)) {
         const honest = tree.prove({ index });
-        assert.ok(verifyProof(honest, trusted));
-        assert.ok(!verifyProof(honest, { ...trusted, root: FOREIGN }));
-        assert.ok(!verifyProof({ ...honest, leaf: FOREIGN }, trusted));
-        for (const proof of forgeries(honest.proof)) assert.ok(!verifyProof({ ...honest, proof }, trusted));
+        assert.equal(verifyProof(honest, trusted), true);
+        assert.equal(verifyProof(honest, { ...trusted, root: FOREIGN }), false);
+        assert.equal(verifyProof({ ...honest, leaf: FOREIGN }, trusted), false);
+        for (const proof of forgeries(honest.proof)) assert.equal(verifyProof({ ...honest, proof }, trusted), false);
       }
     }
   });
@@ -44,7 +44,7 @@ test("ordered pairing accepts a proof at its own index only", () => {
 test("a promoted leaf does not pass at a false index, whatever leaf count the proof states", () => {
   const { tree, trusted } = positional(5);
   const forged = { ...tree.prove({ index: 4 }), index: 1, leafCount: 2 };
-  assert.ok(!verifyProof(forged, trusted));
+  assert.equal(verifyProof(forged, trusted), false);
   assert.ok(verifyProof(forged, { ...trusted, leafCount: 2 }), "which is why the leaf count must be trusted");
 });
 
@@ -58,8 +58,11 @@ test("an inner node does not pass as a leaf where the path's length is known", (
       index: 0,
       proof: tree.prove({ index: 0 }).proof.slice(1),
     };
-    assert.ok(!verifyProof(claim, { scheme, root: tree.root, ...size }));
-    assert.ok(verifyProof(claim, { scheme, root: tree.root, ...(size.depth ? { depth: 2 } : { leafCount: 4 }) }));
+    assert.equal(verifyProof(claim, { scheme, root: tree.root, ...size }), false);
+    assert.equal(
+      verifyProof(claim, { scheme, root: tree.root, ...(size.depth ? { depth: 2 } : { leafCount: 4 }) }),
+      true,
+    );
   }
 });
 
@@ -67,24 +70,27 @@ test("a leaf count keeps padding from passing as a leaf", () => {
   const leaves = sampleLeaves(3);
   const padding = { leaf: zeroHash, index: 3, proof: [leaves[2]!, ordered(leaves[0]!, leaves[1]!)] };
   const trusted = { scheme: "padded", root: rootOf([...leaves, zeroHash]), depth: 2 } as const;
-  assert.ok(verifyProof(padding, trusted));
-  assert.ok(!verifyProof(padding, { ...trusted, leafCount: 3 }));
+  assert.equal(verifyProof(padding, trusted), true);
+  assert.equal(verifyProof(padding, { ...trusted, leafCount: 3 }), false);
 });
 
 test("indices and counts are exact above 2^53", () => {
   const [leaf, ...siblings] = sampleLeaves(65);
   const root = siblings.reduce((node, sibling) => ordered(sibling, node), leaf!);
   const claim = { leaf, index: 2n ** 64n - 1n, proof: siblings };
-  assert.ok(verifyProof(claim, { scheme: "padded", root, depth: 64 }));
-  assert.ok(!verifyProof({ ...claim, index: claim.index - 1n }, { scheme: "padded", root, depth: 64 }));
+  assert.equal(verifyProof(claim, { scheme: "padded", root, depth: 64 }), true);
+  assert.equal(verifyProof({ ...claim, index: claim.index - 1n }, { scheme: "padded", root, depth: 64 }), false);
 
   const promoted = { leaf, index: 2n ** 63n, proof: [FOREIGN] };
-  assert.ok(verifyProof(promoted, { scheme: "positional", root: ordered(FOREIGN, leaf!), leafCount: 2n ** 63n + 1n }));
+  assert.equal(
+    verifyProof(promoted, { scheme: "positional", root: ordered(FOREIGN, leaf!), leafCount: 2n ** 63n + 1n }),
+    true,
+  );
 });
 
 test("nothing is in an empty tree", () => {
   for (const scheme of ["positional", "padded"] as const) {
-    assert.ok(!verifyProof({ leaf: zeroHash, index: 0, proof: [] }, { scheme, root: zeroHash, leafCount: 0 }));
+    assert.equal(verifyProof({ leaf: zeroHash, index: 0, proof: [] }, { scheme, root: zeroHash, leafCount: 0 }), false);
   }
 });
 
@@ -100,14 +106,15 @@ test("values are checked against the leaf, or the call is refused", () => {
   const trusted = { ...options, root: tree.root };
   const printed = JSON.parse(toJson(tree.prove({ row: 0 }))) as Claim;
 
-  assert.ok(verifyProof(printed, trusted));
-  assert.ok(verifyProof({ values: printed.values, proof: printed.proof }, trusted));
-  assert.ok(!verifyProof({ ...printed, leaf: FOREIGN }, trusted));
-  assert.ok(!verifyProof(printed, { ...trusted, leafEncoding: "abi" }));
-  for (const values of [[A, 1], [A, ""], [A], undefined]) assert.ok(!verifyProof({ ...printed, values }, trusted));
+  assert.equal(verifyProof(printed, trusted), true);
+  assert.equal(verifyProof({ values: printed.values, proof: printed.proof }, trusted), true);
+  assert.equal(verifyProof({ ...printed, leaf: FOREIGN }, trusted), false);
+  assert.equal(verifyProof(printed, { ...trusted, leafEncoding: "abi" }), false);
+  for (const values of [[A, 1], [A, ""], [A], undefined])
+    assert.equal(verifyProof({ ...printed, values }, trusted), false);
 
   assertRefused(() => verifyProof(printed, { ...trusted, types: undefined }), "invalid-option", /give types/);
-  assert.ok(verifyProof(printed, { ...trusted, types: undefined, leafEncoding: "hash" }));
+  assert.equal(verifyProof(printed, { ...trusted, types: undefined, leafEncoding: "hash" }), true);
 });
 
 test("a malformed claim is false, not an error", () => {
@@ -150,9 +157,9 @@ test("placeholders go in and come out at every index", () => {
       const paper = { ...honest, proof: addPlaceholders(honest) };
       assert.equal(paper.proof.length, Math.ceil(Math.log2(leafCount)));
       assert.deepEqual(removePlaceholders(paper), honest.proof);
-      assert.ok(verifyProof(paper, { ...trusted, placeholders: true }));
+      assert.equal(verifyProof(paper, { ...trusted, placeholders: true }), true);
       for (const proof of forgeries(paper.proof)) {
-        assert.ok(!verifyProof({ ...paper, proof }, { ...trusted, placeholders: true }));
+        assert.equal(verifyProof({ ...paper, proof }, { ...trusted, placeholders: true }), false);
       }
     }
   }
