@@ -30,6 +30,7 @@ use crate::{
 /// let layout = Layout::new(Scheme::POSITIONAL, 5)?;
 /// assert_eq!(layout.levels(0..5)?, [0..5, 0..3, 0..2, 0..1]);
 /// assert_eq!(layout.levels(2..3)?, [2..4, 0..2, 0..2, 0..1]);
+/// assert_eq!([layout.parent(0, 4), layout.parent(0, 5), layout.parent(3, 0)], [Some(2), None, None]);
 /// # Ok::<(), merkle_core::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,6 +114,12 @@ impl Layout {
             first & !1..(last | 1).saturating_add(1).min(self.stored(level))
         };
         Ok((0..=self.depth).map(window).collect())
+    }
+
+    /// The offset, one level up, of the node that the one at `offset` is hashed or carried into.
+    /// `None` for the root, and where there is no such node.
+    pub fn parent(self, level: u32, offset: u64) -> Option<u64> {
+        (level < self.depth && offset < self.stored(level)).then(|| self.step(level).climb(offset).1)
     }
 
     /// The layout after `count` more leaves.

@@ -1,0 +1,186 @@
+//! The types that fill one 32-byte word, read straight from text to their ABI encoding.
+
+use std::{fmt, ops::Range};
+
+use alloy_dyn_abi::{DynSolType, DynSolValue};
+use alloy_primitives::{Address, B256, I256, U256, hex};
+
+use super::{Fault, MixedCase, Refusal, trim};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum WordType {
+    Address,
+    Bool,
+    /// With its width in bits.
+    Uint(usize),
+    Int(usize),
+    /// With its length in bytes.
+    Bytes(usize),
+}
+
+impl WordType {
+    /// `decimals` scales an integer by a power of ten.
+    pub(crate) fn parse(self, text: &[u8], decimals: Option<u8>, mixed: &mut MixedCase) -> Result<B256, Refusal> {
+        // Quotes are still there if a space stood between the separator and the cell.
+        let text = match trim(text) {
+            [b'"', inner @ .., b'"'] => trim(inner),
+            text => text,
+        };
+        let word = match self {
+            _ if text.is_empty() => Err(Fault::Blank),
+            Self::Address => self.hex(text).inspect(|_| mixed.note(text)),
+            Self::Bytes(_) => self.hex(text),
+            Self::Bool => boolean(text),
+            Self::Uint(bits) | Self::Int(bits) => self.integer(text, bits, decimals),
+        };
+        word.map_err(|fault| fault.of(text))
+    }
+
+    /// The bytes of the word that `abi.encodePacked` keeps.
+    pub(crate) fn packed(self) -> Range<usize> {
+        match self {
+            Self::Address => 12..32,
+            Self::Bool => 31..32,
+            Self::Uint(bits) | Self::Int(bits) => 32 - bits / 8..32,
+            Self::Bytes(length) => 0..length,
+        }
+    }
+
+    pub(crate) fn value(self, word: B256) -> DynSolValue {
+        match self {
+            Self::Address => DynSolValue::Address(Address::from_word(word)),
+            Self::Bool => DynSolValue::Bool(!word.is_zero()),
+            Self::Uint(bits) => DynSolValue::Uint(word.into(), bits),
+            Self::Int(bits) => DynSolValue::Int(I256::from_raw(word.into()), bits),
+            Self::Bytes(length) => DynSolValue::FixedBytes(word, length),
+        }
+    }
+
+    pub(crate) fn to_dyn(self) -> DynSolType {
+        match self {
+            Self::Address => DynSolType::Address,
+            Self::Bool => DynSolType::Bool,
+            Self::Uint(bits) => DynSolType::Uint(bits),
+            Self::Int(bits) => DynSolType::Int(bits),
+            Self::Bytes(length) => DynSolType::FixedBytes(length),
+        }
+    }
+
+    fn hex(self, text: &[u8]) -> Result<B256, Fault> {
+        let mut word = B256::ZERO;
+        let bytes = &mut word[self.packed()];
+        let digits = match strip_0x(text) {
+            Some(digits) => digits,
+            // Many tools print hashes bare, and no amount is that long.
+            None if self == Self::Bytes(32) && text.len() == 64 => text,
+            None if is_scientific(text) => return Err(Fault::Scientific),
+            None if self == Self::Address
+                && text.contains(&b'.')
+                && text.last().is_some_and(u8::is_ascii_alphabetic) =>
+            {
+                return Err(Fault::EnsName);
+            }
+            None => return Err(Fault::NoPrefix),
+        };
+        if digits.len() == 2 * bytes.len() && hex::decode_to_slice(digits, bytes).is_ok() {
+            return Ok(word);
+        }
+        if !digits.iter().all(u8::is_ascii_hexdigit) {
+            return Err(Fault::NotHex);
+        }
+        Err(Fault::HexLength { found: digits.len(), expected: 2 * bytes.len(), of: self })
+    }
+
+    fn integer(self, text: &[u8], bits: usize, decimals: Option<u8>) -> Result<B256, Fault> {
+        let (negative, unsigned) = match text {
+            [sign @ (b'-' | b'+'), rest @ ..] => (*sign == b'-', rest),
+            _ => (false, text),
+        };
+        let magnitude = match strip_0x(unsigned) {
+            Some(_) if decimals.is_some_and(|decimals| decimals > 0) => return Err(Fault::ScaledHex),
+            Some(digits) => hex_number(digits)?,
+            None => decimal_number(unsigned, decimals)?,
+        };
+        let in_range = |magnitude: &U256| match self {
+            Self::Int(_) if negative => magnitude.saturating_sub(U256::ONE).bit_len() < bits,
+            Self::Int(_) => magnitude.bit_len() < bits,
+            _ => magnitude.bit_len() <= bits,
+        };
+        if negative && matches!(self, Self::Uint(_)) {
+            return Err(Fault::Negative(self));
+        }
+        let magnitude = magnitude.filter(in_range).ok_or(Fault::OutOfRange(self))?;
+        Ok(if negative { magnitude.wrapping_neg() } else { magnitude }.into())
+    }
+}
+
+impl fmt::Display for WordType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.to_dyn().fmt(f)
+    }
+}
+
+pub(super) fn strip_0x(text: &[u8]) -> Option<&[u8]> {
+    text.strip_prefix(b"0x").or_else(|| text.strip_prefix(b"0X"))
+}
+
+fn boolean(text: &[u8]) -> Result<B256, Fault> {
+    let position = [b"false".as_slice(), b"true"].iter().position(|name| text.eq_ignore_ascii_case(name));
+    position.map(|value| B256::with_last_byte(value as u8)).ok_or(Fault::NotABool)
+}
+
+/// `None` past 256 bits.
+fn hex_number(digits: &[u8]) -> Result<Option<U256>, Fault> {
+    match str::from_utf8(digits) {
+        Ok(text) if !text.is_empty() && digits.iter().all(u8::is_ascii_hexdigit) => {
+            Ok(U256::from_str_radix(text, 16).ok())
+        }
+        _ => Err(Fault::NotANumber),
+    }
+}
+
+/// `None` past 256 bits.
+fn decimal_number(text: &[u8], decimals: Option<u8>) -> Result<Option<U256>, Fault> {
+    let (whole, rest) = text.split_at(text.iter().position(|byte| !byte.is_ascii_digit()).unwrap_or(text.len()));
+    let fraction = rest.strip_prefix(b".").unwrap_or(rest);
+    if whole.len() + fraction.len() == 0 || !fraction.iter().all(u8::is_ascii_digit) {
+        return Err(diagnose_number(text));
+    }
+    let number = append_digits(U256::ZERO, whole);
+    let Some(decimals) = decimals else {
+        return if rest.is_empty() { Ok(number) } else { Err(Fault::Fraction) };
+    };
+    let (kept, excess) = fraction.split_at(fraction.len().min(decimals.into()));
+    if excess.iter().any(|&digit| digit != b'0') {
+        return Err(Fault::TooManyDecimals(decimals));
+    }
+    let zeros = &[b'0'; 255][kept.len()..decimals.into()];
+    Ok(number.and_then(|number| append_digits(append_digits(number, kept)?, zeros)))
+}
+
+fn append_digits(number: U256, digits: &[u8]) -> Option<U256> {
+    // 19 digits fit in a u64.
+    digits.chunks(19).try_fold(number, |number, chunk| {
+        let value = chunk.iter().fold(0, |value, digit| value * 10 + u64::from(digit - b'0'));
+        number.checked_mul(U256::from(10u64.pow(chunk.len() as u32)))?.checked_add(U256::from(value))
+    })
+}
+
+fn diagnose_number(text: &[u8]) -> Fault {
+    let is_grouping = |byte: &u8| b",.' _".contains(byte) || !byte.is_ascii();
+    if is_scientific(text) {
+        Fault::Scientific
+    } else if text.first().is_some_and(u8::is_ascii_digit) && text.iter().all(|b| b.is_ascii_digit() || is_grouping(b))
+    {
+        Fault::Grouped
+    } else {
+        Fault::NotANumber
+    }
+}
+
+fn is_scientific(text: &[u8]) -> bool {
+    let Some(e) = text.iter().position(|byte| byte.eq_ignore_ascii_case(&b'e')) else { return false };
+    let made_of =
+        |part: &[u8], marks: &[u8]| !part.is_empty() && part.iter().all(|b| b.is_ascii_digit() || marks.contains(b));
+    made_of(&text[..e], b".,") && made_of(&text[e + 1..], b"+-")
+}

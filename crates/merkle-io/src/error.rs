@@ -1,0 +1,92 @@
+use std::{
+    fmt, io,
+    path::{Path, PathBuf},
+};
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why input was refused, or a file could not be used. Nothing has been written.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message says what its fields mean")]
+pub enum Error {
+    /// The options are incomplete, or contradict each other or the input.
+    #[error("{0}")]
+    Options(String),
+
+    /// The input as a whole cannot be read.
+    #[error("{0}")]
+    Input(String),
+
+    /// The first rows that cannot be read, and how many there are in all.
+    #[error("{}", describe_bad_rows(first, *count))]
+    BadRows { first: Vec<BadRow>, count: u64 },
+
+    #[error("not found: no row of this {within} has the key or leaf {value:?}")]
+    NotFound { value: String, within: &'static str },
+
+    #[error("{} is damaged ({cause}): build it again from its list", path.display())]
+    Damaged { path: PathBuf, cause: String },
+
+    #[error("cannot {action} {}: {cause}", path.display())]
+    Io { action: &'static str, path: PathBuf, cause: io::Error },
+
+    #[error(transparent)]
+    Tree(#[from] merkle_core::Error),
+}
+
+/// A row that cannot be read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct BadRow {
+    /// The line of the file where the row starts, from 1.
+    pub line: u64,
+    /// The column's number from 1, and its name if it has one.
+    pub column: Option<String>,
+    /// The cause and the cure.
+    pub message: String,
+}
+
+impl fmt::Display for BadRow {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.column {
+            Some(column) => write!(f, "line {}, column {column}: {}", self.line, self.message),
+            None => write!(f, "line {}: {}", self.line, self.message),
+        }
+    }
+}
+
+fn describe_bad_rows(first: &[BadRow], count: u64) -> String {
+    let mut text = format!("{count} bad {}", if count == 1 { "row" } else { "rows" });
+    text.extend(first.iter().map(|row| format!("\n  {row}")));
+    if count > first.len() as u64 {
+        text += &format!("\n  and {} more", count - first.len() as u64);
+    }
+    text
+}
+
+/// Names the file in an I/O error.
+pub(crate) trait OnFile<T> {
+    fn on_file(self, action: &'static str, path: &Path) -> Result<T>;
+}
+
+impl<T> OnFile<T> for io::Result<T> {
+    fn on_file(self, action: &'static str, path: &Path) -> Result<T> {
+        self.map_err(|cause| Error::Io { action, path: path.into(), cause })
+    }
+}
+
+/// Input as a message shows it: quoted, with hidden characters escaped, and cut short.
+pub(crate) fn quoted(text: &[u8]) -> String {
+    const SHOWN: usize = 90;
+    let shown = String::from_utf8_lossy(&text[..text.len().min(SHOWN)]);
+    format!("{shown:?}{}", if text.len() > SHOWN { "…" } else { "" })
+}
+
+/// Appends, with an error rather than an abort where a list outgrows memory.
+pub(crate) fn try_extend<T>(items: &mut Vec<T>, more: impl ExactSizeIterator<Item = T>) -> Result<()> {
+    let full = |_| Error::Input("the list does not fit in memory: free some, or split the list".into());
+    items.try_reserve(more.len()).map_err(full)?;
+    items.extend(more);
+    Ok(())
+}

@@ -1,0 +1,165 @@
+//! New tree files from old ones. Rows and nodes are copied, and only nodes above a change are hashed.
+
+use std::{ops::Range, path::Path};
+
+use merkle_core::{Prover, Slice, Tree};
+
+use super::{Selector, TreeFile, build::commit_in_turn, metadata::Rules, write::RowWriter};
+use crate::{
+    Event, ListOptions, ReadOptions, Summary,
+    abi::Cell,
+    atomic::{self, Draft},
+    error::{Error, Result},
+    event::Events,
+    leaf::Rows,
+    limits,
+    list::{self, Columns, Request, Text},
+};
+
+/// Adds a list's rows to the end of a `positional` or `padded` tree file, and replaces the file
+/// atomically. It waits for any other writer. Tree options need not be given, and must agree if they are.
+///
+/// ```
+/// # use merkle_io::{ListOptions, ReadOptions, Selector};
+/// # let folder = tempfile::tempdir()?;
+/// # let (list, tree) = (folder.path().join("amounts.csv"), folder.path().join("amounts.tree"));
+/// # let mut options = ListOptions::default();
+/// # (options.scheme, options.types) = (Some("positional".parse()?), Some("uint256".parse()?));
+/// std::fs::write(&list, "1\n2\n")?;
+/// merkle_io::build(&list, &options, &tree, &mut |_| {})?;
+/// merkle_io::append(&tree, &list, &ListOptions::default(), &mut |_| {})?;
+///
+/// let summary = merkle_io::update(&tree, &Selector::Row(3), &["10"], &ReadOptions::default(), &mut |_| {})?;
+/// assert_eq!((summary.leaf_count, summary.totals[0].total.as_str()), (4, "14"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn append(tree: &Path, list: &Path, options: &ListOptions, events: &mut dyn FnMut(Event)) -> Result<Summary> {
+    let text = Text::open(list)?;
+    edit(tree, "append to", events, |old, draft, tree, events| {
+        let mut options = options.for_tree(old.layout().scheme(), old.leaf_format())?;
+        // With these names in the types, a header that has them in another order is followed.
+        options
+            .types
+            .iter_mut()
+            .flat_map(|types| &mut types.0)
+            .zip(old.names())
+            .for_each(|(field, name)| field.name.clone_from(name));
+        list::open(text, &options, events, |list, events| {
+            let mut rows = old.rewrite(draft, old.rules_after(&list.columns)?, old.rows())?;
+            let row_limit = options.read.row_limit().min(limits::ROWS - tree.leaf_count());
+            list.read(row_limit, events, |batch| {
+                rows.push(&batch.rows, &batch.lines)?;
+                Ok(tree.append(&batch.leaves)?)
+            })?;
+            Ok(rows)
+        })
+    })
+}
+
+/// Gives one row of a `positional` or `padded` tree file new values, one for each type, as [`append`]
+/// would write the file. Of `read`, only `decimals` and `unique` apply.
+pub fn update(
+    tree: &Path,
+    selector: &Selector,
+    values: &[impl AsRef<str>],
+    read: &ReadOptions,
+    events: &mut dyn FnMut(Event),
+) -> Result<Summary> {
+    edit(tree, "update", events, |old, draft, tree, _| {
+        let row = match old.select(selector)?[..] {
+            [row] => row,
+            ref rows => return Err(Error::Options(format!("rows {rows:?} all have that key: choose one with --row"))),
+        };
+        let format = old.leaf_format();
+        let read =
+            ReadOptions { decimals: read.decimals.clone(), unique: read.unique.clone(), ..ReadOptions::default() };
+        let names = old.names().iter().map(|name| name.clone().unwrap_or_default()).collect();
+        let columns = Columns::new(&Request { format: format.clone(), read }, Some(names), &[])?;
+        let rules = old.rules_after(&columns)?;
+
+        let cells: Vec<Cell> = values.iter().map(|value| Cell::plain(value.as_ref().as_bytes())).collect();
+        let bytes = format.encode_alone(&cells, &columns.decimals)?;
+        tree.update(row, format.leaves(&[&bytes]).0[0])?;
+
+        let mut rows = old.rewrite(draft, rules, 0..row)?;
+        rows.push(&Rows { ends: vec![bytes.len()], bytes }, &[])?;
+        old.batches(row + 1..old.rows().end).try_for_each(|batch| rows.push(&batch?, &[]))?;
+        Ok(rows)
+    })
+}
+
+/// `change` edits the tree, and writes all the rows of the new file.
+fn edit(
+    path: &Path,
+    action: &str,
+    events: Events,
+    change: impl for<'a> FnOnce(&TreeFile, &'a Draft, &mut Tree, Events) -> Result<RowWriter<'a>>,
+) -> Result<Summary> {
+    // `old` holds the lock until the new file is in place.
+    let old = TreeFile::from_file(atomic::lock(path, events)?, path)?;
+    let scheme = old.layout().scheme();
+    if !scheme.binds_index() {
+        return Err(Error::Options(format!(
+            "cannot {action} a tree of the sorted scheme {scheme}, only a positional or padded one: change the list, and build again"
+        )));
+    }
+    if old.is_slice() {
+        return Err(Error::Options(format!("cannot {action} a slice: use the whole tree's file")));
+    }
+    let (draft, mut tree) = (Draft::new(path)?, Tree::load(&old)?);
+    let mut nodes = change(&old, &draft, &mut tree, events)?.finish(events)?;
+    nodes.index_leaves(tree.leaves())?;
+    events(Event::stage("writing"));
+    let summary = nodes.finish(&tree, tree.root(), 0, &[])?;
+    draft.commit()?;
+    Ok(summary)
+}
+
+impl TreeFile {
+    /// Writes the leaves in `indices` of a `positional` or `padded` tree to a file of their own, with
+    /// their rows and their range proof. That slice proves each of them exactly as this file does.
+    pub fn extract(&self, indices: Range<u64>, slice: &Path, events: &mut dyn FnMut(Event)) -> Result<Summary> {
+        atomic::refuse_to_overwrite(self.path(), slice)?;
+        let (layout, proof) = (self.layout(), self.range_proof(indices.clone())?);
+        [indices.start, indices.end - 1].into_iter().try_for_each(|index| self.row_of_index(index).map(drop))?;
+        let leaves = self.nodes(0, indices.clone())?;
+        let part = Slice::new(layout.scheme(), indices.start, &leaves, layout.leaf_count(), &proof)?;
+        if part.root() != self.root() {
+            return Err(self.damaged("its nodes do not lead to its root"));
+        }
+        let draft = Draft::new(slice)?;
+        let mut nodes = self.rewrite(&draft, self.metadata.rules.clone(), indices.clone())?.finish(&mut |_| {})?;
+        nodes.index_leaves(&leaves)?;
+        let summary = nodes.finish(&part, part.root(), indices.start, &[])?;
+        commit_in_turn(draft, slice, events)?;
+        Ok(summary)
+    }
+
+    /// Starts a new file with some of this one's rows.
+    fn rewrite<'a>(&self, draft: &'a Draft, rules: Rules, rows: Range<u64>) -> Result<RowWriter<'a>> {
+        let mut writer = RowWriter::new(draft.file(), draft.destination(), self.leaf_format().clone(), rules)?;
+        self.batches(rows).try_for_each(|batch| writer.push(&batch?, &[]))?;
+        Ok(writer)
+    }
+
+    /// The rules once rows that were read as `columns` say are added.
+    fn rules_after(&self, columns: &Columns) -> Result<Rules> {
+        let rules = &self.metadata.rules;
+        // An amount of 2 could be 2 tokens or 2 base units, and guessing would be silent.
+        for (field, (built, given)) in rules.decimals.iter().zip(&columns.decimals).enumerate() {
+            if let (Some(decimals @ 1..), None) = (built, given) {
+                let column = columns.describe(field);
+                return Err(Error::Options(format!(
+                    "column {column} had {decimals} decimals when the tree was built: \
+                     pass --decimals COLUMN={decimals} again, or COLUMN=0 for base units"
+                )));
+            }
+        }
+        if rules.unique.zip(columns.unique).is_some_and(|(built, given)| built != given) {
+            return Err(Error::Options(
+                "the tree was built with --unique on another column, which still applies".into(),
+            ));
+        }
+        Ok(Rules { unique: rules.unique.or(columns.unique), ..rules.clone() })
+    }
+}

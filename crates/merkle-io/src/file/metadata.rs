@@ -1,0 +1,116 @@
+//! What a tree file says about itself, and where that puts its sections.
+
+use std::ops::Range;
+
+use alloy_primitives::B256;
+use merkle_core::{Layout, Order};
+use serde::{Deserialize, Serialize};
+
+use super::HEADER_BYTES;
+use crate::{LeafFormat, ListOptions, Summary, Total, error::Result, limits, list::Columns};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Metadata {
+    pub(super) root: B256,
+    pub(super) scheme: String,
+    pub(super) order: String,
+    pub(super) depth: Option<u32>,
+    pub(super) leaf: String,
+    /// With the names of fields. Empty for a list of hashes.
+    pub(super) types: String,
+    #[serde(flatten)]
+    pub(super) rules: Rules,
+    pub(super) leaf_count: u64,
+    /// Above 0 only in a slice.
+    pub(super) first_row: u64,
+    pub(super) row_count: u64,
+    pub(super) row_bytes: u64,
+    pub(super) duplicate_keys: u64,
+    pub(super) totals: Vec<Total>,
+}
+
+/// How the list was read, for each field. Later edits are held to it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Rules {
+    pub(super) names: Vec<Option<String>>,
+    pub(super) decimals: Vec<Option<u8>>,
+    pub(super) unique: Option<usize>,
+}
+
+impl From<&Columns> for Rules {
+    fn from(columns: &Columns) -> Self {
+        Self { names: columns.names.clone(), decimals: columns.decimals.clone(), unique: columns.unique }
+    }
+}
+
+/// The byte at which each section starts.
+#[derive(Debug)]
+pub(super) struct Sections {
+    pub(super) rows: u64,
+    pub(super) row_ends: u64,
+    pub(super) key_index: u64,
+    pub(super) leaf_index: u64,
+    /// With the offsets of the nodes that each level holds.
+    pub(super) levels: Vec<(u64, Range<u64>)>,
+    pub(super) row_to_index: u64,
+    pub(super) index_to_row: u64,
+    pub(super) end: u64,
+}
+
+impl Metadata {
+    pub(super) fn interpret(&self) -> Result<(Layout, LeafFormat)> {
+        let options = ListOptions {
+            scheme: Some(self.scheme.parse()?),
+            order: Some(self.order.parse()?),
+            depth: self.depth,
+            types: (!self.types.is_empty()).then(|| self.types.parse()).transpose()?,
+            leaf: Some(self.leaf.parse()?),
+            ..ListOptions::default()
+        };
+        let (scheme, format) = options.resolve()?;
+        Ok((Layout::new(scheme, self.leaf_count)?, format))
+    }
+
+    pub(super) fn summary(&self, layout: Layout, format: &LeafFormat) -> Summary {
+        let summary = Summary::new(self.root, layout, format, self.row_count, self.totals.clone());
+        Summary { duplicate_keys: Some(self.duplicate_keys), ..summary }
+    }
+
+    /// `None` if the numbers contradict each other.
+    pub(super) fn sections(&self, layout: Layout, format: &LeafFormat) -> Option<Sections> {
+        let (fields, rules) = (format.fields.len(), &self.rules);
+        let is_sound = [self.leaf_count, self.row_count].iter().all(|count| (1..=limits::ROWS).contains(count))
+            && (rules.names.len(), rules.decimals.len()) == (fields, fields)
+            && rules.unique.is_none_or(|field| field < fields)
+            && self.row_bytes < 1 << 60;
+        let is_sorted = layout.scheme().order() == Order::Sorted;
+        if !is_sound || is_sorted && (self.first_row > 0 || self.row_count < self.leaf_count) {
+            return None;
+        }
+        let indices =
+            if is_sorted { 0..self.leaf_count } else { self.first_row..self.first_row.checked_add(self.row_count)? };
+
+        let mut end = HEADER_BYTES;
+        let mut next = |bytes: u64| {
+            end += bytes;
+            end - bytes
+        };
+        let (valued_rows, sorted) = (u64::from(format.has_values()) * self.row_count, u64::from(is_sorted));
+        Some(Sections {
+            rows: next(self.row_bytes),
+            row_ends: next(8 * valued_rows),
+            key_index: next(8 * valued_rows),
+            leaf_index: next(8 * self.row_count),
+            levels: layout
+                .levels(indices)
+                .ok()?
+                .into_iter()
+                .map(|held| (next(32 * (held.end - held.start)), held))
+                .collect(),
+            row_to_index: next(4 * sorted * self.row_count),
+            index_to_row: next(4 * sorted * self.leaf_count),
+            end: next(0),
+        })
+    }
+}

@@ -1,0 +1,217 @@
+//! From a row's cells to `abi.encode(fields)`, the form in which rows are kept, and from that to a leaf.
+
+use alloy_dyn_abi::{DynSolType, DynSolValue};
+use alloy_primitives::B256;
+use merkle_core::{LeafEncoding, keccak256, keccak256_batch};
+
+use crate::{
+    Types, Values,
+    abi::{Cell, Fault, Field, MixedCase, Refusal, Type, WordType, parse_value},
+    error::{Error, Result},
+    limits,
+    list::json_cells,
+};
+
+/// A row's types, and how its values become a leaf.
+///
+/// ```
+/// use merkle_core::{LeafEncoding, keccak256};
+/// use merkle_io::LeafFormat;
+///
+/// let format = LeafFormat::new("uint8,string".parse()?, LeafEncoding::Packed)?;
+/// let values = format.parse_json(r#"["0x21", "hi"]"#)?;
+/// assert_eq!(format.leaf(&values)?, keccak256("!hi"));
+/// # Ok::<(), merkle_io::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct LeafFormat {
+    types: Types,
+    encoding: LeafEncoding,
+    /// The types, or one `bytes32` for a list of hashes.
+    pub(crate) fields: Vec<Field>,
+    /// Where each field starts in the encoding.
+    heads: Vec<usize>,
+    all_words: bool,
+    tuple: DynSolType,
+}
+
+impl LeafFormat {
+    /// Fails if the encoding cannot express the types. With no types, a row is one `bytes32`.
+    pub fn new(mut types: Types, encoding: LeafEncoding) -> Result<Self> {
+        let hash = Field { name: None, ty: Type::Word(WordType::Bytes(32)) };
+        let fields = if types.0.is_empty() { vec![hash.clone()] } else { types.0.clone() };
+        if encoding != LeafEncoding::Hash {
+            types.0.clone_from(&fields);
+        } else if fields.len() > 1 || fields[0].ty != hash.ty {
+            return Err(Error::Options(format!("--leaf hash takes one bytes32 as it is, so it cannot encode {types}")));
+        }
+        let is_packable =
+            |ty: &Type| !ty.is_nested() || matches!(ty, Type::Array(item, _) if matches!(**item, Type::Word(_)));
+        if let Some(field) = fields.iter().find(|field| encoding == LeafEncoding::Packed && !is_packable(&field.ty)) {
+            let ty = field.ty.describe(false);
+            return Err(Error::Options(format!(
+                "Solidity has no packed encoding of {ty}: use --leaf abi or abi-double"
+            )));
+        }
+        let advance =
+            |next: &mut usize, field: &Field| Some(std::mem::replace(next, next.saturating_add(field.ty.head_bytes())));
+        Ok(Self {
+            heads: fields.iter().scan(0, advance).collect(),
+            all_words: fields.iter().all(|field| matches!(field.ty, Type::Word(_))),
+            tuple: Type::Tuple(fields.clone()).to_dyn(),
+            types,
+            encoding,
+            fields,
+        })
+    }
+
+    /// The types: none for a list of hashes.
+    pub fn types(&self) -> &Types {
+        &self.types
+    }
+
+    /// The leaf encoding.
+    pub fn encoding(&self) -> LeafEncoding {
+        self.encoding
+    }
+
+    /// Reads a JSON array with one value for each type, as strictly as a row of a list.
+    pub fn parse_json(&self, row: &str) -> Result<Values> {
+        let encoded = self.encode_alone(&json_cells(row).map_err(Error::Input)?, &[])?;
+        self.decode(&encoded).ok_or_else(|| Error::Input("the values are too large to decode".into()))
+    }
+
+    /// The leaf of these values. Fails if they are of other types.
+    pub fn leaf(&self, values: &Values) -> Result<B256> {
+        let row = DynSolValue::Tuple(values.0.clone());
+        if !self.tuple.matches(&row) {
+            return Err(Error::Input(format!("the values {values} are not of the types {}", self.types)));
+        }
+        Ok(self.leaves(&[&row.abi_encode_params()]).0[0])
+    }
+
+    pub(crate) fn has_values(&self) -> bool {
+        !self.types.0.is_empty()
+    }
+
+    pub(crate) fn is_all_strings(&self) -> bool {
+        self.fields.iter().all(|field| field.ty == Type::String)
+    }
+
+    /// Appends a row's encoding. `cell(i)` is the cell of field `i`, and an error names its field.
+    pub(crate) fn encode<'c>(
+        &self,
+        cell: impl Fn(usize) -> &'c Cell<'c>,
+        decimals: &[Option<u8>],
+        mixed: &mut MixedCase,
+        out: &mut Vec<u8>,
+    ) -> Result<(), (usize, Refusal)> {
+        let mut values = Vec::new();
+        for (i, field) in self.fields.iter().enumerate() {
+            let (cell, decimals) = (cell(i), decimals.get(i).copied().flatten());
+            mixed.field = i;
+            match &field.ty {
+                _ if cell.text.len() > limits::CELL_BYTES => Err(Fault::TooLong.of(&cell.text)),
+                Type::Word(word) if self.all_words => {
+                    word.parse(&cell.text, decimals, mixed).map(|word| out.extend(word.0))
+                }
+                ty => parse_value(ty, cell, decimals, mixed).map(|value| values.push(value)),
+            }
+            .map_err(|refusal| (i, refusal))?;
+        }
+        if !self.all_words {
+            out.extend(DynSolValue::Tuple(values).abi_encode_params());
+        }
+        Ok(())
+    }
+
+    /// Encodes a row that is not part of a list.
+    pub(crate) fn encode_alone(&self, cells: &[Cell], decimals: &[Option<u8>]) -> Result<Vec<u8>> {
+        if cells.len() != self.fields.len() {
+            let types = Types(self.fields.clone());
+            return Err(Error::Input(format!("found {} values, but the types are {types}", cells.len())));
+        }
+        let (mut mixed, mut encoded) = (MixedCase::default(), Vec::new());
+        let refused = self.encode(|i| &cells[i], decimals, &mut mixed, &mut encoded).err();
+        match refused.or_else(|| mixed.wrong_checksums().next().map(|(address, refusal)| (address.field, refusal))) {
+            Some((field, refusal)) => Err(Error::Input(format!("value {}: {refusal}", field + 1))),
+            None => Ok(encoded),
+        }
+    }
+
+    pub(crate) fn decode(&self, encoded: &[u8]) -> Option<Values> {
+        let Ok(DynSolValue::Tuple(values)) = self.tuple.abi_decode_params(encoded) else { return None };
+        Some(Values(values))
+    }
+
+    /// The leaves of rows that [`encode`](Self::encode) wrote, and whether any is the single hash of
+    /// 64 bytes, as an inner node is.
+    pub(crate) fn leaves(&self, rows: &[&[u8]]) -> (Vec<B256>, bool) {
+        let once = |messages: &[&[u8]]| (keccak256_batch(messages), messages.iter().any(|message| message.len() == 64));
+        match self.encoding {
+            LeafEncoding::Hash => (rows.iter().map(|row| B256::from_slice(row)).collect(), false),
+            LeafEncoding::AbiDouble => {
+                let inner = keccak256_batch(rows);
+                (keccak256_batch(&inner.iter().map(B256::as_slice).collect::<Vec<_>>()), false)
+            }
+            LeafEncoding::Packed => {
+                let mut packed = Rows::default();
+                rows.iter().for_each(|row| packed.push_with(|out| self.pack(row, out)));
+                once(&packed.iter().collect::<Vec<_>>())
+            }
+            _ => once(rows),
+        }
+    }
+
+    /// `abi.encodePacked`, cut out of `abi.encode`. Items of arrays keep their padding, as in Solidity.
+    fn pack(&self, row: &[u8], out: &mut Vec<u8>) {
+        let number = |at: usize| row[at + 24..at + 32].iter().fold(0, |number, &byte| number << 8 | usize::from(byte));
+        for (field, &head) in self.fields.iter().zip(&self.heads) {
+            let tail = |item_bytes: usize| &row[number(head) + 32..][..number(number(head)) * item_bytes];
+            out.extend_from_slice(match &field.ty {
+                Type::Word(word) => &row[head..][word.packed()],
+                Type::Bytes | Type::String => tail(1),
+                Type::Array(_, None) => tail(32),
+                fixed => &row[head..][..fixed.head_bytes()],
+            });
+        }
+    }
+
+    /// The field that rows are found by: the first `address` or `bytes20`, else the first.
+    pub(crate) fn key_field(&self) -> usize {
+        let is_address = |field: &Field| matches!(field.ty, Type::Word(WordType::Address | WordType::Bytes(20)));
+        self.fields.iter().position(is_address).unwrap_or(0)
+    }
+
+    /// 32 bytes that stand for one field of an encoded row: see [`key_of`]. Zero if the row is malformed.
+    pub(crate) fn key(&self, field: usize, row: &[u8]) -> B256 {
+        let key = match self.fields[field].ty {
+            Type::Word(_) => row.get(self.heads[field]..).and_then(<[u8]>::first_chunk).map(B256::from),
+            _ => self.decode(row).map(|values| key_of(&values.0[field])),
+        };
+        key.unwrap_or_default()
+    }
+}
+
+/// A value's ABI word, or the hash of its encoding if it has no single word.
+pub(crate) fn key_of(value: &DynSolValue) -> B256 {
+    value.as_word().unwrap_or_else(|| keccak256(value.abi_encode()))
+}
+
+/// Byte strings, end to end.
+#[derive(Default)]
+pub(crate) struct Rows {
+    pub(crate) bytes: Vec<u8>,
+    pub(crate) ends: Vec<usize>,
+}
+
+impl Rows {
+    pub(crate) fn push_with(&mut self, write: impl FnOnce(&mut Vec<u8>)) {
+        write(&mut self.bytes);
+        self.ends.push(self.bytes.len());
+    }
+
+    pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = &[u8]> {
+        (0..self.ends.len()).map(|i| &self.bytes[i.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[i]])
+    }
+}

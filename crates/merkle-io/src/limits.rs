@@ -1,0 +1,22 @@
+//! Limits on input, far above real use, so that a wrong file fails fast instead of filling memory.
+
+pub(crate) const MIB: usize = 1 << 20;
+
+pub(crate) const CELL_BYTES: usize = 4 * MIB;
+pub(crate) const ROW_BYTES: usize = 16 * MIB;
+/// As many as a spreadsheet has.
+pub(crate) const COLUMNS: usize = 16_384;
+/// Arrays and tuples inside each other.
+pub(crate) const NESTING: usize = 32;
+/// A JSON document is held in memory whole, unlike CSV and JSON Lines.
+pub(crate) const DOCUMENT_BYTES: usize = 2047 * MIB;
+
+/// Rows held in memory, unless `--max-rows` says otherwise.
+pub(crate) const DEFAULT_ROWS: u64 = 100_000_000;
+/// A tree file numbers its rows in 32 bits.
+pub(crate) const ROWS: u64 = u32::MAX as u64;
+
+/// Bad rows, repeats and findings that are described; the rest are counted.
+pub(crate) const REPORTED: usize = 20;
+/// Past this many bad rows, the rest of the list is not worth reading.
+pub(crate) const COUNTED_BAD_ROWS: u64 = 5_000_000;

@@ -1,0 +1,116 @@
+//! Turns rows of cells into encoded rows and leaves, a block at a time.
+
+use alloy_primitives::B256;
+
+use super::columns::Columns;
+use crate::{
+    BadRow, LeafFormat,
+    abi::{Cell, Form, MixedCase},
+    leaf::Rows,
+    limits::REPORTED,
+};
+
+/// Consecutive rows of a list.
+#[derive(Default)]
+pub(crate) struct Batch {
+    /// `abi.encode` of each row.
+    pub(crate) rows: Rows,
+    pub(crate) lines: Vec<u64>,
+    pub(crate) leaves: Vec<B256>,
+    pub(super) looks_like_node: bool,
+    pub(super) bad_rows: BadRows,
+}
+
+#[derive(Default)]
+pub(super) struct BadRows {
+    pub(super) first: Vec<BadRow>,
+    pub(super) count: u64,
+}
+
+impl BadRows {
+    /// `describe` gives the column and the message, and is called only for rows that will be shown.
+    pub(super) fn add(&mut self, line: u64, describe: impl FnOnce() -> (Option<String>, String)) {
+        self.count += 1;
+        if self.first.len() < REPORTED {
+            let (column, message) = describe();
+            self.first.push(BadRow { line, column, message });
+        }
+    }
+
+    pub(super) fn merge(&mut self, other: Self) {
+        self.count += other.count;
+        self.first.extend(other.first);
+        self.first.sort_by_key(|row| row.line);
+        self.first.truncate(REPORTED);
+    }
+}
+
+pub(super) struct Encoder<'a> {
+    format: &'a LeafFormat,
+    columns: &'a Columns,
+    mixed: MixedCase,
+    batch: Batch,
+}
+
+impl<'a> Encoder<'a> {
+    pub(super) fn new(format: &'a LeafFormat, columns: &'a Columns) -> Self {
+        Self { format, columns, mixed: MixedCase::default(), batch: Batch::default() }
+    }
+
+    pub(super) fn refuse(&mut self, line: u64, message: impl Into<String>) {
+        self.batch.bad_rows.add(line, || (None, message.into()));
+    }
+
+    /// Adds a record of delimited text, unless it is blank.
+    pub(super) fn push_record(&mut self, line: u64, cells: &[Cell]) {
+        if !cells.iter().all(Cell::is_blank) {
+            return self.push(line, cells);
+        }
+        // Where every field is a string, spaces and empty quotes can be values.
+        if self.format.is_all_strings() {
+            if cells.iter().any(|cell| cell.form == Form::Quoted) {
+                self.push(line, cells);
+            } else if cells.iter().any(|cell| !cell.text.is_empty()) {
+                self.refuse(line, "the row holds only spaces: quote them if they are a value, or remove them");
+            }
+        }
+    }
+
+    pub(super) fn push(&mut self, line: u64, cells: &[Cell]) {
+        let Self { format, columns, mixed, batch } = self;
+        if !columns.fits(cells) {
+            return batch.bad_rows.add(line, || {
+                let (column, message) = columns.misfit(cells.len(), format.has_values());
+                (Some(column), message)
+            });
+        }
+        let (bytes, addresses) = (batch.rows.bytes.len(), mixed.addresses.len());
+        mixed.row = batch.lines.len();
+        match format.encode(|field| &cells[columns.picks[field]], &columns.decimals, mixed, &mut batch.rows.bytes) {
+            Ok(()) => {
+                batch.rows.ends.push(batch.rows.bytes.len());
+                batch.lines.push(line);
+            }
+            Err((field, refusal)) => {
+                batch.rows.bytes.truncate(bytes);
+                mixed.addresses.truncate(addresses);
+                batch.bad_rows.add(line, || (Some(columns.describe(field)), refusal.to_string()));
+            }
+        }
+    }
+
+    pub(super) fn finish(self) -> Batch {
+        let Self { format, columns, mixed, mut batch } = self;
+        let (mut mistyped, mut last_row) = (BadRows::default(), None);
+        for (address, refusal) in mixed.wrong_checksums() {
+            if last_row.replace(address.row) != Some(address.row) {
+                mistyped.add(batch.lines[address.row], || (Some(columns.describe(address.field)), refusal.to_string()));
+            }
+        }
+        batch.bad_rows.merge(mistyped);
+        if batch.bad_rows.count == 0 {
+            (batch.leaves, batch.looks_like_node) = format.leaves(&batch.rows.iter().collect::<Vec<_>>());
+        }
+        batch
+    }
+}

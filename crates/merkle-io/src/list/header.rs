@@ -1,0 +1,111 @@
+//! Tells titles and a header from data. When in doubt a row is data, so that it is read or refused,
+//! never dropped.
+
+use super::{Request, columns::pick};
+use crate::{
+    Event,
+    abi::{Cell, Type},
+    error::{Error, Result, quoted},
+    event::Events,
+};
+
+/// How many rows may stand above the data.
+const MOST_ABOVE: usize = 10;
+
+/// A row from the top of a list.
+pub(crate) struct Record<'a> {
+    pub(super) line: u64,
+    pub(super) cells: Vec<Cell<'a>>,
+}
+
+impl Record<'_> {
+    /// The number of cells, without the blank ones that end it.
+    pub(super) fn width(&self) -> usize {
+        self.cells.iter().rposition(|cell| !cell.is_blank()).map_or(0, |last| last + 1)
+    }
+
+    pub(super) fn names(&self) -> Vec<String> {
+        self.cells[..self.width()].iter().map(|cell| String::from_utf8_lossy(cell.trimmed()).into_owned()).collect()
+    }
+
+    fn describe(&self) -> String {
+        quoted(self.names().join(", ").as_bytes())
+    }
+
+    fn has_words(&self) -> bool {
+        self.cells.iter().any(|cell| cell.trimmed().contains(&b' '))
+    }
+
+    /// Whether this row can be a title over a header or data of `width` cells.
+    fn is_title(&self, width: usize) -> bool {
+        let is_value =
+            |cell: &Cell| has_hex_run(cell.trimmed(), 16) || is_number(cell.trimmed()) || is_ens_name(cell.trimmed());
+        !self.cells.iter().any(is_value) && (self.width() != width || self.has_words())
+    }
+
+    fn is_header(&self, request: &Request) -> bool {
+        let Ok(picks) = pick(request, Some(&self.names())) else { return false };
+        let typed = request.format.fields.iter().zip(picks).filter(|(field, _)| field.ty != Type::String);
+        let mut cells = typed.map(|(_, column)| self.cells.get(column)).peekable();
+        request.names_columns()
+            || cells.peek().is_some() && cells.all(|cell| cell.is_some_and(|cell| is_name(cell.trimmed())))
+    }
+}
+
+/// How many of the first records are not data, and the header's names if the last of them is one.
+pub(super) fn find(records: &[Record], request: &Request, events: Events) -> Result<(usize, Option<Vec<String>>)> {
+    if request.read.no_header || records.is_empty() {
+        return Ok((0, None));
+    }
+    let fields = &request.format.fields;
+    let top = &records[..records.len().min(MOST_ABOVE)];
+    let under_titles = |&at: &usize| top[..at].iter().all(|above| above.is_title(top[at].width()));
+    let mut headers = (0..top.len()).filter(|&at| top[at].is_header(request)).filter(under_titles);
+    // A name that was asked for marks the header. Otherwise a title can look like one, so take the lowest.
+    let found = if request.names_columns() { headers.next() } else { headers.next_back() };
+
+    let lone_titles = top.iter().take_while(|row| row.width() == 1 && fields.len() > 1 && row.is_title(1)).count();
+    let header = found
+        .or(Some(lone_titles).filter(|&at| at < records.len() && (request.read.header || request.names_columns())));
+    if header.is_none() && request.format.is_all_strings() {
+        let (line, row) = (records[0].line, records[0].describe());
+        return Err(Error::Options(format!(
+            "line {line}: every column is a string, so {row} could be a header or data: pass --header or --no-header"
+        )));
+    }
+
+    // With no header under it, a lone string may be a row that lacks its other cells.
+    let titles = header.unwrap_or(if fields[0].ty == Type::String { 0 } else { lone_titles });
+    for title in &records[..titles] {
+        events(Event::Note(format!("skipped line {} as a title: {}", title.line, title.describe())));
+    }
+    let Some(header) = header.map(|at| &records[at]) else { return Ok((titles, None)) };
+    let message = format!("skipped line {} as the header: {}", header.line, header.describe());
+    let holds_data = header.cells.iter().any(|cell| has_hex_run(cell.trimmed(), 16));
+    events(if holds_data { Event::Warning(message + ", though it looks like data") } else { Event::Note(message) });
+    Ok((titles + 1, Some(header.names())))
+}
+
+/// Whether text reads as a column's name, rather than as a value, however mistyped.
+pub(crate) fn is_name(text: &[u8]) -> bool {
+    const VALUES: [&str; 9] = ["true", "false", "null", "nan", "none", "undefined", "n/a", "#n/a", "#name?"];
+    let count = |is_kind: fn(&u8) -> bool| text.iter().filter(|byte| is_kind(byte)).count();
+    text.first().is_some_and(|first| first.is_ascii_alphabetic() || b"_#".contains(first) || !first.is_ascii())
+        && count(u8::is_ascii_digit) <= count(|byte| byte.is_ascii_alphabetic()).max(count(|byte| !byte.is_ascii()) / 4)
+        && !VALUES.iter().any(|value| text.eq_ignore_ascii_case(value.as_bytes()))
+        && !text.ends_with(b"!")
+        && !has_hex_run(text, 8)
+        && !is_ens_name(text)
+}
+
+fn has_hex_run(text: &[u8], length: usize) -> bool {
+    text.starts_with(b"0x") || text.split(|byte| !byte.is_ascii_hexdigit()).any(|run| run.len() >= length)
+}
+
+fn is_number(text: &[u8]) -> bool {
+    text.iter().any(u8::is_ascii_digit) && text.iter().all(|byte| byte.is_ascii_digit() || b".,+-eE".contains(byte))
+}
+
+fn is_ens_name(text: &[u8]) -> bool {
+    text.to_ascii_lowercase().ends_with(b".eth")
+}

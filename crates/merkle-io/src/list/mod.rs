@@ -1,0 +1,265 @@
+//! Reads a list, in any of its forms, into batches of encoded rows and their leaves.
+//!
+//! ```text
+//! bytes ─ text ─┬─ dialect, csv ──────────────┬─ columns ─ batch
+//!               ├─ json (lines) ──────────────┤
+//!               └─ document, published, json ─┘
+//! ```
+
+mod batch;
+mod columns;
+mod csv;
+mod dialect;
+mod document;
+mod header;
+mod json;
+mod pipeline;
+mod published;
+mod sample;
+mod text;
+
+use std::cell::Cell as Shared;
+
+use alloy_primitives::B256;
+use merkle_core::{LeafEncoding, Scheme};
+
+use crate::{
+    Event, LeafFormat, ListOptions, ReadOptions,
+    error::{Error, Result},
+    event::Events,
+    keys::Keys,
+    limits,
+};
+pub(crate) use batch::Batch;
+use batch::{BadRows, Encoder};
+pub(crate) use columns::Columns;
+pub(crate) use document::Document;
+use json::{JsonRow, Syntax};
+pub(crate) use json::{cell as json_cell, json_cells};
+pub(crate) use published::{Claims, Published};
+pub(crate) use sample::{Sampled, sample_columns};
+pub(crate) use text::Text;
+
+/// About as much work as a block of text.
+const DOCUMENT_ROWS_PER_BATCH: usize = 2048;
+
+/// What the reader is asked to find in each row.
+pub(crate) struct Request {
+    pub(crate) format: LeafFormat,
+    pub(crate) read: ReadOptions,
+}
+
+impl Request {
+    /// Whether `--columns` uses a name, which only a header can have.
+    fn names_columns(&self) -> bool {
+        self.read.columns.iter().any(|column| column.trim().parse::<usize>().is_err())
+    }
+}
+
+/// A list whose form is known, ready to be read.
+pub(crate) struct List<'a> {
+    pub(crate) scheme: Scheme,
+    pub(crate) request: Request,
+    pub(crate) columns: Columns,
+    /// The root that a published file states, if it is read as its publisher meant.
+    pub(crate) stated_root: Option<B256>,
+    body: Body<'a>,
+}
+
+enum Body<'a> {
+    Delimited(Text<'a>, u8),
+    JsonLines(Text<'a>),
+    Document(&'a [JsonRow<'a>]),
+}
+
+/// Finds out what `text` is, and hands the list to `then`.
+pub(crate) fn open<T>(
+    mut text: Text,
+    options: &ListOptions,
+    events: Events,
+    then: impl FnOnce(List, Events) -> Result<T>,
+) -> Result<T> {
+    text.read_ahead(dialect::SAMPLE_ROWS)?;
+    let syntax = json::syntax(&text.buffer);
+    if syntax == Syntax::JsonDocument {
+        let document = Document::read(&mut text)?;
+        return match Published::recognise(&document)? {
+            Some(published) => then(List::from_published(&published, options, events)?, events),
+            None => then(List::from_rows(&document.rows(options)?, options, events)?, events),
+        };
+    }
+    let (scheme, request) = resolve(options)?;
+    let (columns, body) = if syntax == Syntax::JsonLines {
+        let first = json_lines(&text.buffer, 1).next().and_then(Result::ok);
+        let (columns, is_header) = json::detect(first, &request, events)?;
+        let header_end = first.filter(|_| is_header).map(|row| row.value.as_bytes().as_ptr_range().end.addr());
+        text.take(header_end.map_or(0, |end| end - text.buffer.as_ptr().addr()));
+        (columns, Body::JsonLines(text))
+    } else {
+        let (separator, columns) = dialect::detect(&mut text, &request, events)?;
+        (columns, Body::Delimited(text, separator))
+    };
+    then(List { scheme, request, columns, stated_root: None, body }, events)
+}
+
+fn resolve(options: &ListOptions) -> Result<(Scheme, Request)> {
+    let (scheme, format) = options.resolve()?;
+    Ok((scheme, Request { format, read: options.read.clone() }))
+}
+
+/// The lines that are not blank, or the number of one that is not UTF-8.
+fn json_lines(text: &[u8], first_line: u64) -> impl Iterator<Item = Result<JsonRow<'_>, u64>> {
+    let lines = text
+        .split(|&byte| byte == b'\n')
+        .flat_map(|line| line.strip_suffix(b"\r").unwrap_or(line).split(|&byte| byte == b'\r'));
+    let filled = (first_line..).zip(lines.map(<[u8]>::trim_ascii)).filter(|(_, row)| !row.is_empty());
+    filled.map(|(line, row)| str::from_utf8(row).map(|value| JsonRow { line, key: None, value }).or(Err(line)))
+}
+
+fn no_rows() -> Error {
+    Error::Input("the list has no rows: check that this is the right file, and that it was saved".into())
+}
+
+impl<'a> List<'a> {
+    fn from_rows(rows: &'a [JsonRow<'a>], options: &ListOptions, events: Events) -> Result<Self> {
+        let (scheme, request) = resolve(options)?;
+        let (columns, is_header) = json::detect(rows.first().copied(), &request, events)?;
+        Ok(Self { scheme, request, columns, stated_root: None, body: Body::Document(&rows[usize::from(is_header)..]) })
+    }
+
+    pub(crate) fn from_published(published: &'a Published, given: &ListOptions, events: Events) -> Result<Self> {
+        let list = Self::from_rows(&published.rows, &published.options_under(given), events)?;
+        let (scheme, format) = published.options.resolve()?;
+        let is_as_published = list.scheme == scheme && list.request.format.encoding() == format.encoding();
+        Ok(Self { stated_root: is_as_published.then_some(published.root), ..list })
+    }
+
+    /// Hands every batch to `sink`, in order, and returns the number of rows. Once a row is bad, the rest
+    /// are only checked.
+    pub(crate) fn read(self, row_limit: u64, events: Events, mut sink: impl FnMut(Batch) -> Result<()>) -> Result<u64> {
+        let Self { scheme, request, columns, body, .. } = self;
+        let format = &request.format;
+        let is_map = matches!(body, Body::Document([JsonRow { key: Some(_), .. }, ..]));
+        let mut map_keys = columns.picks.iter().position(|&column| is_map && column == 0).map(Keys::new);
+
+        let (mut count, mut bad_rows, mut looks_like_node) = (0, BadRows::default(), false);
+        body.encode(&request, &columns, &mut |mut batch, progress| {
+            events(progress);
+            count += batch.lines.len() as u64;
+            looks_like_node |= batch.looks_like_node;
+            bad_rows.merge(std::mem::take(&mut batch.bad_rows));
+            if bad_rows.count > limits::COUNTED_BAD_ROWS {
+                events(Event::Note("stopped reading, so there may be more bad rows than are counted".into()));
+                return Err(std::mem::take(&mut bad_rows).into());
+            }
+            if count > row_limit {
+                return Err(too_many_rows(row_limit));
+            }
+            if bad_rows.count > 0 {
+                return Ok(());
+            }
+            map_keys.iter_mut().try_for_each(|keys| keys.extend(format, &batch.rows, &batch.lines))?;
+            sink(batch)
+        })?;
+
+        if bad_rows.count > 0 {
+            return Err(bad_rows.into());
+        }
+        if let Some(keys) = map_keys {
+            keys.refuse_repeats(format, &columns.describe(keys.field), "a JSON map must not repeat a key")?;
+        }
+        warn_of_weak_leaves(format, looks_like_node && !scheme.binds_index(), events);
+        if count == 0 { Err(no_rows()) } else { Ok(count) }
+    }
+}
+
+impl Body<'_> {
+    fn encode(
+        self,
+        request: &Request,
+        columns: &Columns,
+        consume: &mut dyn FnMut(Batch, Event) -> Result<()>,
+    ) -> Result<()> {
+        let encode_json = |rows: &mut dyn Iterator<Item = Result<JsonRow, u64>>| {
+            let mut encoder = Encoder::new(&request.format, columns);
+            for row in rows {
+                match row.map(|row| (row.line, row.cells(request, columns))) {
+                    Ok((line, Ok(cells))) => encoder.push(line, &cells),
+                    Ok((line, Err(message))) => encoder.refuse(line, message),
+                    Err(line) => encoder.refuse(line, "the row is not UTF-8, as JSON must be: save the file as UTF-8"),
+                }
+            }
+            encoder.finish()
+        };
+        let encode_delimited = |block: text::Block, separator| {
+            let mut encoder = Encoder::new(&request.format, columns);
+            let (mut records, mut cells) =
+                (csv::Records { rest: &block.bytes, line: block.line, separator }, Vec::new());
+            while let Some((line, fault)) = records.next(&mut cells) {
+                match fault {
+                    Some(message) => encoder.refuse(line, message),
+                    None => encoder.push_record(line, &cells),
+                }
+            }
+            encoder.finish()
+        };
+
+        let progress = Shared::new((0, None));
+        let consume = |batch| {
+            consume(batch, Event::Progress { stage: "reading", done: progress.get().0, total: progress.get().1 })
+        };
+        let next_block = |text: &mut Text, whole_rows: &dyn Fn(&[u8]) -> usize| {
+            text.next_block(whole_rows).inspect(|_| progress.set((text.done, text.total)))
+        };
+        match self {
+            Self::Delimited(mut text, separator) => pipeline::run(
+                || next_block(&mut text, &|bytes| csv::whole_records(bytes, separator)),
+                |block| encode_delimited(block, separator),
+                consume,
+            ),
+            Self::JsonLines(mut text) => pipeline::run(
+                || next_block(&mut text, &csv::whole_lines),
+                |block| encode_json(&mut json_lines(&block.bytes, block.line)),
+                consume,
+            ),
+            Self::Document(rows) => {
+                let mut chunks = rows.chunks(DOCUMENT_ROWS_PER_BATCH);
+                let total = chunks.len() as u64;
+                pipeline::run(
+                    || Ok(chunks.next().inspect(|_| progress.set((total - chunks.len() as u64, Some(total))))),
+                    |chunk| encode_json(&mut chunk.iter().copied().map(Ok)),
+                    consume,
+                )
+            }
+        }
+    }
+}
+
+impl From<BadRows> for Error {
+    fn from(BadRows { first, count }: BadRows) -> Self {
+        Self::BadRows { first, count }
+    }
+}
+
+fn too_many_rows(limit: u64) -> Error {
+    Error::Input(format!("the list is past the limit of {limit} rows: raise it with --max-rows, or split the list"))
+}
+
+fn warn_of_weak_leaves(format: &LeafFormat, node_passes_as_leaf: bool, events: Events) {
+    if node_passes_as_leaf {
+        events(Event::Warning(
+            "a leaf is the single hash of 64 bytes, as an inner node is, so under sorted pairing an inner node could \
+             pass as a leaf. Use --leaf abi-double if the contract is yours to choose"
+                .into(),
+        ));
+    }
+    if format.encoding() == LeafEncoding::Packed
+        && format.fields.iter().filter(|field| field.ty.is_dynamic()).count() > 1
+    {
+        events(Event::Warning(
+            "with two or more dynamic fields packed, different rows can share a leaf. Use --leaf abi or abi-double \
+             if the contract is yours to choose"
+                .into(),
+        ));
+    }
+}

@@ -1,0 +1,3 @@
+//! Lists, tree files and other tools' formats, through the public API.
+
+mod vectors;
