@@ -1,2 +1,39 @@
-//! x
-fn main() {}
+//! The `merkle` command. It only reads arguments and prints: the work is in `merkle-io`.
+
+mod args;
+mod commands;
+mod console;
+mod draw;
+mod report;
+
+use std::{io::ErrorKind, process::ExitCode};
+
+use clap::Parser;
+use merkle_io::Error;
+
+use console::Console;
+
+const NO: u8 = 1;
+const BAD_INPUT: u8 = 2;
+
+fn main() -> ExitCode {
+    let command = args::Args::parse().command;
+    let mut console = Console::new();
+    let error = match commands::run(command, &mut console) {
+        Ok(true) => return ExitCode::SUCCESS,
+        Ok(false) => return NO.into(),
+        Err(error) => error,
+    };
+    match error.downcast_ref() {
+        // Whoever was reading an export has had enough.
+        Some(Error::Io { cause, .. }) if cause.kind() == ErrorKind::BrokenPipe => ExitCode::SUCCESS,
+        Some(Error::NotFound { .. }) => {
+            console.tell(error);
+            NO.into()
+        }
+        _ => {
+            console.tell(format_args!("error: {error:#}"));
+            BAD_INPUT.into()
+        }
+    }
+}
