@@ -17,7 +17,8 @@ Examples:
   merkle build airdrop.csv --scheme openzeppelin --types address,uint256 -o airdrop.tree
   merkle prove airdrop.tree --find 0x1111111111111111111111111111111111111111
 
-A LIST is CSV, JSON or JSON Lines, and - is standard input. Results go to stdout, the rest to stderr.
+A LIST is CSV, JSON or JSON Lines, and - is standard input.
+Results go to stdout, the rest to stderr.
 Exit 0 is yes; 1 is no (invalid, not found, no match, different); 2 is bad usage or bad input."
 )]
 pub(crate) struct Args {
@@ -33,6 +34,7 @@ Examples:
   merkle root airdrop.csv --scheme openzeppelin --types address,uint256 --decimals amount=18
   cat hashes.txt | merkle root - --scheme positional")]
     Root {
+        /// CSV, JSON or JSON Lines, or - for standard input
         list: PathBuf,
         #[command(flatten)]
         format: Format,
@@ -45,6 +47,7 @@ Examples:
 Example:
   merkle build airdrop.csv --scheme openzeppelin --types address,uint256 --unique 1 -o airdrop.tree")]
     Build {
+        /// CSV, JSON or JSON Lines, or - for standard input
         list: PathBuf,
         /// The tree file. One that is there already is replaced only by a complete new one
         #[arg(short, long, value_name = "TREE")]
@@ -83,6 +86,7 @@ Examples:
   merkle export airdrop.tree --format openzeppelin -o dump.json
   merkle export airdrop.tree --format shards -o public/claims")]
     Export {
+        /// A file that `merkle build` wrote
         tree: PathBuf,
         #[arg(long)]
         format: Export,
@@ -97,6 +101,7 @@ Examples:
   merkle inspect airdrop.tree --index 3
   merkle inspect airdrop.tree --solidity > src/Verifier.sol")]
     Inspect {
+        /// A file that `merkle build` wrote
         tree: PathBuf,
         /// Draw the path of this leaf's proof
         #[arg(long, value_name = "N", conflicts_with_all = ["json", "solidity"])]
@@ -115,6 +120,7 @@ Options that you give are taken as known, and the rest are tried.
 Example:
   merkle identify airdrop.csv --root 0x…")]
     Identify {
+        /// CSV, JSON or JSON Lines, or - for standard input
         list: PathBuf,
         /// The root to reproduce
         #[arg(long, value_name = "HASH")]
@@ -130,6 +136,7 @@ Example:
 Example:
   merkle audit reward-distribution-data.json --root 0x…")]
     Audit {
+        /// The published JSON file
         file: PathBuf,
         /// The root that the file should have, such as the contract's
         #[arg(long, value_name = "HASH")]
@@ -143,7 +150,9 @@ Example:
 Example:
   merkle diff march.tree april.tree")]
     Diff {
+        /// The earlier tree file
         old: PathBuf,
+        /// The later tree file
         new: PathBuf,
         #[command(flatten)]
         format: Format,
@@ -154,6 +163,7 @@ Example:
 Example:
   merkle extract batch.tree --range 40..48 -o batch.slice && merkle prove batch.slice --index 42")]
     Extract {
+        /// A file that `merkle build` wrote
         tree: PathBuf,
         /// The indices from A up to, but not including, B
         #[arg(long, value_name = "A..B", value_parser = range)]
@@ -172,7 +182,9 @@ The tree file knows its scheme and types.
 Example:
   merkle append batch.tree more.csv")]
     Append {
+        /// A file that `merkle build` wrote
         tree: PathBuf,
+        /// CSV, JSON or JSON Lines, or - for standard input
         list: PathBuf,
         #[command(flatten)]
         format: Format,
@@ -207,6 +219,7 @@ pub(crate) struct Format {
 #[derive(clap::Args)]
 #[command(group(ArgGroup::new("leaves").required(true).args(["index", "row", "find", "range", "extends"])))]
 pub(crate) struct Prove {
+    /// A file that `merkle build` wrote
     pub(crate) tree: PathBuf,
     /// Leaves by their place in the tree, from 0
     #[arg(long, value_name = "N", value_delimiter = ',')]
@@ -235,6 +248,7 @@ pub(crate) struct Prove {
 #[derive(clap::Args)]
 #[command(group(ArgGroup::new("leaf").required(true).args(["index", "find"])))]
 pub(crate) struct Update {
+    /// A file that `merkle build` wrote
     pub(crate) tree: PathBuf,
     /// The row's new values, one for each type, or its new hash
     #[arg(required = true, allow_negative_numbers = true)]
@@ -297,6 +311,7 @@ Example:
 
 #[derive(clap::Args)]
 pub(crate) struct SparseInput {
+    /// CSV, JSON or JSON Lines, or - for standard input
     pub(crate) list: PathBuf,
     /// The types of the key and the value. Each is stored as its 32-byte ABI word
     #[arg(long, value_name = "KEY,VALUE", default_value = "bytes32,bytes32")]

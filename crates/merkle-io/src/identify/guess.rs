@@ -7,14 +7,16 @@ use crate::{
     list::Sampled,
 };
 
-/// Each is read and tried under every scheme, so a long list of them would take long.
-const MOST_READINGS: usize = 200;
+/// Each reading goes through the whole list under every scheme, so a long list gets fewer of them.
+const BYTES_TO_READ: usize = 256 << 20;
+const FEWEST_READINGS: usize = 32;
+const MOST_READINGS: usize = 1000;
 
 /// A type, and the decimals to read it with.
 type Guess = (String, Option<u8>);
 
 /// Ways to read the list, likeliest first: each column's first guess, then one or two columns otherwise.
-pub(super) fn readings(sampled: Sampled, options: &ListOptions) -> Result<Vec<ListOptions>> {
+pub(super) fn readings(sampled: Sampled, list_bytes: usize, options: &ListOptions) -> Result<Vec<ListOptions>> {
     let columns = match sampled {
         Sampled::Types(types) => return Ok(vec![ListOptions { types: Some(types), ..options.clone() }]),
         Sampled::Columns(columns) => columns,
@@ -41,7 +43,7 @@ pub(super) fn readings(sampled: Sampled, options: &ListOptions) -> Result<Vec<Li
         }
         Ok(reading)
     };
-    changes.take(MOST_READINGS).map(reading).collect()
+    changes.take((BYTES_TO_READ / list_bytes.max(1)).clamp(FEWEST_READINGS, MOST_READINGS)).map(reading).collect()
 }
 
 /// The types that can read all of a column's cells, likeliest first.

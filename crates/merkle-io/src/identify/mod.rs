@@ -74,7 +74,7 @@ pub fn identify(
     let readings = if options.types.is_some() {
         vec![options.clone()]
     } else {
-        guess::readings(list::sample_columns(reopen()?, options)?, options)?
+        guess::readings(list::sample_columns(reopen()?, options)?, bytes.len(), options)?
     };
     let mut search = Search { root, given: options, seen: HashSet::new(), found: Identification::default() };
     let mut first_error = None;

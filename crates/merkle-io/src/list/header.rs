@@ -38,8 +38,10 @@ impl Record<'_> {
 
     /// Whether this row can be a title over a header or data of `width` cells.
     fn is_title(&self, width: usize) -> bool {
-        let is_value =
-            |cell: &Cell| has_hex_run(cell.trimmed(), 16) || is_number(cell.trimmed()) || is_ens_name(cell.trimmed());
+        let is_value = |cell: &Cell| match cell.trimmed() {
+            text if text.contains(&b' ') => has_hex_run(text, 16),
+            text => has_hex_run(text, 16) || is_number(text) || is_ens_name(text) || is_stand_in(text),
+        };
         !self.cells.iter().any(is_value) && (self.width() != width || self.has_words())
     }
 
@@ -64,7 +66,8 @@ pub(super) fn find(records: &[Record], request: &Request, events: Events) -> Res
     // A name that was asked for marks the header. Otherwise a title can look like one, so take the lowest.
     let found = if request.names_columns() { headers.next() } else { headers.next_back() };
 
-    let lone_titles = top.iter().take_while(|row| row.width() == 1 && fields.len() > 1 && row.is_title(1)).count();
+    let is_lone_title = |row: &&Record| row.width() == 1 && fields.len() > 1 && row.is_title(fields.len());
+    let lone_titles = top.iter().take_while(is_lone_title).count();
     let header = found
         .or(Some(lone_titles).filter(|&at| at < records.len() && (request.read.header || request.names_columns())));
     if header.is_none() && request.format.is_all_strings() {
@@ -88,12 +91,10 @@ pub(super) fn find(records: &[Record], request: &Request, events: Events) -> Res
 
 /// Whether text reads as a column's name, rather than as a value, however mistyped.
 pub(crate) fn is_name(text: &[u8]) -> bool {
-    const VALUES: [&str; 9] = ["true", "false", "null", "nan", "none", "undefined", "n/a", "#n/a", "#name?"];
     let count = |is_kind: fn(&u8) -> bool| text.iter().filter(|byte| is_kind(byte)).count();
     text.first().is_some_and(|first| first.is_ascii_alphabetic() || b"_#".contains(first) || !first.is_ascii())
         && count(u8::is_ascii_digit) <= count(|byte| byte.is_ascii_alphabetic()).max(count(|byte| !byte.is_ascii()) / 4)
-        && !VALUES.iter().any(|value| text.eq_ignore_ascii_case(value.as_bytes()))
-        && !text.ends_with(b"!")
+        && !is_stand_in(text)
         && !has_hex_run(text, 8)
         && !is_ens_name(text)
 }
@@ -108,4 +109,10 @@ fn is_number(text: &[u8]) -> bool {
 
 fn is_ens_name(text: &[u8]) -> bool {
     text.to_ascii_lowercase().ends_with(b".eth")
+}
+
+/// Words that are values, or that programs and spreadsheets write in place of one.
+fn is_stand_in(text: &[u8]) -> bool {
+    let words = ["true", "false", "null", "nan", "none", "undefined", "n/a", "#n/a"];
+    matches!(text, [b'#', .., b'!' | b'?']) || words.iter().any(|word| text.eq_ignore_ascii_case(word.as_bytes()))
 }

@@ -1,3 +1,11 @@
 //! Lists, tree files and other tools' formats, through the public API.
 
+mod audits;
+mod edits;
+mod identify;
+mod lists;
+mod properties;
+mod refusals;
+mod support;
+mod tree_files;
 mod vectors;

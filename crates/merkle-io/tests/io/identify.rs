@@ -1,0 +1,84 @@
+//! "Why is my root different?"
+
+use alloy_primitives::{B256, keccak256};
+use merkle_core::Scheme;
+use merkle_io::{Error, Identification};
+
+use crate::support::*;
+
+fn identify(list: &str, root: B256, flags: &str) -> Result<Identification, Error> {
+    merkle_io::identify(&Folder::new().write("list", list), root, &options(flags), &mut |_| {})
+}
+
+/// The options that made the root are among the matches, and every match makes it again.
+#[track_caller]
+fn assert_identified(list: &str, made_with: &str, known: &str) {
+    let made = Folder::new().root(list, made_with).unwrap();
+    let matches = identify(list, made.root, known).unwrap().matches;
+    let is_ours = |found: &merkle_io::Match| {
+        (&found.scheme, &found.order, &found.leaf, found.depth) == (&made.scheme, &made.order, &made.leaf, made.depth)
+    };
+    assert!(matches.iter().any(is_ours), "{made_with}: {matches:?}");
+    for found in matches {
+        assert_eq!(Folder::new().root(list, &found.options.replace('\'', "")).unwrap().root, made.root, "{found:?}");
+    }
+}
+
+#[test]
+fn every_scheme_order_and_leaf_encoding_is_named() {
+    for count in [5, 7] {
+        for scheme in Scheme::ALL {
+            for order in if scheme.binds_index() { &["input"][..] } else { &["input", "sorted"] } {
+                for leaf in ["abi", "abi-double", "packed"] {
+                    let flags = format!("--scheme {scheme} --order {order} --leaf {leaf} --types address,uint256");
+                    assert_identified(&numbered(0..count), &flags, "");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn depths_types_and_decimals_are_guessed() {
+    let list = format!("Spring airdrop\nto;n\n{}", numbered(0..5).replace(',', ";"));
+    let made_with = [
+        "--scheme padded --depth 32 --types address,uint256",
+        "--scheme sorted-padded --depth 64 --types address,uint256",
+        "--scheme uniswap --types address,uint96",
+        "--scheme flare --types bytes20,uint120",
+        "--scheme openzeppelin --types address,uint256 --decimals 2=18",
+    ];
+    made_with.iter().for_each(|flags| assert_identified(&list, flags, ""));
+    assert_identified(&list, "--scheme murky --types uint256,address --columns n,to", "--columns n,to");
+    assert_identified(&list, "--scheme uniswap --types address,uint40", "--types address,uint40");
+    assert_identified("a,b,c,d\nx,-1,true,0x01\ny,2,false,0x02\n", "--scheme flare --types string,int8,bool,bytes", "");
+    assert_identified("1,2,3\n4,5,6\n", "--scheme uniswap --types uint8,uint256,uint16", "");
+    assert_identified(&expand(r#"{"@A": 1.5, "@B": 2}"#), &format!("{AIRDROP} --decimals 2=6"), "");
+    assert_identified(
+        &expand("{\"n\":1,\"to\":\"@A\"}\n{\"n\":2,\"to\":\"@B\"}\n"),
+        &format!("{AIRDROP} --columns to,n"),
+        "--columns to,n",
+    );
+}
+
+#[test]
+fn hashes_that_were_hashed_again_are_found() {
+    let list: String = (0..5).map(|i| format!("{}\n", keccak256([i]))).collect();
+    for leaf in ["hash", "abi", "abi-double"] {
+        assert_identified(&list, &format!("--scheme flare --leaf {leaf}"), "");
+    }
+}
+
+#[test]
+fn no_match_says_what_was_tried_and_given_options_narrow_the_search() {
+    let (list, root) = (numbered(0..5), Folder::new().root(numbered(0..5), AIRDROP).unwrap().root);
+    let found = identify(&list, B256::ZERO, "").unwrap();
+    assert_eq!(
+        (found.matches.len(), found.tried[0].as_str()),
+        (0, "--types address,uint256 --leaf abi|abi-double|packed")
+    );
+    for known in ["--scheme flare", "--leaf abi", "--order input"] {
+        assert_eq!(identify(&list, root, &format!("--types address,uint256 {known}")).unwrap().matches, []);
+    }
+    assert_says(identify(&list, root, "--types uint8,uint8").unwrap_err(), &["line 1, column 1"]);
+}
