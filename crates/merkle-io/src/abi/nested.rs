@@ -6,6 +6,13 @@ use alloy_primitives::hex;
 
 use super::{Cell, Fault, Field, Form, MixedCase, Refusal, Type, trim, word::strip_0x};
 
+impl Type {
+    /// Whether the cell has the form of this type, whatever its checksums.
+    pub(crate) fn reads(&self, cell: &Cell, decimals: Option<u8>) -> bool {
+        parse_value(self, cell, decimals, &mut MixedCase::default()).is_ok()
+    }
+}
+
 pub(crate) fn parse_value(
     ty: &Type,
     cell: &Cell,

@@ -1,11 +1,6 @@
 //! Likely types for a list that comes without them.
 
-use crate::{
-    ListOptions,
-    abi::{Cell, MixedCase, Type, parse_value},
-    error::Result,
-    list::Sampled,
-};
+use crate::{ListOptions, Types, abi::Cell, error::Result, list::Sampled};
 
 /// Each reading goes through the whole list under every scheme, so a long list gets fewer of them.
 const BYTES_TO_READ: usize = 256 << 20;
@@ -49,11 +44,8 @@ pub(super) fn readings(sampled: Sampled, list_bytes: usize, options: &ListOption
 /// The types that can read all of a column's cells, likeliest first.
 fn guesses(cells: &[Vec<u8>]) -> Vec<Guess> {
     let reads = |(name, decimals): &Guess| {
-        let ty: Option<Type> =
-            name.parse::<crate::Types>().ok().and_then(|mut types| types.0.pop()).map(|field| field.ty);
-        ty.is_some_and(|ty| {
-            cells.iter().all(|cell| parse_value(&ty, &Cell::plain(cell), *decimals, &mut MixedCase::default()).is_ok())
-        })
+        name.parse::<Types>()
+            .is_ok_and(|types| cells.iter().all(|cell| types.0[0].ty.reads(&Cell::plain(cell), *decimals)))
     };
     let readable = |names: &[&str], decimals| -> Vec<Guess> {
         names.iter().map(|&name| (name.to_owned(), decimals)).filter(reads).collect()

@@ -5,7 +5,7 @@ use alloy_primitives::B256;
 use super::columns::Columns;
 use crate::{
     BadRow, LeafFormat,
-    abi::{Cell, Form, MixedCase},
+    abi::{Cell, Field, Form, MixedCase, Type},
     leaf::Rows,
     limits::REPORTED,
 };
@@ -18,6 +18,8 @@ pub(crate) struct Batch {
     pub(crate) lines: Vec<u64>,
     pub(crate) leaves: Vec<B256>,
     pub(super) looks_like_node: bool,
+    /// The first line with a string that starts or ends with a space.
+    pub(super) spaced_string: Option<u64>,
     pub(super) bad_rows: BadRows,
 }
 
@@ -90,11 +92,23 @@ impl<'a> Encoder<'a> {
             Ok(()) => {
                 batch.rows.ends.push(batch.rows.bytes.len());
                 batch.lines.push(line);
+                let is_spaced = |(field, &pick): (&Field, &usize)| {
+                    field.ty == Type::String && cells[pick].trimmed() != &*cells[pick].text
+                };
+                batch.spaced_string =
+                    batch.spaced_string.or(format.fields.iter().zip(&columns.picks).any(is_spaced).then_some(line));
             }
             Err((field, refusal)) => {
                 batch.rows.bytes.truncate(bytes);
                 mixed.addresses.truncate(addresses);
-                batch.bad_rows.add(line, || (Some(columns.describe(field)), refusal.to_string()));
+                let hint = || {
+                    if is_swapped(format, columns, cells, field) {
+                        ". If the columns are in another order, use --columns"
+                    } else {
+                        ""
+                    }
+                };
+                batch.bad_rows.add(line, || (Some(columns.describe(field)), format!("{refusal}{}", hint())));
             }
         }
     }
@@ -113,4 +127,12 @@ impl<'a> Encoder<'a> {
         }
         batch
     }
+}
+
+/// Whether a field that was refused and another would each read the other's cell.
+fn is_swapped(format: &LeafFormat, columns: &Columns, cells: &[Cell], refused: usize) -> bool {
+    let reads = |field: usize, other: usize| {
+        format.fields[field].ty.reads(&cells[columns.picks[other]], columns.decimals[field])
+    };
+    (0..format.fields.len()).any(|other| other != refused && reads(refused, other) && reads(other, refused))
 }

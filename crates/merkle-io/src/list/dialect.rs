@@ -8,7 +8,7 @@ use super::{
     text::Text,
 };
 use crate::{
-    abi::{Cell, MixedCase, Type, parse_value},
+    abi::{Cell, Type},
     error::{Error, Result},
     event::Events,
 };
@@ -62,7 +62,7 @@ impl<'a> Sample<'a> {
         };
         let is_readable = |cell: &&Cell| {
             let mut typed = fields.iter().filter(|field| field.ty != Type::String);
-            typed.any(|field| parse_value(&field.ty, cell, None, &mut MixedCase::default()).is_ok())
+            typed.any(|field| field.ty.reads(cell, None))
         };
         let fitting = || self.split_rows().filter(fits);
         let readable = fitting().flat_map(|record| &record.cells).filter(is_readable).count();

@@ -61,7 +61,10 @@ impl Document {
         let mut rows = self.values::<&RawValue>()?;
         // A lone value is the whole list, unless it can only be the one row of a JSON Lines file.
         match rows[..] {
-            [only] if !self.is_named_lines && only.get().starts_with('[') => {
+            [only]
+                if only.get().starts_with('[')
+                    && !(self.is_named_lines && fields.first().is_some_and(|first| first.ty.is_nested())) =>
+            {
                 let items: Vec<&RawValue> = self.parse()?;
                 let is_row = |first: &&RawValue| fields.len() > 1 && !first.get().starts_with(['[', '{']);
                 if !items.first().is_some_and(is_row) {

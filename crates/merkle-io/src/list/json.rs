@@ -14,6 +14,7 @@ use super::{
     header::{self, Record},
 };
 use crate::{
+    Event,
     abi::{Cell, Form, Type, WordType},
     error::{Error, Result, quoted},
     event::Events,
@@ -166,6 +167,7 @@ pub(super) fn detect(first: Option<JsonRow>, request: &Request, events: Events) 
     let Parts { record, names } = first
         .parts(first.is_one_cell(request))
         .map_err(|cause| Error::Input(format!("line {}: {cause}", first.line)))?;
+    let is_object = names.is_some();
     let names = names.or_else(|| {
         // The columns of an `{address: amount}` map, named so that flags can refer to them.
         let [key, value] = &request.format.fields[..] else { return None };
@@ -179,5 +181,11 @@ pub(super) fn detect(first: Option<JsonRow>, request: &Request, events: Events) 
         && (request.read.header || request.names_columns() || !request.format.is_all_strings());
     let records = [record];
     let (skipped, names) = if may_be_header { header::find(&records, request, events)? } else { (0, names) };
-    Ok((Columns::new(request, names, &records[skipped..])?.exact(), skipped > 0))
+    let columns = Columns::new(request, names, &records[skipped..])?.exact();
+    if is_object && !columns.has_others {
+        // Members have no order of their own, and some programs sort them.
+        let names: Vec<&String> = columns.names.iter().flatten().collect();
+        events(Event::Note(format!("read each object's members in the order {names:?}; --columns sets another")));
+    }
+    Ok((columns, skipped > 0))
 }

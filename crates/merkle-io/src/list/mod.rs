@@ -142,11 +142,12 @@ impl<'a> List<'a> {
         let is_map = matches!(body, Body::Document([JsonRow { key: Some(_), .. }, ..]));
         let mut map_keys = columns.picks.iter().position(|&column| is_map && column == 0).map(Keys::new);
 
-        let (mut count, mut bad_rows, mut looks_like_node) = (0, BadRows::default(), false);
+        let (mut count, mut bad_rows, mut looks_like_node, mut spaced_string) = (0, BadRows::default(), false, None);
         body.encode(&request, &columns, &mut |mut batch, progress| {
             events(progress);
             count += batch.lines.len() as u64;
             looks_like_node |= batch.looks_like_node;
+            spaced_string = spaced_string.or(batch.spaced_string);
             bad_rows.merge(std::mem::take(&mut batch.bad_rows));
             if bad_rows.count > limits::COUNTED_BAD_ROWS {
                 events(Event::Note("stopped reading, so there may be more bad rows than are counted".into()));
@@ -167,6 +168,11 @@ impl<'a> List<'a> {
         }
         if let Some(keys) = map_keys {
             keys.refuse_repeats(format, &columns.describe(keys.field), "a JSON map must not repeat a key")?;
+        }
+        if let Some(line) = spaced_string {
+            events(Event::Warning(format!(
+                "strings keep the spaces around them, which change their leaf; the first is on line {line}"
+            )));
         }
         warn_of_weak_leaves(format, looks_like_node && !scheme.binds_index(), events);
         if count == 0 { Err(no_rows()) } else { Ok(count) }

@@ -183,6 +183,10 @@ fn json_lists_of_one_row_or_one_column() {
     let list = folder.write("one.jsonl", "{\"name\": \"alice\", \"team\": \"red\"}\n");
     let summary = merkle_io::root(&list, &options("--scheme flare --types string,string"), &mut |_| {});
     assert_eq!(summary.unwrap().row_count, 1);
+    for (list, types, count) in [("[[1, 2], [3, 4]]", "uint8,uint8", 2), ("[[1, 2], [3, 4]]", "uint8[],uint8[]", 1)] {
+        let (list, flags) = (folder.write("one.ndjson", list), format!("--scheme flare --types {types}"));
+        assert_eq!(merkle_io::root(&list, &options(&flags), &mut |_| {}).unwrap().row_count, count);
+    }
 }
 
 #[test]
@@ -246,6 +250,9 @@ fn risky_lists_are_allowed_with_a_warning() {
         folder.build("tree", expand(list), flags).unwrap();
         folder.said
     };
+    let strings = "--scheme positional --types string,uint8";
+    assert_says(said("a b, 1\nc\u{a0},2\n d,3\n", strings), &["strings keep the spaces", "on line 2"]);
+    assert_says(said(r#"[{"to": "@A", "n": 1}]"#, AIRDROP), &[r#"members in the order ["to", "n"]"#]);
     let repeated = format!("@M,1\n@B,5\n{},2\n", M.to_lowercase());
     assert_eq!(said(&repeated, AIRDROP), expand("warning: duplicate key: \"@M\" is on line 1 and on line 3\n"));
     assert_says(said(&"@A,1\n".repeat(23), AIRDROP), &["line 1 and on line 21\n", "2 more rows have a duplicate key"]);

@@ -107,6 +107,8 @@ fn a_first_row_that_looks_like_data_is_data() {
 
 #[test]
 fn bad_shapes() {
+    assert_refused(expand("1,@A\n"), AIRDROP, &["line 1, column 1", "another order, use --columns"]);
+    assert!(!Folder::new().root(expand("0x11,1\n"), AIRDROP).unwrap_err().to_string().contains("--columns"));
     assert_refused(expand("@A,1\n@B\n"), AIRDROP, &["line 2, column 2: too few cells, 1 where 2 belong"]);
     assert_refused(expand("@A 1\n"), AIRDROP, &["too few cells", "commas, semicolons or tabs"]);
     assert_refused(expand("@A,1\n@B,1,000\n"), AIRDROP, &["line 2, column 3: too many cells", "without commas"]);
