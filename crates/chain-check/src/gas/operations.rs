@@ -1,0 +1,151 @@
+//! The gas of everything but a plain proof in a full tree.
+
+use anyhow::Result;
+use merkle_core::{Scheme, SparseTree};
+use serde::Serialize;
+
+use super::{
+    Cost, Totals, calldata_gas,
+    depths::{claim_at_depth, invented_claim},
+};
+use crate::{
+    case::{Case, Intent::Honest},
+    checker::Checker,
+    checks::{
+        changes::{ConsistencyClaim, update},
+        multiproofs::MultiClaim,
+        ranges::RangeClaim,
+        sorted_multiproofs::SortedMultiClaim,
+        sparse::SparseClaim,
+        tree,
+    },
+    claim::Claim,
+    contracts::{Contract, Log},
+    seeded::Seeded,
+};
+
+pub(super) const MEAN_OF_1000: &str = "positional proof, mean over all of 1,000 leaves";
+pub(super) const MULTIPROOF: &str = "positional multiproof, 32 of 2^16";
+pub(super) const POLYTOPE: &str = "polytope-labs' multiproof, the same leaves";
+pub(super) const SINGLE_PROOFS: &str = "32 positional proofs in one call, the same leaves";
+pub(super) const SORTED_MULTIPROOF: &str = "sorted multiproof, 32 of 2^16";
+pub(super) const OPENZEPPELIN_MULTIPROOF: &str = "OpenZeppelin's multiproof, the same leaves";
+pub(super) const PRESENCE: &str = "sparse presence, 2^20 keys, mean of 1,000";
+pub(super) const ABSENCE: &str = "sparse absence, 2^20 keys, mean of 1,000";
+
+#[derive(Debug, Serialize)]
+pub(super) struct Operation {
+    pub(super) name: &'static str,
+    #[serde(flatten)]
+    pub(super) cost: Cost,
+}
+
+/// Writes down what each operation costs.
+struct Meter<'a, 'chain> {
+    checker: &'a mut Checker<'chain>,
+    operations: Vec<Operation>,
+}
+
+pub(super) fn measure(checker: &mut Checker) -> Result<Vec<Operation>> {
+    let mut meter = Meter { checker, operations: Vec::new() };
+    meter.single_proofs()?;
+    meter.large_trees()?;
+    meter.sparse_tree()?;
+    if meter.checker.sends_transactions() {
+        meter.pushes()?;
+    }
+    Ok(meter.operations)
+}
+
+impl Meter<'_, '_> {
+    fn single_proofs(&mut self) -> Result<()> {
+        let tree = tree(Scheme::POSITIONAL, 1000)?;
+        let claims = (0..1000).map(|index| Ok(Claim::honest(&tree, tree.root(), index)?.case(Honest)));
+        self.mean(MEAN_OF_1000, &claims.collect::<Result<Vec<_>>>()?)?;
+
+        let promoted = invented_claim(Scheme::POSITIONAL, 3 << 19, 1 << 20, 20)?;
+        self.one("positional proof, 20 siblings on a promoted path", promoted.case(Honest))?;
+        let placeholders = Claim { has_placeholders: true, ..claim_at_depth(Scheme::POSITIONAL, 20)? };
+        self.one("placeholder proof, depth 20", placeholders.case(Honest))?;
+        self.one("padded proof, depth 20", claim_at_depth(Scheme::PADDED, 20)?.case(Honest))
+    }
+
+    fn large_trees(&mut self) -> Result<()> {
+        let mut seeded = Seeded::new("large trees");
+        let indices = seeded.indices(32, 1 << 16);
+        let mut positional = tree(Scheme::POSITIONAL, 1 << 16)?;
+
+        let claim = MultiClaim::honest(&positional, &indices)?;
+        self.one(MULTIPROOF, claim.case(Honest))?;
+        if self.checker.has_peers() {
+            self.one(POLYTOPE, claim.polytope_case(Honest))?;
+        }
+        self.one(SINGLE_PROOFS, claim.single_proofs_case(&positional)?)?;
+
+        let claim = SortedMultiClaim::honest(&tree(Scheme::OPENZEPPELIN, 1 << 16)?, &indices)?;
+        self.one(SORTED_MULTIPROOF, claim.case(Honest))?;
+        if self.checker.has_peers() {
+            self.one(OPENZEPPELIN_MULTIPROOF, claim.openzeppelin_case(Honest))?;
+        }
+
+        self.one("range, 32 of 2^16", RangeClaim::honest(&positional, 12_345..12_377)?.case(Honest))?;
+        self.one("consistency, 12,345 leaves to 2^16", ConsistencyClaim::honest(&positional, 12_345)?.case(Honest))?;
+        self.one("update, 1 of 2^16", update(&mut positional, 12_345, seeded.hash())?)
+    }
+
+    fn sparse_tree(&mut self) -> Result<()> {
+        const KEYS: u64 = 1 << 20;
+        let mut seeded = Seeded::new("sparse tree");
+        // Values do not shape the tree, so each key is its own.
+        let entries: Vec<_> = seeded.hashes(KEYS).into_iter().map(|key| (key, key)).collect();
+        let mut tree = SparseTree::from_entries(&entries)?;
+
+        let present: Vec<_> = entries[..1000].iter().map(|entry| entry.0).collect();
+        let absent = seeded.hashes(1000);
+        for (name, dearest_name, keys) in [
+            (PRESENCE, "sparse presence, the dearest of those", &present),
+            (ABSENCE, "sparse absence, the dearest of those", &absent),
+        ] {
+            let mut cases: Vec<_> =
+                keys.iter().map(|&key| SparseClaim::honest(&tree, KEYS, key).case(Honest)).collect();
+            let execution = self.mean(name, &cases)?;
+            let dearest = (0..cases.len()).max_by_key(|&case| execution[case]).unwrap_or(0);
+            self.one(dearest_name, cases.swap_remove(dearest))?;
+        }
+        for (name, keys) in
+            [("sparse update, 2^20 keys, mean of 100", present), ("sparse insert, 2^20 keys, mean of 100", absent)]
+        {
+            let write = |&key| SparseClaim::honest(&tree, KEYS, key).write(&mut tree, seeded.hash());
+            self.mean(name, &keys[..100].iter().map(write).collect::<Vec<_>>())?;
+        }
+        Ok(())
+    }
+
+    /// Each push is a transaction of its own, so that it pays for cold storage as a real one does.
+    fn pushes(&mut self) -> Result<()> {
+        const PUSHES: u64 = 64;
+        let (mut totals, mut receipts) = (Totals::default(), 0);
+        for leaf in Seeded::new("pushes").hashes(PUSHES) {
+            let execution = self.checker.call(Contract::Log, &Log::pushCall { leaf })?.saturating_to();
+            let call = Contract::Log.call(Log::pushCall { leaf });
+            totals.add_one(execution, calldata_gas(&call.calldata));
+            receipts += self.checker.transact(&call)?;
+        }
+        let cost = Cost { transaction: Some(receipts.div_ceil(PUSHES)), ..totals.mean() };
+        self.operations.push(Operation { name: "accumulator push, mean of the first 64", cost });
+        Ok(())
+    }
+
+    fn one(&mut self, name: &'static str, case: Case) -> Result<()> {
+        self.operations.push(Operation { name, cost: Cost::of(self.checker, case)? });
+        Ok(())
+    }
+
+    /// Also gives the execution gas of each case.
+    fn mean(&mut self, name: &'static str, cases: &[Case]) -> Result<Vec<u64>> {
+        let (mut totals, execution) = (Totals::default(), self.checker.run(cases)?);
+        totals.add(cases, &execution);
+        self.operations.push(Operation { name, cost: totals.mean() });
+        Ok(execution)
+    }
+}

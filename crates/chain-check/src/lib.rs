@@ -1,0 +1,46 @@
+//! Checks Rust's roots and proofs against the Solidity verifiers on a real EVM, and measures their gas.
+//!
+//! ```text
+//! trees and forgeries ──> cases ──> batches of eth_call ──> report
+//! ```
+//!
+//! A *case* is one contract call with the answer that Rust gave. A *mismatch* is a case where Rust and
+//! Solidity differ, or agree on the wrong verdict. Mismatches go in the [`Report`]; an `Err` means that
+//! the check could not be made.
+//!
+//! ```
+//! use chain_check::{Anvil, Chain, check_tree};
+//! use merkle_core::{Scheme, Tree, keccak256};
+//!
+//! let tree = Tree::new(Scheme::FLARE, &["a", "b", "c"].map(keccak256))?;
+//!
+//! let anvil = Anvil::start()?;
+//! let report = check_tree(&Chain::deploying(anvil.url())?, &tree, tree.root(), 0..3, &mut |_| ())?;
+//! assert!(report.ok());
+//! assert_eq!(report.accepted(), 3);
+//! # anyhow::Ok(())
+//! ```
+//!
+//! Every function blocks. From async code, call them through `spawn_blocking`.
+
+mod anvil;
+mod case;
+mod chain;
+mod checker;
+mod checks;
+mod claim;
+mod contracts;
+mod forgery;
+mod gas;
+mod node_modules;
+mod peers;
+mod report;
+mod seeded;
+mod table;
+mod tree;
+
+pub use anvil::Anvil;
+pub use chain::Chain;
+pub use checks::check_all;
+pub use report::Report;
+pub use tree::check_tree;

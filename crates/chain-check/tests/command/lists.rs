@@ -1,0 +1,59 @@
+use merkle_io::{ListOptions, TreeFile};
+
+use super::*;
+
+#[test]
+fn a_list_of_hashes_gives_its_known_root_and_every_proof() {
+    let folder = tempfile::tempdir().unwrap();
+    for (scheme, count, root) in [
+        ("positional", 1000, "0x62187e6359868ee37cbf8ce50c6ea7e8b3ad366cf7f20aa0f2989b03afa4bbb8"),
+        ("flare", 5, "0x33b571773ac535695c4a1e935150051b9c54746703149429751222e9911eba21"),
+        ("padded", 5, "0x6e530dcd7facdfe7060c2347c2ffcf1f96e0466bc3c794b1879de22fce5f7c9b"),
+        ("murky", 1, &leaf(0).to_string()),
+    ] {
+        let report = report(&mut on_hashes(&folder, count, scheme));
+        assert_eq!((&report["ok"], &report["root"], &report["accepted"]), (&true.into(), &root.into(), &count.into()));
+        assert_ne!(report["rejected"], 0);
+    }
+}
+
+#[test]
+fn a_list_of_rows_its_tree_file_and_a_slice_agree() {
+    let folder = tempfile::tempdir().unwrap();
+    let [list, tree, slice] = ["rows.csv", "rows.tree", "rows.slice"].map(|name| folder.path().join(name));
+    fs::write(&list, "name;amount\nalice;1.5\nbob;2\ncarol;3\nalice;1.5\nerin;5\n").unwrap();
+    let mut options = ListOptions::default();
+    (options.scheme, options.types) = (Some("positional".parse().unwrap()), Some("string,uint96".parse().unwrap()));
+    options.read.decimals = vec!["amount=18".into()];
+    let root = merkle_io::build(&list, &options, &tree, &mut |_| {}).unwrap().root.to_string();
+    TreeFile::open(&tree).unwrap().extract(3..5, &slice, &mut |_| {}).unwrap();
+
+    let flags = ["--scheme", "positional", "--types", "string,uint96", "--decimals", "amount=18"];
+    for (path, flags, proofs) in [(&list, &flags[..], 5), (&tree, &[], 5), (&slice, &[], 2)] {
+        let report = report(chain_check().arg(path).args(flags));
+        assert_eq!((&report["root"], &report["accepted"]), (&root.as_str().into(), &proofs.into()));
+    }
+    assert_refused(chain_check().arg(&tree).args(["--scheme", "flare"]).output().unwrap(), "contradicts");
+
+    let mut bytes = fs::read(&tree).unwrap();
+    bytes[100] ^= 1;
+    fs::write(&tree, bytes).unwrap();
+    assert_refused(chain_check().arg(&tree).output().unwrap(), "checksum");
+}
+
+#[test]
+fn a_bad_list_is_refused_before_anvil_is_looked_for() {
+    let folder = tempfile::tempdir().unwrap();
+    let list = folder.path().join("short.txt");
+    fs::write(&list, format!("{}\n0x1234\n", leaf(0))).unwrap();
+    let run = |flags: &[&str]| chain_check().arg(&list).args(flags).env("ANVIL", "no-such-anvil").output().unwrap();
+    assert_refused(run(&["--scheme", "flare"]), "line 2");
+    assert_refused(run(&[]), "--scheme is needed");
+}
+
+#[test]
+fn list_options_need_a_list() {
+    for flags in [["--scheme", "flare"], ["--columns", "1"]] {
+        assert_refused(chain_check().args(flags).output().unwrap(), "<LIST | TREE>");
+    }
+}
