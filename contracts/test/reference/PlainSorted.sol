@@ -14,7 +14,7 @@ library PlainSorted {
     }
 
     function parent(bytes32 a, bytes32 b) internal pure returns (bytes32) {
-        return a < b ? keccak256(abi.encode(a, b)) : keccak256(abi.encode(b, a));
+        return a > b ? keccak256(abi.encode(b, a)) : keccak256(abi.encode(a, b));
     }
 
     /// @notice The root is node 0, the children of node `i` are `2i + 1` and `2i + 2`, and the leaves come last.
