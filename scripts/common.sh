@@ -19,6 +19,14 @@ install_node_modules() {
   cp "$ROOT/package-lock.json" "$installed"
 }
 
+# Installs a cargo subcommand under the target folder, and puts it on PATH.
+install_cargo_tool() {
+  need cargo Rust
+  local tools=$TARGET/tools/$1-$2
+  [ -x "$tools/bin/$1" ] || cargo install --locked --debug --root "$tools" "$1@$2" >&2
+  export PATH=$tools/bin:$PATH
+}
+
 # The real binary of forge or anvil. npm's launcher for them exits 0 whatever the tool's status was.
 foundry_binary() {
   local binary

@@ -1,2 +1,24 @@
-//! x
-fn main() {}
+//! Measures the library and the command beside their peers, in one run. `scripts/bench` runs it.
+
+mod lists;
+mod measure;
+mod peers;
+mod trees;
+
+use std::path::Path;
+
+use anyhow::{Result, bail};
+
+fn main() -> Result<()> {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["trees"] => trees::run(),
+        ["lists", merkle] => lists::against_peers(Path::new(merkle)),
+        ["scale", merkle] => lists::at_scale(Path::new(merkle)),
+        // These run in processes of their own, for the three above.
+        ["hold", scheme] => trees::hold(scheme.parse()?),
+        ["merkrs", list] => peers::merkrs(Path::new(list)),
+        ["watch", program, ref arguments @ ..] => measure::watch(program, arguments),
+        _ => bail!("usage: merkle-bench trees | lists PATH_TO_MERKLE | scale PATH_TO_MERKLE"),
+    }
+}
