@@ -1,10 +1,11 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { createRequire } from "node:module";
+import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import type { TestContext } from "node:test";
-import type { Hex } from "viem";
+import { createWalletClient, http, publicActions, type Address, type Hex } from "viem";
+import { foundry } from "viem/chains";
+import type { Artifact } from "./solc.js";
 import { PROJECT } from "./support.js";
 
 /** The platform's own binary: npm's launcher would stay between us and the process that we must stop. */
@@ -19,7 +20,7 @@ function anvilBinary(): string {
 }
 
 /** Starts anvil on a free loopback port until the test ends, and gives its URL. */
-export function startAnvil(context: TestContext): Promise<string> {
+function startAnvil(context: TestContext): Promise<string> {
   const anvil = spawn(anvilBinary(), ["--host", "127.0.0.1", "--port", "0", "--hardfork", "prague"], {
     stdio: ["ignore", "pipe", "inherit"],
   });
@@ -38,29 +39,14 @@ export function startAnvil(context: TestContext): Promise<string> {
   });
 }
 
-interface Solc {
-  compile(input: string, callbacks: { import(path: string): { contents: string } }): string;
-}
-
-interface SolcOutput {
-  errors?: { severity: string; formattedMessage: string }[];
-  contracts: Record<string, Record<string, { evm: { bytecode: { object: string } } }>>;
-}
-
-/** The creation code of a contract. Paths are relative to the project. */
-export function compile(path: string, contract: string): Hex {
-  const solc = createRequire(import.meta.url)("solc") as Solc;
-  const read = (source: string) => readFileSync(join(PROJECT, source), "utf8");
-  const input = {
-    language: "Solidity",
-    sources: { [path]: { content: read(path) } },
-    settings: { evmVersion: "prague", outputSelection: { [path]: { [contract]: ["evm.bytecode.object"] } } },
-  };
-  const json = solc.compile(JSON.stringify(input), { import: (source) => ({ contents: read(source) }) });
-  const { errors = [], contracts } = JSON.parse(json) as SolcOutput;
-  assert.deepEqual(
-    errors.filter(({ severity }) => severity === "error").map((error) => error.formattedMessage),
-    [],
-  );
-  return `0x${contracts[path]![contract]!.evm.bytecode.object}`;
+/** A client of a new anvil, which sends from its first account. */
+export async function connect(context: TestContext) {
+  const transport = http(await startAnvil(context), { retryCount: 0, timeout: 60_000 });
+  const [account] = await createWalletClient({ transport }).getAddresses();
+  const options = { account: account!, chain: foundry, transport, pollingInterval: 20 };
+  const client = createWalletClient(options).extend(publicActions);
+  const receipt = async (hash: Promise<Hex>) => client.waitForTransactionReceipt({ hash: await hash });
+  const deploy = async (artifact: Artifact, args: unknown[] = [], value = 0n): Promise<Address> =>
+    (await receipt(client.deployContract({ ...artifact, args, value }))).contractAddress!;
+  return { client, receipt, deploy };
 }

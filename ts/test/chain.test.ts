@@ -2,15 +2,14 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { createWalletClient, getContract, http, parseAbi, publicActions } from "viem";
-import { foundry } from "viem/chains";
+import { getContract, parseAbi } from "viem";
 import { addPlaceholders, hashLeaf, MerkleTree, type Proof, type Scheme } from "../src/index.js";
-import { compile, startAnvil } from "./anvil.js";
+import { connect } from "./anvil.js";
 import { FOREIGN, range, sampleLeaves } from "./reference.js";
+import { compileFile } from "./solc.js";
 import { A, B, CHECKSUMMED, SCHEMES } from "./support.js";
 
 const abi = parseAbi([
-  "constructor(bytes32 root)",
   "function claim(address account, uint256 amount, bytes32[] proof)",
   "function credited(address account) view returns (uint256)",
   "function positional(bytes32 root, bytes32 leaf, uint256 index, uint256 leafCount, bytes32[] proof) pure returns (bool)",
@@ -30,13 +29,9 @@ test("on anvil", async (context) => {
     { scheme: "openzeppelin", types: ["address", "uint256"] },
   );
 
-  const bytecode = compile("ts/test/Verifiers.sol", "Verifiers");
-  const transport = http(await startAnvil(context), { retryCount: 0 });
-  const client = createWalletClient({ chain: foundry, transport, pollingInterval: 20 }).extend(publicActions);
-  const account = (await client.getAddresses())[0]!;
-  const deployment = await client.deployContract({ abi, bytecode, args: [airdrop.root], account });
-  const { contractAddress } = await client.waitForTransactionReceipt({ hash: deployment });
-  const { read, write } = getContract({ abi, address: contractAddress!, client });
+  const { client, receipt, deploy } = await connect(context);
+  const address = await deploy(compileFile("ts/test/Verifiers.sol"), [airdrop.root]);
+  const { read, write } = getContract({ abi, address, client });
 
   function verdicts(scheme: Scheme, claim: Proof): Promise<boolean>[] {
     const { root, leaf, proof } = claim;
@@ -64,10 +59,8 @@ test("on anvil", async (context) => {
 
   await context.test("a row's values and proof make a transaction, and a changed amount reverts", async () => {
     const { values, proof } = airdrop.find(CHECKSUMMED)[0]!;
-    const claim = async (amount: bigint) => {
-      const hash = await write.claim([values[0], amount, proof], { account, gas: 200_000n });
-      return (await client.waitForTransactionReceipt({ hash })).status;
-    };
+    const claim = async (amount: bigint) =>
+      (await receipt(write.claim([values[0], amount, proof], { gas: 200_000n }))).status;
     assert.equal(await claim(values[1]), "success");
     assert.equal(await claim(values[1] + 1n), "reverted");
     assert.equal(await read.credited([CHECKSUMMED]), 2n ** 200n);

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { execFile } from "node:child_process";
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test, type TestContext } from "node:test";
 import { promisify } from "node:util";
@@ -39,7 +39,7 @@ test("the manual has examples", () => {
   assert.notDeepEqual(examplesOf(MANUAL), []);
 });
 
-for (const page of [MANUAL, "README.md"].filter((path) => existsSync(join(PROJECT, path)))) {
+for (const page of [MANUAL, "README.md"]) {
   for (const [position, example] of examplesOf(page).entries()) {
     test(`${page}: example ${position + 1} prints what it says`, async (context) => {
       const code = example.replaceAll(EXAMPLE_URL, await serveAirdrop(context));

@@ -1,16 +1,15 @@
 // Writes a shards folder in the format of `merkle export`, and serves it on loopback.
 
 import { once } from "node:events";
-import { mkdtempSync, readFile, rmSync, writeFileSync } from "node:fs";
+import { readFile, writeFileSync } from "node:fs";
 import { createServer, type RequestListener } from "node:http";
 import type { AddressInfo } from "node:net";
-import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import type { TestContext } from "node:test";
 import { encodeAbiParameters, keccak256, toHex } from "viem";
 import type { LeafEncoding, MerkleTree, Proof, Scheme } from "../src/index.js";
 import { range } from "./reference.js";
-import { toJson } from "./support.js";
+import { temporaryFolder, toJson } from "./support.js";
 
 export interface Layout {
   scheme: Scheme;
@@ -31,12 +30,18 @@ export async function serve(context: TestContext, listener: RequestListener): Pr
   return `http://127.0.0.1:${(server.address() as AddressInfo).port}/shards`;
 }
 
+export async function serveFolder(context: TestContext, folder: string) {
+  const requests: string[] = [];
+  const url = await serve(context, ({ url: path = "" }, response) => {
+    requests.push(path);
+    readFile(join(folder, basename(path)), (error, bytes) => response.writeHead(error ? 404 : 200).end(bytes));
+  });
+  return { url, requests };
+}
+
 export async function serveShards(context: TestContext, tree: MerkleTree, layout: Layout) {
   const { types, keyColumn, prefixLength } = layout;
-  const folder = mkdtempSync(join(tmpdir(), "evm-merkle-shards-"));
-  context.after(() => {
-    rmSync(folder, { recursive: true });
-  });
+  const folder = temporaryFolder(context);
 
   const prefixOf = (key: unknown) => {
     const type = keyColumn === null ? "bytes32" : types[keyColumn]!;
@@ -63,10 +68,5 @@ export async function serveShards(context: TestContext, tree: MerkleTree, layout
   };
   publish();
 
-  const requests: string[] = [];
-  const url = await serve(context, ({ url: path = "" }, response) => {
-    requests.push(path);
-    readFile(join(folder, basename(path)), (error, bytes) => response.writeHead(error ? 404 : 200).end(bytes));
-  });
-  return { url, folder, requests, prefixOf, publish };
+  return { ...(await serveFolder(context, folder)), folder, prefixOf, publish };
 }

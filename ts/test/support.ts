@@ -1,4 +1,8 @@
 import assert from "node:assert/strict";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { TestContext } from "node:test";
 import { fileURLToPath } from "node:url";
 import { MerkleError, type MerkleErrorCode, type Scheme } from "../src/index.js";
 
@@ -19,6 +23,14 @@ export const SCHEMES: readonly Scheme[] = [
   "sorted-padded",
   "murky",
 ];
+
+export function temporaryFolder(context: TestContext): string {
+  const folder = mkdtempSync(join(tmpdir(), "evm-merkle-"));
+  context.after(() => {
+    rmSync(folder, { recursive: true });
+  });
+  return folder;
+}
 
 export function assertRefused(action: () => unknown, code: MerkleErrorCode, message: RegExp): void {
   assert.throws(action, (error) => {

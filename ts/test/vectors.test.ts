@@ -7,6 +7,8 @@ import { test } from "node:test";
 import { concat, keccak256, type Hex } from "viem";
 import {
   addPlaceholders,
+  hashLeaf,
+  MerkleError,
   MerkleTree,
   removePlaceholders,
   verifyConsistency,
@@ -14,6 +16,7 @@ import {
   verifyProof,
   verifyRange,
   verifySparseProof,
+  type LeafEncoding,
   type Multiproof,
   type Order,
   type RangeProof,
@@ -174,6 +177,23 @@ each("sparse.json", "proofs", (vector: SparseVector, label) => {
   const value = vector.present ? vector.value : null;
   const neighbour = vector.hasNeighbour ? { key: vector.neighbourKey, value: vector.neighbourValue } : null;
   assert.equal(verifySparseProof({ ...vector, value, neighbour }, { root: vector.root }), vector.valid, label);
+});
+
+interface Row {
+  types: string[];
+  values: never[];
+}
+
+each("leaves.json", "leaves", (row: Row & { abi: Hex; abiDouble: Hex; packed: Hex | null }, label) => {
+  const leaf = (leafEncoding: LeafEncoding) =>
+    hashLeaf(row.values, { scheme: "flare", types: row.types, leafEncoding });
+  assert.deepEqual([leaf("abi"), leaf("abi-double")], [row.abi, row.abiDouble], label);
+  if (row.packed === null) assert.throws(() => leaf("packed"), MerkleError, label);
+  else assert.equal(leaf("packed"), row.packed, label);
+});
+
+each("leaves.json", "refused", ({ types, values }: Row, label) => {
+  assert.throws(() => hashLeaf(values, { scheme: "flare", types }), { code: "invalid-value" }, label);
 });
 
 test("every list of every file in vectors/ is read", () => {
