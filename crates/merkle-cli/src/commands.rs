@@ -84,7 +84,7 @@ fn answer(console: &mut Console, format: Format, json: &impl Serialize, text: St
 
 fn written(console: &mut Console, format: Format, summary: &Summary) -> Result<bool> {
     if !format.json {
-        console.tell(report::counts(summary));
+        console.tell(report::written(summary));
     }
     answer(console, format, summary, summary.root.to_string(), true)
 }

@@ -4,15 +4,24 @@ use std::ops::Range;
 
 use merkle_io::{Audit, Diff, Identification, ListOptions, Row, Summary};
 
-fn table(rows: impl IntoIterator<Item = (String, String)>) -> String {
-    rows.into_iter().map(|(label, value)| format!("{label:<18} {value}")).collect::<Vec<_>>().join("\n")
+/// A label and its value.
+type Line = (String, String);
+
+fn table(lines: impl IntoIterator<Item = Line>) -> String {
+    let lines: Vec<Line> = lines.into_iter().collect();
+    let width = lines.iter().map(|(label, _)| label.chars().count()).max().unwrap_or(0);
+    lines.iter().map(|(label, value)| format!("{label:<width$}  {value}")).collect::<Vec<_>>().join("\n")
 }
 
-fn line(label: &str, value: impl ToString) -> (String, String) {
+fn line(label: &str, value: impl ToString) -> Line {
     (label.into(), value.to_string())
 }
 
-pub(crate) fn counts(summary: &Summary) -> String {
+pub(crate) fn written(summary: &Summary) -> String {
+    table(counts(summary))
+}
+
+fn counts(summary: &Summary) -> impl Iterator<Item = Line> {
     let duplicates = [
         summary.duplicate_keys.map(|count| line("duplicate keys", count)),
         (summary.dropped_duplicates > 0).then(|| line("dropped duplicates", summary.dropped_duplicates)),
@@ -20,9 +29,9 @@ pub(crate) fn counts(summary: &Summary) -> String {
     let label = |column: &str| {
         format!("total {}{}", if column.parse::<u64>().is_ok() { "of column " } else { "" }, column.escape_debug())
     };
-    let totals = summary.totals.iter().map(|total| line(&label(&total.column), &total.total));
+    let totals = summary.totals.iter().map(move |total| line(&label(&total.column), &total.total));
     let counts = [line("rows", summary.row_count), line("leaves", summary.leaf_count)];
-    table(counts.into_iter().chain(duplicates.into_iter().flatten()).chain(totals))
+    counts.into_iter().chain(duplicates.into_iter().flatten()).chain(totals)
 }
 
 fn options(summary: &Summary) -> String {
@@ -33,9 +42,9 @@ fn options(summary: &Summary) -> String {
 
 pub(crate) fn tree(summary: &Summary, indices: Range<u64>) -> String {
     let slice = (indices != (0..summary.leaf_count)).then(|| line("slice of indices", format!("{indices:?}")));
-    table([line("root", summary.root), line("scheme", options(summary))].into_iter().chain(slice))
-        + "\n"
-        + &counts(summary)
+    table(
+        [line("root", summary.root), line("scheme", options(summary))].into_iter().chain(slice).chain(counts(summary)),
+    )
 }
 
 pub(crate) fn matches(found: &Identification) -> String {
@@ -59,16 +68,16 @@ pub(crate) fn no_match(found: &Identification, given: &ListOptions) -> String {
 }
 
 pub(crate) fn audit(audit: &Audit) -> String {
-    let roots = table([
+    let roots = [
         line("stated root", audit.stated_root),
         line("root of the rows", audit.rebuilt.root),
         line("scheme", options(&audit.rebuilt)),
-    ]);
+    ];
     let verdict = match audit.ok {
         true => "ok: the rows explain every leaf, and all that the file states is right".into(),
         false => format!("FAILED:\n  {}", audit.problems.join("\n  ")),
     };
-    [roots, counts(&audit.rebuilt), verdict].join("\n")
+    [table(roots.into_iter().chain(counts(&audit.rebuilt))), verdict].join("\n")
 }
 
 pub(crate) fn diff(diff: &Diff, old: &Summary, new: &Summary) -> String {

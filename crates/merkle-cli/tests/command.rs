@@ -105,7 +105,7 @@ fn stdout_has_the_root_alone() {
         known
     );
     assert_eq!(
-        shell.pipe(&hashes, "build - --scheme positional -o tree").exits(0).says("rows               5").stdout,
+        shell.pipe(&hashes, "build - --scheme positional -o tree").exits(0).says("rows            5").stdout,
         known
     );
     shell.run(&format!("build list.csv {BATCH} -o tree")).says("total of column 2  10");

@@ -68,3 +68,7 @@ pub use scheme::{LeafEncoding, Order, Scheme};
 pub use slice::Slice;
 pub use sparse::{SparseProof, SparseTree};
 pub use tree::Tree;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../README.md")]
+struct Readme;

@@ -113,3 +113,14 @@ fn aligned_shards_give_the_same_root_and_proofs() {
         }
     }
 }
+
+#[test]
+fn padded_shards_give_the_same_root_under_empty_ones() {
+    let (whole, shard) = (Scheme::PADDED.with_depth(7).unwrap(), Scheme::PADDED.with_depth(3).unwrap());
+    for count in 1..=70 {
+        let rows = leaves(count);
+        let mut roots: Vec<B256> = rows.chunks(8).map(|rows| shard.root(rows).unwrap()).collect();
+        roots.resize(16, shard.root(&[]).unwrap());
+        assert_eq!(Scheme::PADDED.root(roots).unwrap(), reference::tree(whole, &rows).root);
+    }
+}
