@@ -14,6 +14,8 @@ use crate::{Order, Scheme, hash, parallel};
 pub(crate) struct SortedRows {
     keys: Vec<u64>,
     row_mask: u64,
+    /// False if all prefixes differ, and so all items do.
+    has_ties: bool,
 }
 
 impl SortedRows {
@@ -27,10 +29,12 @@ impl SortedRows {
         let mut keys = parallel::collect(items.len(), |row| (prefix(&items[row]) & !row_mask) + row as u64);
         parallel::sort(&mut keys);
         let item = |key: &u64| &items[(key & row_mask) as usize];
-        for tied in keys.chunk_by_mut(|a, b| a ^ b <= row_mask) {
+        let mut has_ties = false;
+        for tied in keys.chunk_by_mut(|a, b| a ^ b <= row_mask).filter(|tied| tied.len() > 1) {
             tied.sort_by(|a, b| compare(item(a), item(b)));
+            has_ties = true;
         }
-        Self { keys, row_mask }
+        Self { keys, row_mask, has_ties }
     }
 
     pub(crate) fn row(&self, rank: usize) -> usize {
@@ -54,15 +58,16 @@ impl Scheme {
         let rows = SortedRows::new(&leaves, hash::prefix, B256::cmp);
         let mut sorted = rows.gather(&leaves);
         drop(leaves);
+        let drops_duplicates = self.drops_duplicates && rows.has_ties;
         if let Some(indices) = indices {
             *indices = vec![0; sorted.len()];
             let mut index = 0;
             for rank in 1..sorted.len() {
-                index += u64::from(!self.drops_duplicates || sorted[rank] != sorted[rank - 1]);
+                index += u64::from(!drops_duplicates || sorted[rank] != sorted[rank - 1]);
                 indices[rows.row(rank)] = index;
             }
         }
-        if self.drops_duplicates {
+        if drops_duplicates {
             sorted.dedup();
         }
         Cow::Owned(sorted)

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 #[cfg(feature = "parallel")]
 use rayon::prelude::*;
 
-/// About 0.15 ms of hashing: far more than handing it to a thread costs.
+/// About 0.1 ms of hashing: far more than handing it to a thread costs.
 #[cfg(feature = "parallel")]
 const HASHES_PER_TASK: usize = 1 << 10;
 #[cfg(feature = "parallel")]
@@ -21,26 +21,39 @@ pub(crate) fn fill<T: Send>(out: &mut [T], fill: impl Fn(usize, &mut [T]) + Sync
     fill(0, out);
 }
 
-/// Appends `item(0)` to `item(count - 1)`. The work is mostly page faults, which threads share well.
-pub(crate) fn extend<T: Send>(items: &mut Vec<T>, count: usize, item: impl Fn(usize) -> T + Sync + Send) {
-    #[cfg(feature = "parallel")]
-    if count > COPIES_PER_TASK {
-        return items.par_extend((0..count).into_par_iter().with_min_len(COPIES_PER_TASK).map(item));
-    }
-    items.extend((0..count).map(item));
-}
-
+/// `item(0)` to `item(count - 1)`. The work is mostly page faults, which threads share well.
 pub(crate) fn collect<T: Send>(count: usize, item: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
     // One spare place, so that a level's padding node does not double its allocation.
     let mut items = Vec::with_capacity(count + 1);
-    extend(&mut items, count, item);
+    #[cfg(feature = "parallel")]
+    if count > COPIES_PER_TASK {
+        items.par_extend((0..count).into_par_iter().with_min_len(COPIES_PER_TASK).map(item));
+        return items;
+    }
+    items.extend((0..count).map(item));
     items
 }
 
 pub(crate) fn sort(keys: &mut [u64]) {
     #[cfg(feature = "parallel")]
-    if keys.len() > COPIES_PER_TASK {
-        return keys.par_sort_unstable();
-    }
+    return sort_below(keys, u64::BITS);
+    #[cfg(not(feature = "parallel"))]
     keys.sort_unstable();
+}
+
+/// Sorts keys that differ only in their low `bits`. Hashes split evenly on each bit, and the standard sort
+/// on the pieces is twice as fast as rayon's on the whole.
+#[cfg(feature = "parallel")]
+fn sort_below(keys: &mut [u64], bits: u32) {
+    if keys.len() <= COPIES_PER_TASK || bits == 0 {
+        return keys.sort_unstable();
+    }
+    let mut zeros = 0;
+    for i in 0..keys.len() {
+        let is_zero = keys[i] >> (bits - 1) & 1 == 0;
+        keys.swap(zeros, i);
+        zeros += usize::from(is_zero);
+    }
+    let (low, high) = keys.split_at_mut(zeros);
+    rayon::join(|| sort_below(low, bits - 1), || sort_below(high, bits - 1));
 }

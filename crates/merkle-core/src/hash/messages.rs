@@ -2,49 +2,38 @@
 
 use alloy_primitives::B256;
 
-const BLOCK_BYTES: usize = 136;
-pub(super) const BLOCK_WORDS: usize = BLOCK_BYTES / 8;
+pub(super) const BLOCK_BYTES: usize = 136;
 
 /// Keccak's padding is a one bit after the message, and another that ends the block.
 const PADDING_START: u8 = 0x01;
-const PADDING_END: u64 = 1 << 63;
+const PADDING_END: u8 = 0x80;
 
-pub(super) type Block = [u64; BLOCK_WORDS];
+pub(super) type Block = [u8; BLOCK_BYTES];
 
 pub(super) trait Messages: Sync {
-    /// Whether every message is known to fit in one block.
-    const ONE_BLOCK: bool;
-
     fn block_count(&self, message: usize) -> usize;
 
-    /// Past a message's end the block is arbitrary: its lane idles beside a longer message.
-    fn block(&self, message: usize, number: usize) -> Block;
+    /// Fills in a zeroed block. Past a message's end it is arbitrary: its lane idles beside a longer message.
+    fn write_block(&self, message: usize, number: usize, block: &mut Block);
 }
 
 /// Messages of any length.
 pub(super) struct Bytes<'a>(pub(super) &'a [&'a [u8]]);
 
 impl Messages for Bytes<'_> {
-    const ONE_BLOCK: bool = false;
-
     #[inline(always)]
     fn block_count(&self, message: usize) -> usize {
         self.0[message].len() / BLOCK_BYTES + 1
     }
 
     #[inline(always)]
-    fn block(&self, message: usize, number: usize) -> Block {
+    fn write_block(&self, message: usize, number: usize, block: &mut Block) {
         let rest = self.0[message].get(number * BLOCK_BYTES..).unwrap_or_default();
-        let mut block = [0; BLOCK_WORDS];
-        let (words, tail) = rest.as_chunks();
-        for (word, bytes) in block.iter_mut().zip(words) {
-            *word = u64::from_le_bytes(*bytes);
+        let length = rest.len().min(BLOCK_BYTES);
+        block[..length].copy_from_slice(&rest[..length]);
+        if length < BLOCK_BYTES {
+            pad(block, length);
         }
-        if let Some(last) = block.get_mut(words.len()) {
-            *last = tail.iter().rfold(u64::from(PADDING_START), |word, &byte| word << 8 | u64::from(byte));
-            block[BLOCK_WORDS - 1] ^= PADDING_END;
-        }
-        block
     }
 }
 
@@ -52,30 +41,42 @@ impl Messages for Bytes<'_> {
 pub(super) struct Words<F>(pub(super) F);
 
 impl<'a, const N: usize, F: Fn(usize) -> [&'a B256; N] + Sync> Messages for Words<F> {
-    const ONE_BLOCK: bool = true;
-
     #[inline(always)]
     fn block_count(&self, _message: usize) -> usize {
         1
     }
 
     #[inline(always)]
-    fn block(&self, message: usize, _number: usize) -> Block {
-        let words = self.0(message);
-        let mut block = [0; BLOCK_WORDS];
-        for i in 0..4 * N {
-            block[i] = u64::from_le_bytes(words[i / 4].as_chunks().0[i % 4]);
+    fn write_block(&self, message: usize, _number: usize, block: &mut Block) {
+        for (bytes, word) in block.as_chunks_mut().0.iter_mut().zip(self.0(message)) {
+            *bytes = word.0;
         }
-        block[4 * N] = u64::from(PADDING_START);
-        block[BLOCK_WORDS - 1] ^= PADDING_END;
-        block
+        pad(block, 32 * N);
     }
+}
+
+#[inline(always)]
+fn pad(block: &mut Block, length: usize) {
+    block[length] = PADDING_START;
+    block[BLOCK_BYTES - 1] ^= PADDING_END;
+}
+
+/// Word `i` of a block, as Keccak reads it.
+#[inline(always)]
+pub(super) fn word(block: &Block, i: usize) -> u64 {
+    u64::from_le_bytes(block.as_chunks().0[i])
+}
+
+/// XORs a block into the start of a state.
+#[inline(always)]
+pub(super) fn mix(block: &Block, state: &mut [u64; 25]) {
+    (0..BLOCK_BYTES / 8).for_each(|i| state[i] ^= word(block, i));
 }
 
 /// The digest is the first four words of the state.
 #[inline(always)]
-pub(super) fn write_digest(digest: &mut B256, word: impl Fn(usize) -> u64) {
-    for (i, bytes) in digest.as_chunks_mut().0.iter_mut().enumerate() {
-        *bytes = word(i).to_le_bytes();
+pub(super) fn write_digest(digest: &mut B256, state: &[u64]) {
+    for (bytes, word) in digest.as_chunks_mut().0.iter_mut().zip(state) {
+        *bytes = word.to_le_bytes();
     }
 }

@@ -3,7 +3,7 @@
 use alloy_primitives::B256;
 use keccak::{Backend, BackendClosure, Keccak, ParState1600};
 
-use super::messages::{Messages, write_digest};
+use super::messages::{BLOCK_BYTES, Messages, mix, write_digest};
 
 /// Hashes messages `first..` into `digests`.
 pub(super) fn hash(messages: &impl Messages, first: usize, digests: &mut [B256]) {
@@ -27,12 +27,14 @@ impl<M: Messages> BackendClosure for Job<'_, M> {
             let longest = lanes.clone().map(|message| messages.block_count(message)).fold(1, usize::max);
             for number in 0..longest {
                 for (state, message) in states.iter_mut().zip(lanes.clone()) {
-                    state.iter_mut().zip(messages.block(message, number)).for_each(|(word, input)| *word ^= input);
+                    let mut block = [0; BLOCK_BYTES];
+                    messages.write_block(message, number, &mut block);
+                    mix(&block, state);
                 }
                 B::get_par_f1600()(&mut states);
                 for ((state, message), digest) in states.iter().zip(lanes.clone()).zip(digests.iter_mut()) {
                     if messages.block_count(message) == number + 1 {
-                        write_digest(digest, |i| state[i]);
+                        write_digest(digest, state);
                     }
                 }
             }

@@ -33,8 +33,7 @@ fn assert_every_backend_gives(messages: &impl Messages, expected: &[B256]) {
             check(format!("{kernel:?}"), first, &|digests| kernel.hash(messages, first, digests));
             // AVX-512's eight-lane code, on the many machines that have only AVX2.
             if let x86::Kernel::Avx2(simd) = kernel {
-                let eight_lanes = x86::hash::<_, fearless_simd::u64x8<_>, 8>;
-                check("eight lanes".into(), first, &|digests| eight_lanes(simd, messages, first, digests));
+                check("eight lanes".into(), first, &|digests| x86::hash_in_eights(simd, messages, first, digests));
             }
         }
     }
@@ -59,7 +58,7 @@ fn messages_of_every_length_up_to_four_blocks() {
 #[test]
 fn messages_of_whole_words() {
     fn check<const N: usize>() {
-        let words = words(18 * N);
+        let words = words(35 * N);
         let messages = words.as_chunks::<N>().0;
         let expected: Vec<B256> = messages.iter().map(|words| keccak256(words.map(|word| word.0).concat())).collect();
         assert_every_backend_gives(&Words(|i: usize| messages[i].each_ref()), &expected);

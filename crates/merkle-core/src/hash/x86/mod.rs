@@ -1,0 +1,127 @@
+//! Keccak on x86 vectors, many messages at once.
+//!
+//! It earns its place over the `keccak` crate by keeping the state transposed from the first load to
+//! the last store. Functions are inlined into `vectorize`, which enables the instruction set.
+
+mod constants;
+mod lanes;
+mod sliced;
+
+use alloy_primitives::B256;
+use fearless_simd::{Avx2, Avx512, Level, Simd, u64x4, u64x8};
+
+use super::messages::{BLOCK_BYTES, Block, Messages, write_digest};
+use lanes::{Lanes, Single};
+use sliced::Sliced;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Kernel {
+    Avx512(Avx512),
+    Avx2(Avx2),
+}
+
+impl Kernel {
+    /// The kernels that this processor can run, fastest first.
+    pub(super) fn available() -> impl Iterator<Item = Self> {
+        let level = Level::new();
+        [level.as_avx512().map(Self::Avx512), level.as_avx2().map(Self::Avx2)].into_iter().flatten()
+    }
+
+    /// Hashes messages `first..` into `digests`.
+    pub(super) fn hash(self, messages: &impl Messages, first: usize, digests: &mut [B256]) {
+        match self {
+            Self::Avx512(simd) if digests.len() > 1 => hash_in_eights(simd, messages, first, digests),
+            Self::Avx512(simd) => hash_few(simd, messages, first, digests),
+            Self::Avx2(simd) => {
+                // Sixteen sliced messages take a little longer than two groups of four.
+                let (many, few) = digests.split_at_mut(digests.len().min((digests.len() + 7) / 16 * 16));
+                hash::<_, Sliced, 16>(simd, messages, first, many);
+                hash_few(simd, messages, first + many.len(), few);
+            }
+        }
+    }
+}
+
+/// Compiled once for all kinds of message. Alone, a message is fastest in plain registers, which keeps
+/// the smallest trees ahead of a loop.
+fn hash_few<S: Simd>(simd: S, messages: &dyn Messages, first: usize, digests: &mut [B256]) {
+    match digests.len() {
+        1 => hash::<_, Single, 1>(simd, messages, first, digests),
+        _ => hash::<_, Lanes<u64x4<_>>, 4>(simd, messages, first, digests),
+    }
+}
+
+/// AVX-512 can rotate a word in one instruction, so slicing would gain it nothing.
+pub(super) fn hash_in_eights<S: Simd>(simd: S, messages: &impl Messages, first: usize, digests: &mut [B256]) {
+    hash::<_, Lanes<u64x8<_>>, 8>(simd, messages, first, digests);
+}
+
+/// The Keccak-f[1600] states of `N` messages.
+trait States<S, const N: usize> {
+    fn new(simd: S) -> Self;
+
+    /// XORs a block into each state, and permutes it. The first block of a message starts from zero, and
+    /// after its last only the digests need be right.
+    fn absorb(&mut self, blocks: &[Block; N], is_first: bool, is_last: bool);
+
+    /// The first four words of each state.
+    fn digests(&self) -> [[u64; 4]; N];
+}
+
+fn hash<S: Simd, T: States<S, N>, const N: usize>(
+    simd: S,
+    messages: &(impl Messages + ?Sized),
+    first: usize,
+    digests: &mut [B256],
+) {
+    if digests.is_empty() {
+        return;
+    }
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            let mut states = T::new(simd);
+            for (group, digests) in digests.chunks_mut(N).enumerate() {
+                sponge(&mut states, messages, first + group * N, digests);
+            }
+        },
+    );
+}
+
+/// Hashes up to `N` messages.
+#[inline(always)]
+fn sponge<S, const N: usize>(
+    states: &mut impl States<S, N>,
+    messages: &(impl Messages + ?Sized),
+    first: usize,
+    digests: &mut [B256],
+) {
+    let group = first..first + digests.len();
+    let longest = group.clone().map(|message| messages.block_count(message)).fold(1, usize::max);
+    for number in 0..longest {
+        let mut blocks = [[0; BLOCK_BYTES]; N];
+        unroll!(lane in [0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15] {
+            if lane < N {
+                // Spare lanes repeat the last message, so that the padding is the same in all.
+                messages.write_block((first + lane).min(group.end - 1), number, &mut blocks[lane]);
+            }
+        });
+        states.absorb(&blocks, number == 0, number + 1 == longest);
+        for ((digest, words), message) in digests.iter_mut().zip(&states.digests()).zip(group.clone()) {
+            if messages.block_count(message) == number + 1 {
+                write_digest(digest, words);
+            }
+        }
+    }
+}
+
+/// Repeats a block for each value. A plain loop is not always unrolled, and the indices must be constants.
+macro_rules! unroll {
+    ($name:ident in [$($value:literal)*] $body:block) => {
+        $({
+            let $name: usize = $value;
+            $body
+        })*
+    };
+}
+use unroll;
