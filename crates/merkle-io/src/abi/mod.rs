@@ -4,6 +4,7 @@
 mod checksum;
 mod fault;
 mod nested;
+mod number;
 mod types;
 mod values;
 mod word;

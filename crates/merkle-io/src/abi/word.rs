@@ -5,7 +5,11 @@ use std::{fmt, ops::Range};
 use alloy_dyn_abi::{DynSolType, DynSolValue};
 use alloy_primitives::{Address, B256, I256, U256, hex};
 
-use super::{Fault, MixedCase, Refusal, trim};
+use super::{
+    Fault, MixedCase, Refusal,
+    number::{decimal_number, hex_number, is_scientific},
+    trim,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum WordType {
@@ -127,60 +131,4 @@ pub(super) fn strip_0x(text: &[u8]) -> Option<&[u8]> {
 fn boolean(text: &[u8]) -> Result<B256, Fault> {
     let position = [b"false".as_slice(), b"true"].iter().position(|name| text.eq_ignore_ascii_case(name));
     position.map(|value| B256::with_last_byte(value as u8)).ok_or(Fault::NotABool)
-}
-
-/// `None` past 256 bits.
-fn hex_number(digits: &[u8]) -> Result<Option<U256>, Fault> {
-    match str::from_utf8(digits) {
-        Ok(text) if !text.is_empty() && digits.iter().all(u8::is_ascii_hexdigit) => {
-            Ok(U256::from_str_radix(text, 16).ok())
-        }
-        _ => Err(Fault::NotANumber),
-    }
-}
-
-/// `None` past 256 bits.
-fn decimal_number(text: &[u8], decimals: Option<u8>) -> Result<Option<U256>, Fault> {
-    let (whole, rest) = text.split_at(text.iter().position(|byte| !byte.is_ascii_digit()).unwrap_or(text.len()));
-    let fraction = rest.strip_prefix(b".").unwrap_or(rest);
-    if whole.len() + fraction.len() == 0 || !fraction.iter().all(u8::is_ascii_digit) {
-        return Err(diagnose_number(text));
-    }
-    let number = append_digits(U256::ZERO, whole);
-    let Some(decimals) = decimals else {
-        return if rest.is_empty() { Ok(number) } else { Err(Fault::Fraction) };
-    };
-    let (kept, excess) = fraction.split_at(fraction.len().min(decimals.into()));
-    if excess.iter().any(|&digit| digit != b'0') {
-        return Err(Fault::TooManyDecimals(decimals));
-    }
-    let zeros = &[b'0'; 255][kept.len()..decimals.into()];
-    Ok(number.and_then(|number| append_digits(append_digits(number, kept)?, zeros)))
-}
-
-fn append_digits(number: U256, digits: &[u8]) -> Option<U256> {
-    // 19 digits fit in a u64.
-    digits.chunks(19).try_fold(number, |number, chunk| {
-        let value = chunk.iter().fold(0, |value, digit| value * 10 + u64::from(digit - b'0'));
-        number.checked_mul(U256::from(10u64.pow(chunk.len() as u32)))?.checked_add(U256::from(value))
-    })
-}
-
-fn diagnose_number(text: &[u8]) -> Fault {
-    let is_grouping = |byte: &u8| b",.' _".contains(byte) || !byte.is_ascii();
-    if is_scientific(text) {
-        Fault::Scientific
-    } else if text.first().is_some_and(u8::is_ascii_digit) && text.iter().all(|b| b.is_ascii_digit() || is_grouping(b))
-    {
-        Fault::Grouped
-    } else {
-        Fault::NotANumber
-    }
-}
-
-fn is_scientific(text: &[u8]) -> bool {
-    let Some(e) = text.iter().position(|byte| byte.eq_ignore_ascii_case(&b'e')) else { return false };
-    let made_of =
-        |part: &[u8], marks: &[u8]| !part.is_empty() && part.iter().all(|b| b.is_ascii_digit() || marks.contains(b));
-    made_of(&text[..e], b".,") && made_of(&text[e + 1..], b"+-")
 }

@@ -93,7 +93,7 @@ impl<'a> Encoder<'a> {
                 batch.rows.ends.push(batch.rows.bytes.len());
                 batch.lines.push(line);
                 let is_spaced = |(field, &pick): (&Field, &usize)| {
-                    field.ty == Type::String && cells[pick].trimmed() != &*cells[pick].text
+                    matches!(field.ty, Type::String) && cells[pick].trimmed() != &*cells[pick].text
                 };
                 batch.spaced_string =
                     batch.spaced_string.or(format.fields.iter().zip(&columns.picks).any(is_spaced).then_some(line));
