@@ -70,7 +70,7 @@ const SPACES: [&[u8]; 10] = [
 #[inline]
 pub(crate) fn trim(text: &[u8]) -> &[u8] {
     match text.trim_ascii() {
-        text @ ([] | [..0x80] | [..0x80, .., ..0x80]) => text,
+        text @ ([] | [0..0x80] | [0..0x80, .., 0..0x80]) => text,
         text => trim_unusual(text),
     }
 }

@@ -14,7 +14,7 @@
 //! Rotating a word then renames its parts, which is free, and turns the bytes in each half of a vector.
 //! With the slicing counted, this is 1.7 times as fast as four lanes on Zen 2.
 
-use core::{array, hint::black_box, ops::BitOr};
+use core::{hint::black_box, ops::BitOr};
 
 use fearless_simd::{Avx2, prelude::*, u8x16, u8x32, u64x4};
 
@@ -207,8 +207,10 @@ const fn rotation(part: usize, bits: usize) -> (usize, usize) {
 
 #[inline(always)]
 fn turned(vector: Vector, bytes: usize) -> Vector {
-    let places: [u8; 32] = array::from_fn(|place| ((place + 16 - bytes) % 16) as u8);
-    vector.swizzle_dyn_within_blocks(Vector::simd_from(vector.simd, places))
+    const PLACES: [u8; 32] =
+        [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+    let places = Half::from_slice(vector.simd, &PLACES[16 - bytes..][..16]);
+    vector.swizzle_dyn_within_blocks(places.combine(places))
 }
 
 /// Each round's constant, the same for all messages.
