@@ -39,6 +39,8 @@ impl Claim {
         // Rust's indices are u64, so it cannot even be offered a larger one.
         let Ok(index) = u64::try_from(self.index) else { return false };
         let (scheme, leaf_count) = (self.layout.scheme(), self.layout.leaf_count());
+        // One Solidity verifier serves all sorted pairs, and it knows no depth.
+        let scheme = if scheme.binds_index() { scheme } else { Scheme::FLARE };
         let verify = |proof: &[B256]| scheme.verify(self.root, self.leaf, index, leaf_count, proof);
         if self.has_placeholders {
             from_placeholders(index, leaf_count, &self.proof).is_ok_and(|proof| verify(&proof))

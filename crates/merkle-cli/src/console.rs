@@ -47,7 +47,7 @@ impl Console {
         |event| match event {
             Event::Note(note) => self.tell(format_args!("note: {note}")),
             Event::Warning(warning) => self.tell(format_args!("warning: {warning}")),
-            Event::Progress { stage, done, total } if self.started.elapsed() > PATIENCE => {
+            Event::Progress { stage, done, total, .. } if self.started.elapsed() > PATIENCE => {
                 self.show(stage, done, total)
             }
             _ => {}

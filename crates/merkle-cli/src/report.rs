@@ -74,7 +74,7 @@ pub(crate) fn audit(audit: &Audit) -> String {
         line("scheme", options(&audit.rebuilt)),
     ];
     let verdict = match audit.ok {
-        true => "ok: the rows explain every leaf, and all that the file states is right".into(),
+        true => "ok: the rows explain every leaf, and the file's root, proofs and totals are right".into(),
         false => format!("FAILED:\n  {}", audit.problems.join("\n  ")),
     };
     [table(roots.into_iter().chain(counts(&audit.rebuilt))), verdict].join("\n")

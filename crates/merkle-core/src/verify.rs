@@ -10,7 +10,7 @@ impl Scheme {
     /// Where the scheme [binds indices](Self::binds_index), it also shows that the leaf is at `index`.
     /// **`leaf_count` is then as trusted as `root`**: never take it from the prover, since neighbouring
     /// counts can share a path. The other schemes ignore both numbers, and cannot tell a leaf from an
-    /// inner node, so compute `leaf` yourself from data that is not 64 bytes long, or hash it twice.
+    /// inner node, so compute `leaf` yourself from data that cannot be 64 bytes long, or hash it twice.
     ///
     /// ```
     /// use merkle_core::{Scheme, keccak256};
@@ -26,8 +26,8 @@ impl Scheme {
         self.compute_root(leaf, index, leaf_count, proof) == Some(root)
     }
 
-    /// The root that `proof` leads to from `leaf`, or `None` if it has the wrong length or the index is
-    /// out of range. With a verified proof and a new leaf, that is the root after the change.
+    /// The root that `proof` leads to from `leaf`, or `None` if the scheme can tell that its length or the
+    /// index is wrong. Where the scheme binds indices, a verified proof and a new leaf give the root after the change.
     ///
     /// ```
     /// use merkle_core::{Scheme, keccak256};
@@ -38,7 +38,8 @@ impl Scheme {
     #[must_use]
     pub fn compute_root(self, leaf: B256, index: u64, leaf_count: u64, proof: &[B256]) -> Option<B256> {
         if !self.binds_index() {
-            return Some(proof.iter().fold(leaf, |node, &sibling| self.pairing.hash(node, sibling)));
+            let fits = self.depth().is_none_or(|depth| proof.len() == depth as usize);
+            return fits.then(|| proof.iter().fold(leaf, |node, &sibling| self.pairing.hash(node, sibling)));
         }
         let mut siblings = proof.iter();
         let mut node = leaf;

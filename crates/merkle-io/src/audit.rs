@@ -121,7 +121,8 @@ impl Auditor {
 
     /// Reports what `check` says of each row, under its line.
     fn report_rows(&mut self, mut check: impl FnMut(&Self, usize) -> Option<String>) {
-        let finding = |row| check(self, row).map(|finding| format!("line {}: {finding}", self.lines[row]));
+        let finding =
+            |row| check(self, row).map(|finding| format!("row {row}, on line {}: {finding}", self.lines[row]));
         let findings: Vec<String> = (0..self.leaves.len()).filter_map(finding).collect();
         self.report(findings);
     }

@@ -20,15 +20,19 @@ pub enum Error {
 
     /// The first rows that cannot be read, and how many there are in all.
     #[error("{}", describe_bad_rows(first, *count))]
+    #[non_exhaustive]
     BadRows { first: Vec<BadRow>, count: u64 },
 
     #[error("not found: no row of this {within} has the key or leaf {value:?}")]
+    #[non_exhaustive]
     NotFound { value: String, within: &'static str },
 
     #[error("{} is damaged ({cause}): build it again from its list", path.display())]
+    #[non_exhaustive]
     Damaged { path: PathBuf, cause: String },
 
     #[error("cannot {action} {}: {cause}", path.display())]
+    #[non_exhaustive]
     Io { action: &'static str, path: PathBuf, cause: io::Error },
 
     #[error(transparent)]

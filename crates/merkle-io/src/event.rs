@@ -7,6 +7,7 @@ pub enum Event {
     /// Something that is allowed, but may cost money.
     Warning(String),
     /// How far the work has come.
+    #[non_exhaustive]
     Progress {
         /// What is being done, such as "reading".
         stage: &'static str,

@@ -87,7 +87,7 @@ impl LeafFormat {
         if !self.tuple.matches(&row) {
             return Err(Error::Input(format!("the values {values} are not of the types {}", self.types)));
         }
-        Ok(self.leaves(&[&row.abi_encode_params()]).0[0])
+        Ok(self.leaves(&[&row.abi_encode_params()])[0])
     }
 
     pub(crate) fn has_values(&self) -> bool {
@@ -144,22 +144,36 @@ impl LeafFormat {
         Some(Values(values))
     }
 
-    /// The leaves of rows that [`encode`](Self::encode) wrote, and whether any is the single hash of
-    /// 64 bytes, as an inner node is.
-    pub(crate) fn leaves(&self, rows: &[&[u8]]) -> (Vec<B256>, bool) {
-        let once = |messages: &[&[u8]]| (keccak256_batch(messages), messages.iter().any(|message| message.len() == 64));
+    /// The leaves of rows that [`encode`](Self::encode) wrote.
+    pub(crate) fn leaves(&self, rows: &[&[u8]]) -> Vec<B256> {
         match self.encoding {
-            LeafEncoding::Hash => (rows.iter().map(|row| B256::from_slice(row)).collect(), false),
+            LeafEncoding::Hash => rows.iter().map(|row| B256::from_slice(row)).collect(),
             LeafEncoding::AbiDouble => {
-                let inner = keccak256_batch(rows);
-                (keccak256_batch(&inner.iter().map(B256::as_slice).collect::<Vec<_>>()), false)
+                keccak256_batch(&keccak256_batch(rows).iter().map(B256::as_slice).collect::<Vec<_>>())
             }
             LeafEncoding::Packed => {
                 let mut packed = Rows::default();
                 rows.iter().for_each(|row| packed.push_with(|out| self.pack(row, out)));
-                once(&packed.iter().collect::<Vec<_>>())
+                keccak256_batch(&packed.iter().collect::<Vec<_>>())
             }
-            _ => once(rows),
+            _ => keccak256_batch(rows),
+        }
+    }
+
+    /// Whether some values, which a prover may choose, make a leaf the single hash of 64 bytes, as an inner node is.
+    pub(crate) fn can_look_like_node(&self) -> bool {
+        let (dynamic, fixed): (Vec<&Type>, Vec<&Type>) =
+            self.fields.iter().map(|field| &field.ty).partition(|ty| ty.is_dynamic());
+        let bytes = fixed.into_iter().map(|ty| match ty {
+            Type::Word(word) if self.encoding == LeafEncoding::Packed => word.packed().len(),
+            ty => ty.head_bytes(),
+        });
+        let Some(missing) = 64usize.checked_sub(bytes.fold(0, usize::saturating_add)) else { return false };
+        match self.encoding {
+            LeafEncoding::Abi => missing == 0 && dynamic.is_empty(),
+            // An array grows by whole words, and bytes and strings by any length.
+            LeafEncoding::Packed => missing == 0 || dynamic.iter().any(|ty| !ty.is_nested() || missing % 32 == 0),
+            _ => false,
         }
     }
 

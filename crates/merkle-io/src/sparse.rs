@@ -41,7 +41,8 @@ pub struct SparseClaim {
     pub root: B256,
     /// The key.
     pub key: B256,
-    /// `None` claims that the key is absent.
+    /// `None` claims that the key is absent. In JSON that is an explicit null.
+    #[serde(deserialize_with = "Option::deserialize")]
     pub value: Option<B256>,
     bitmap: B256,
     siblings: Vec<B256>,
@@ -110,15 +111,19 @@ impl SparseList {
 impl SparseClaim {
     /// The claims in a file of JSON objects: at least one.
     pub fn read(path: &Path) -> Result<Vec<Self>> {
-        let claims = Document::read(&mut Text::open(path)?)?.values()?;
+        let claims = Document::read(&mut Text::open(path)?)?.objects()?;
         if claims.is_empty() { Err(crate::verify::no_proof()) } else { Ok(claims) }
+    }
+
+    /// The proof, as the Solidity verifier takes it.
+    pub fn proof(&self) -> SparseProof {
+        let neighbour = self.neighbour.map(|entry| (entry.key, entry.value));
+        SparseProof { bitmap: self.bitmap.into(), siblings: self.siblings.clone(), neighbour }
     }
 
     /// Whether the claim holds under a root that you trust.
     pub fn verify(&self, root: B256) -> Verdict {
-        let neighbour = self.neighbour.map(|entry| (entry.key, entry.value));
-        let (key, proof) =
-            (self.key, SparseProof { bitmap: self.bitmap.into(), siblings: self.siblings.clone(), neighbour });
+        let (key, proof) = (self.key, self.proof());
         let (holds, claim) = match self.value {
             Some(value) => (proof.verify_presence(root, key, value), format!("key {key} has the value {value}")),
             None => (proof.verify_absence(root, key), format!("key {key} is absent")),

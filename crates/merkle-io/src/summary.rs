@@ -72,7 +72,8 @@ impl Summary {
         if self.dropped_duplicates > 0 {
             let (count, scheme) = (self.dropped_duplicates, &self.scheme);
             let leaves = if count == 1 { "leaf" } else { "leaves" };
-            events(Event::Note(format!("dropped {count} duplicate {leaves}, as the {scheme} scheme does")));
+            let totals = if self.totals.is_empty() { "" } else { "; totals still count every row" };
+            events(Event::Note(format!("dropped {count} duplicate {leaves}, as the {scheme} scheme does{totals}")));
         }
         if let Some(stated) = stated_root.filter(|&stated| stated != self.root) {
             events(Event::Warning(format!(

@@ -10,7 +10,7 @@ use serde_json::value::RawValue;
 use crate::{
     Event, LeafFormat, ListOptions,
     abi::{MixedCase, WordType},
-    error::{Error, Result},
+    error::{Error, Result, quoted},
     list::{Document, Text, json_cell},
 };
 
@@ -23,7 +23,8 @@ pub struct Trusted {
     #[cfg_attr(feature = "clap", arg(long, value_name = "HASH"))]
     pub root: B256,
 
-    /// The leaf count, from the same source. Needed for positional, and for padded without --depth
+    /// The leaf count, from the same source. Needed for positional, and for padded without --depth.
+    /// A tree that is padded deeper than it needs takes --depth too
     #[cfg_attr(feature = "clap", arg(long, value_name = "N"))]
     pub leaf_count: Option<u64>,
 
@@ -116,7 +117,7 @@ pub fn verify(
     };
 
     let document = Document::read(&mut Text::open(proofs)?)?;
-    let proofs: Vec<Stated> = document.values()?;
+    let proofs: Vec<Stated> = document.objects()?;
     if proofs.is_empty() {
         return Err(no_proof());
     }
@@ -136,10 +137,17 @@ struct Judge<'a> {
 
 impl Judge<'_> {
     fn proof(&self, stated: Stated) -> Judged<String> {
+        // Whoever reads the fields of one kind afterwards must not find that another kind was checked.
+        let is_single = stated.leaf.is_some() || stated.index.is_some();
+        let is_several = stated.leaves.is_some() || stated.indices.is_some() || stated.start.is_some();
+        let is_consistency = stated.old_root.is_some() || self.trusted.old_root.is_some();
+        if [is_single, is_several, is_consistency].into_iter().filter(|&is_kind| is_kind).count() > 1 {
+            return Ok(Err("it mixes the fields of different kinds of proof".into()));
+        }
         let other_root = stated.root.filter(|&root| root != self.trusted.root);
-        let outcome = if stated.old_root.is_some() || self.trusted.old_root.is_some() {
+        let outcome = if is_consistency {
             self.consistency(&stated.proof)
-        } else if stated.leaves.is_some() {
+        } else if is_several {
             self.several(stated)
         } else {
             self.single(stated)
@@ -180,11 +188,17 @@ impl Judge<'_> {
                 }
                 Some(_) if scheme.binds_index() => Ok(format!("leaf {leaf} is at index {index}")),
                 Some(_) => Ok(format!("leaf {leaf} is in the tree")),
-                None if index >= leaf_count => Err(format!("its index is past the end of {leaf_count} leaves")),
-                None => Err(format!(
-                    "{} siblings is the wrong length for index {index} of {leaf_count} leaves",
-                    proof.len()
-                )),
+                None if scheme.binds_index() && index >= leaf_count => {
+                    Err(format!("its index is past the end of {leaf_count} leaves"))
+                }
+                None => Err(match scheme.depth() {
+                    Some(depth) => {
+                        format!("it has {} siblings, which a tree of depth {depth} cannot give", proof.len())
+                    }
+                    None => {
+                        format!("{} siblings is the wrong length for index {index} of {leaf_count} leaves", proof.len())
+                    }
+                }),
             }
         }))
     }
@@ -254,7 +268,7 @@ pub(crate) fn number(value: &RawValue) -> Result<U256, String> {
 
 /// An index past 64 bits is a forgery rather than bad input, and `u64::MAX` is in no tree.
 fn index(value: &RawValue) -> Result<u64> {
-    number(value)
-        .map(|index| index.saturating_to())
-        .map_err(|cause| Error::Input(format!("the proof's index: {cause}")))
+    let refusal =
+        |_| Error::Input(format!("the proof's index {} is not a whole number from 0", quoted(value.get().as_bytes())));
+    number(value).map(|index| index.saturating_to()).map_err(refusal)
 }

@@ -52,6 +52,15 @@ fn a_bad_list_is_refused_before_anvil_is_looked_for() {
 }
 
 #[test]
+fn a_dump_whose_rows_give_another_root_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let (dump, tree) = (folder.path().join("dump.json"), [leaf(9), leaf(1), leaf(0)]);
+    let values = serde_json::json!([{ "value": leaf(0), "treeIndex": 2 }]);
+    fs::write(&dump, serde_json::json!({ "format": "simple-v1", "tree": tree, "values": values }).to_string()).unwrap();
+    assert_refused(chain_check().arg(dump).output().unwrap(), "not the tree that it states");
+}
+
+#[test]
 fn list_options_need_a_list() {
     for flags in [["--scheme", "flare"], ["--columns", "1"]] {
         assert_refused(chain_check().args(flags).output().unwrap(), "<LIST | TREE>");

@@ -162,3 +162,12 @@ fn names_and_default_leaves() {
     let error = "Input".parse::<Order>().unwrap_err();
     assert_eq!(error.to_string(), "unknown order `Input`: expected one of input, sorted");
 }
+
+#[test]
+fn a_fixed_depth_keeps_inner_nodes_out_of_a_sorted_tree() {
+    let scheme = Scheme::SORTED_PADDED.with_depth(2).unwrap();
+    let tree = Tree::new(scheme, leaves(4)).unwrap();
+    let (root, inner) = (tree.root(), tree.nodes(1, 0..2).unwrap());
+    assert!(Scheme::SORTED_PADDED.verify(root, inner[0], 0, 4, &inner[1..]));
+    assert!(!scheme.verify(root, inner[0], 0, 4, &inner[1..]));
+}

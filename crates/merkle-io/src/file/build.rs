@@ -1,12 +1,12 @@
 use std::{fs::File, io::Read, path::Path};
 
-use merkle_core::{Prover, Tree};
+use merkle_core::{B256, Prover, Tree};
 
 use super::{MAGIC, TreeFile, write::RowWriter};
 use crate::{
     Event, ListOptions, Summary,
     atomic::{self, Draft},
-    error::{OnFile, Result, try_extend},
+    error::{Error, OnFile, Result, try_extend},
     event::Events,
     list::{self, Text},
 };
@@ -16,7 +16,7 @@ use crate::{
 pub fn build(list: &Path, options: &ListOptions, tree: &Path, events: &mut dyn FnMut(Event)) -> Result<Summary> {
     atomic::refuse_to_overwrite(list, tree)?;
     let (text, draft) = (Text::open(list)?, Draft::new(tree)?);
-    let summary = write(text, options, draft.file(), tree, events)?;
+    let (summary, _) = write(text, options, draft.file(), tree, events)?;
     commit_in_turn(draft, tree, events)?;
     Ok(summary)
 }
@@ -27,7 +27,14 @@ pub(super) fn commit_in_turn(draft: Draft, tree: &Path, events: Events) -> Resul
     draft.commit()
 }
 
-fn write(text: Text, options: &ListOptions, file: &File, path: &Path, events: Events) -> Result<Summary> {
+/// Also gives the root that a published file states.
+fn write(
+    text: Text,
+    options: &ListOptions,
+    file: &File,
+    path: &Path,
+    events: Events,
+) -> Result<(Summary, Option<B256>)> {
     list::open(text, options, events, |list, events| {
         let (scheme, stated_root, row_limit) = (list.scheme, list.stated_root, list.request.read.row_limit());
         let mut rows = RowWriter::new(file, path, list.request.format.clone(), (&list.columns).into())?;
@@ -44,13 +51,13 @@ fn write(text: Text, options: &ListOptions, file: &File, path: &Path, events: Ev
         events(Event::stage("writing"));
         let summary = nodes.finish(&tree, tree.root(), 0, &indices)?;
         summary.report(stated_root, events);
-        Ok(summary)
+        Ok((summary, stated_root))
     })
 }
 
 impl TreeFile {
     /// Opens a tree file, or builds a temporary one if `path` is a list. Options that are given with a
-    /// tree file must agree with it.
+    /// tree file must agree with it, and the rows of a published file must give the root that it states.
     pub fn open_or_build(path: &Path, options: &ListOptions, events: &mut dyn FnMut(Event)) -> Result<Self> {
         let mut start = [0; MAGIC.len()];
         // Only a regular file can be looked at twice.
@@ -62,7 +69,10 @@ impl TreeFile {
         }
         let folder = std::env::temp_dir();
         let file = tempfile::tempfile_in(&folder).on_file("write to", &folder)?;
-        write(Text::open(path)?, options, &file, &folder, events)?;
+        let (summary, stated_root) = write(Text::open(path)?, options, &file, &folder, events)?;
+        if stated_root.is_some_and(|stated| stated != summary.root) {
+            return Err(Error::Input(format!("the rows of {} are not the tree that it states", path.display())));
+        }
         Self::from_file(file, path)
     }
 }

@@ -45,6 +45,10 @@ pub fn append(tree: &Path, list: &Path, options: &ListOptions, events: &mut dyn 
             .zip(old.names())
             .for_each(|(field, name)| field.name.clone_from(name));
         list::open(text, &options, events, |list, events| {
+            let names: Vec<&String> = old.names().iter().flatten().collect();
+            if list.columns.header.is_none() && names.len() > 1 {
+                events(Event::Note(format!("the list has no header, so its values are read as {names:?}")));
+            }
             let mut rows = old.rewrite(draft, old.rules_after(&list.columns)?, old.rows())?;
             let row_limit = options.read.row_limit().min(limits::ROWS - tree.leaf_count());
             list.read(row_limit, events, |batch| {
@@ -79,7 +83,7 @@ pub fn update(
 
         let cells: Vec<Cell> = values.iter().map(|value| Cell::plain(value.as_ref().as_bytes())).collect();
         let bytes = format.encode_alone(&cells, &columns.decimals)?;
-        tree.update(row, format.leaves(&[&bytes]).0[0])?;
+        tree.update(row, format.leaves(&[&bytes])[0])?;
 
         let mut rows = old.rewrite(draft, rules, 0..row)?;
         rows.push(&Rows { ends: vec![bytes.len()], bytes }, &[])?;
@@ -146,13 +150,17 @@ impl TreeFile {
     fn rules_after(&self, columns: &Columns) -> Result<Rules> {
         let rules = &self.metadata.rules;
         // An amount of 2 could be 2 tokens or 2 base units, and guessing would be silent.
-        for (field, (built, given)) in rules.decimals.iter().zip(&columns.decimals).enumerate() {
-            if let (Some(decimals @ 1..), None) = (built, given) {
-                let column = columns.describe(field);
-                return Err(Error::Options(format!(
-                    "column {column} had {decimals} decimals when the tree was built: \
-                     pass --decimals COLUMN={decimals} again, or COLUMN=0 for base units"
-                )));
+        let mut decimals = rules.decimals.clone();
+        for (field, (kept, &given)) in decimals.iter_mut().zip(&columns.decimals).enumerate() {
+            match *kept {
+                Some(own @ 1..) if given != Some(own) && given != Some(0) => {
+                    return Err(Error::Options(format!(
+                        "column {} has {own} decimals in this tree: \
+                         pass --decimals COLUMN={own} again, or COLUMN=0 for base units",
+                        columns.describe(field)
+                    )));
+                }
+                _ => *kept = given.max(*kept),
             }
         }
         if rules.unique.zip(columns.unique).is_some_and(|(built, given)| built != given) {
@@ -160,6 +168,6 @@ impl TreeFile {
                 "the tree was built with --unique on another column, which still applies".into(),
             ));
         }
-        Ok(Rules { unique: rules.unique.or(columns.unique), ..rules.clone() })
+        Ok(Rules { names: rules.names.clone(), decimals, unique: rules.unique.or(columns.unique) })
     }
 }

@@ -43,12 +43,12 @@ pub(super) fn readings(sampled: Sampled, list_bytes: usize, options: &ListOption
 
 /// The types that can read all of a column's cells, likeliest first.
 fn guesses(cells: &[Vec<u8>]) -> Vec<Guess> {
-    let reads = |(name, decimals): &Guess| {
-        name.parse::<Types>()
-            .is_ok_and(|types| cells.iter().all(|cell| types.0[0].ty.reads(&Cell::plain(cell), *decimals)))
+    let reads = |name: &str, decimals, cell: &[u8]| {
+        name.parse::<Types>().is_ok_and(|types| types.0[0].ty.reads(&Cell::plain(cell), decimals))
     };
     let readable = |names: &[&str], decimals| -> Vec<Guess> {
-        names.iter().map(|&name| (name.to_owned(), decimals)).filter(reads).collect()
+        let reads_all = |name: &&&str| cells.iter().all(|cell| reads(name, decimals, cell));
+        names.iter().filter(reads_all).map(|&name| (name.to_owned(), decimals)).collect()
     };
     let fixed_bytes = format!("bytes{}", cells.first().map_or(0, |cell| cell.len().saturating_sub(1) / 2));
 
@@ -67,5 +67,16 @@ fn guesses(cells: &[Vec<u8>]) -> Vec<Guess> {
     let scaled = [18, 6, 8].map(|decimals| readable(&["uint256"], Some(decimals))).concat();
     let others = readable(&["bool", &fixed_bytes, "bytes", "address[]", "bytes32[]", "uint256[]", "string[]"], None);
     let all = [integers, scaled, others].concat();
-    if all.is_empty() { vec![("string".into(), None)] } else { all }
+    if !all.is_empty() {
+        return all;
+    }
+    // A few damaged cells do not make a column of strings, and reading it as what it is names them.
+    let reads_most = |name: &&str| 2 * cells.iter().filter(|cell| reads(name, None, cell)).count() > cells.len();
+    ["address", "uint256"]
+        .into_iter()
+        .find(reads_most)
+        .into_iter()
+        .chain(["string"])
+        .map(|name| (name.into(), None))
+        .collect()
 }

@@ -86,7 +86,7 @@ pub fn identify(
         match read(reopen()?, reading, &mut |event| notes.push(event)) {
             Ok(rows) => search.encodings(&rows, reading)?,
             Err(error) => {
-                first_error.get_or_insert(error);
+                first_error.get_or_insert((done, error));
                 continue;
             }
         }
@@ -95,7 +95,14 @@ pub fn identify(
             break;
         }
     }
-    first_error.filter(|_| search.found.tried.is_empty()).map_or(Ok(search.found), Err)
+    match first_error {
+        Some((_, error)) if search.found.tried.is_empty() => return Err(error),
+        Some((0, error)) if search.found.matches.is_empty() => {
+            events(Event::Warning(format!("the likeliest types cannot read the list: {error}")));
+        }
+        _ => {}
+    }
+    Ok(search.found)
 }
 
 fn read(text: Text, reading: &ListOptions, events: Events) -> Result<Vec<Rows>> {
@@ -127,7 +134,7 @@ impl Search<'_> {
         {
             let Ok(format) = LeafFormat::new(reading.types.clone().unwrap_or_default(), encoding) else { continue };
             tried.push(encoding.to_string());
-            let leaves = format.leaves(&rows).0;
+            let leaves = format.leaves(&rows);
             let is_new = self.seen.insert((leaves[0], crc32fast::hash(leaves.as_flattened())));
             if is_new || !self.found.matches.is_empty() {
                 self.schemes(&leaves, &format, reading)?;

@@ -1,6 +1,7 @@
 //! Turns rows of cells into encoded rows and leaves, a block at a time.
 
 use alloy_primitives::B256;
+use memchr::memchr2;
 
 use super::columns::Columns;
 use crate::{
@@ -17,10 +18,37 @@ pub(crate) struct Batch {
     pub(crate) rows: Rows,
     pub(crate) lines: Vec<u64>,
     pub(crate) leaves: Vec<B256>,
-    pub(super) looks_like_node: bool,
-    /// The first line with a string that starts or ends with a space.
-    pub(super) spaced_string: Option<u64>,
+    pub(super) doubts: Doubts,
     pub(super) bad_rows: BadRows,
+}
+
+/// The first line with each thing that is valid, but is more often a mistake.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Doubts {
+    spaced_string: Option<u64>,
+    row_in_quotes: Option<u64>,
+}
+
+impl Doubts {
+    pub(super) fn or(self, later: Self) -> Self {
+        Self {
+            spaced_string: self.spaced_string.or(later.spaced_string),
+            row_in_quotes: self.row_in_quotes.or(later.row_in_quotes),
+        }
+    }
+
+    pub(super) fn warnings(self) -> impl Iterator<Item = String> {
+        let spaces = self.spaced_string.map(|line| {
+            format!("strings keep the spaces around them, which change their leaf; the first is on line {line}")
+        });
+        let quotes = self.row_in_quotes.map(|line| {
+            format!(
+                "a quoted cell that starts on line {line} holds a line that reads as a row, and is not one. \
+                 If that quote is a stray, rows are missing from the tree: remove it"
+            )
+        });
+        spaces.into_iter().chain(quotes)
+    }
 }
 
 #[derive(Default)]
@@ -64,7 +92,10 @@ impl<'a> Encoder<'a> {
     }
 
     /// Adds a record of delimited text, unless it is blank.
-    pub(super) fn push_record(&mut self, line: u64, cells: &[Cell]) {
+    pub(super) fn push_record(&mut self, line: u64, cells: &[Cell], separator: u8) {
+        if cells.iter().any(|cell| cell.form == Form::Quoted && self.holds_row(&cell.text, separator)) {
+            self.batch.doubts.row_in_quotes.get_or_insert(line);
+        }
         if !cells.iter().all(Cell::is_blank) {
             return self.push(line, cells);
         }
@@ -76,6 +107,18 @@ impl<'a> Encoder<'a> {
                 self.refuse(line, "the row holds only spaces: quote them if they are a value, or remove them");
             }
         }
+    }
+
+    /// Two stray quotes, such as ditto marks in a column of notes, make one cell of all the rows between them.
+    fn holds_row(&self, text: &[u8], separator: u8) -> bool {
+        let is_row = |line: &[u8]| {
+            let cells: Vec<Cell> = line.split(|&byte| byte == separator).map(Cell::plain).collect();
+            let reads = |((field, &pick), &decimals): ((&Field, &usize), _)| {
+                cells.get(pick).is_some_and(|cell| field.ty.reads(cell, decimals))
+            };
+            cells.len() > 1 && self.format.fields.iter().zip(&self.columns.picks).zip(&self.columns.decimals).all(reads)
+        };
+        memchr2(b'\n', b'\r', text).is_some() && text.split(|byte| b"\r\n".contains(byte)).any(is_row)
     }
 
     pub(super) fn push(&mut self, line: u64, cells: &[Cell]) {
@@ -95,8 +138,9 @@ impl<'a> Encoder<'a> {
                 let is_spaced = |(field, &pick): (&Field, &usize)| {
                     matches!(field.ty, Type::String) && cells[pick].trimmed() != &*cells[pick].text
                 };
-                batch.spaced_string =
-                    batch.spaced_string.or(format.fields.iter().zip(&columns.picks).any(is_spaced).then_some(line));
+                if format.fields.iter().zip(&columns.picks).any(is_spaced) {
+                    batch.doubts.spaced_string.get_or_insert(line);
+                }
             }
             Err((field, refusal)) => {
                 batch.rows.bytes.truncate(bytes);
@@ -123,7 +167,7 @@ impl<'a> Encoder<'a> {
         }
         batch.bad_rows.merge(mistyped);
         if batch.bad_rows.count == 0 {
-            (batch.leaves, batch.looks_like_node) = format.leaves(&batch.rows.iter().collect::<Vec<_>>());
+            batch.leaves = format.leaves(&batch.rows.iter().collect::<Vec<_>>());
         }
         batch
     }

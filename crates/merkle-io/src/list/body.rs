@@ -39,7 +39,7 @@ impl Body<'_> {
             while let Some((line, fault)) = records.next(&mut cells) {
                 match fault {
                     Some(message) => encoder.refuse(line, message),
-                    None => encoder.push_record(line, &cells),
+                    None => encoder.push_record(line, &cells, separator),
                 }
             }
             encoder.finish()

@@ -2,7 +2,8 @@
 
 use super::{Request, header::Record};
 use crate::{
-    abi::{Cell, Type},
+    Event,
+    abi::{Cell, Field, Type},
     error::{Error, Result},
 };
 
@@ -10,7 +11,7 @@ use crate::{
 const MOST_DECIMALS: u8 = 77;
 
 pub(crate) struct Columns {
-    pub(super) header: Option<Vec<String>>,
+    pub(crate) header: Option<Vec<String>>,
     /// Each field's column, from 0.
     pub(super) picks: Vec<usize>,
     /// Each field's name, from the header or else from the types.
@@ -39,6 +40,7 @@ impl Columns {
     pub(crate) fn new(request: &Request, header: Option<Vec<String>>, data: &[Record]) -> Result<Self> {
         let fields = &request.format.fields;
         let picks = pick(request, header.as_deref())?;
+        refuse_crossed_names(request, header.as_deref(), &picks)?;
         let needed = picks.iter().max().map_or(0, |last| last + 1);
         let has_others = !request.read.columns.is_empty();
         let width = match &header {
@@ -75,6 +77,20 @@ impl Columns {
             request.read.unique.as_ref().map(|column| columns.field(request, "--unique", column)).transpose()?;
         request.read.decimals.iter().try_for_each(|rule| columns.scale(request, rule))?;
         Ok(columns)
+    }
+
+    /// Says where names in the types moved a column, or differ from the header's.
+    pub(super) fn surprises(&self, request: &Request) -> impl Iterator<Item = Event> {
+        let fields = request.format.fields.iter().enumerate().filter(|_| !self.has_others);
+        fields.filter_map(|(field, Field { name, .. })| {
+            let (wanted, found) = (name.as_ref()?, self.names[field].as_ref()?);
+            let column = self.describe(field);
+            if !same_name(wanted, found) {
+                return Some(Event::Warning(format!("read column {column} as {wanted:?}, by its place")));
+            }
+            (self.picks[field] != field)
+                .then(|| Event::Note(format!("read column {column} as value {}, by its name", field + 1)))
+        })
     }
 
     /// The same columns, for a format that has no trailing separators.
@@ -166,6 +182,22 @@ pub(super) fn pick(request: &Request, header: Option<&[String]>) -> Result<Vec<u
     wanted.iter().map(|column| locate("--columns", column, header)).collect()
 }
 
+/// Columns are read by place unless every name matches. A field must not then pass over the column of its own name.
+fn refuse_crossed_names(request: &Request, header: Option<&[String]>, picks: &[usize]) -> Result<()> {
+    for (field, &pick) in request.format.fields.iter().zip(picks).filter(|_| request.read.columns.is_empty()) {
+        let Some(name) = &field.name else { continue };
+        if let Some(place) = locate("", name, header).ok().filter(|&place| place != pick) {
+            return Err(Error::Options(format!(
+                "{name:?} is value {} of a row, but column {} of the header, and other names do not match: \
+                 choose the columns with --columns",
+                pick + 1,
+                place + 1
+            )));
+        }
+    }
+    Ok(())
+}
+
 pub(super) fn locate(flag: &str, column: &str, header: Option<&[String]>) -> Result<usize> {
     let fail = |cause: String| Err(Error::Options(format!("{flag}: {cause}")));
     let names = header.unwrap_or_default();
@@ -191,7 +223,10 @@ pub(super) fn same_name(a: &str, b: &str) -> bool {
 
 fn width_mismatch(request: &Request, names: &[String]) -> Error {
     let wanted = match request.format.has_values() {
-        true => format!("the types are {}: correct --types, or choose columns with --columns", request.format.types()),
+        true => format!(
+            "the types are {}: correct --types, or choose columns with --columns",
+            request.format.types().canonical().join(",")
+        ),
         false => "without --types a row is one 32-byte hash: pass --types, such as address,uint256".into(),
     };
     let shown = &names[..names.len().min(crate::limits::REPORTED)];

@@ -36,8 +36,13 @@ impl Document {
     }
 
     /// The values at the top: one, or several in a row as in JSON Lines.
-    pub(crate) fn values<'a, T: Deserialize<'a>>(&'a self) -> Result<Vec<T>> {
+    fn values<'a, T: Deserialize<'a>>(&'a self) -> Result<Vec<T>> {
         serde_json::Deserializer::from_str(&self.text).into_iter().collect::<Result<_, _>>().map_err(invalid)
+    }
+
+    /// Objects in a row, or in one array.
+    pub(crate) fn objects<'a, T: Deserialize<'a>>(&'a self) -> Result<Vec<T>> {
+        if self.text.trim_ascii_start().starts_with('[') { self.parse() } else { self.values() }
     }
 
     /// Rows from pieces of this document, given in its order, each with its key if it has one.

@@ -29,8 +29,8 @@ use crate::{
     keys::Keys,
     limits,
 };
-use batch::BadRows;
 pub(crate) use batch::Batch;
+use batch::{BadRows, Doubts};
 use body::{Body, json_lines};
 pub(crate) use columns::Columns;
 pub(crate) use document::Document;
@@ -121,15 +121,15 @@ impl<'a> List<'a> {
     pub(crate) fn read(self, row_limit: u64, events: Events, mut sink: impl FnMut(Batch) -> Result<()>) -> Result<u64> {
         let Self { scheme, request, columns, body, .. } = self;
         let format = &request.format;
+        columns.surprises(&request).for_each(&mut *events);
         let is_map = matches!(body, Body::Document([JsonRow { key: Some(_), .. }, ..]));
         let mut map_keys = columns.picks.iter().position(|&column| is_map && column == 0).map(Keys::new);
 
-        let (mut count, mut bad_rows, mut looks_like_node, mut spaced_string) = (0, BadRows::default(), false, None);
+        let (mut count, mut bad_rows, mut doubts) = (0, BadRows::default(), Doubts::default());
         body.encode(&request, &columns, &mut |mut batch, progress| {
             events(progress);
             count += batch.lines.len() as u64;
-            looks_like_node |= batch.looks_like_node;
-            spaced_string = spaced_string.or(batch.spaced_string);
+            doubts = doubts.or(batch.doubts);
             bad_rows.merge(std::mem::take(&mut batch.bad_rows));
             if bad_rows.count > limits::COUNTED_BAD_ROWS {
                 events(Event::Note("stopped reading, so there may be more bad rows than are counted".into()));
@@ -151,12 +151,7 @@ impl<'a> List<'a> {
         if let Some(keys) = map_keys {
             keys.refuse_repeats(format, &columns.describe(keys.field), "a JSON map must not repeat a key")?;
         }
-        if let Some(line) = spaced_string {
-            events(Event::Warning(format!(
-                "strings keep the spaces around them, which change their leaf; the first is on line {line}"
-            )));
-        }
-        warn_of_weak_leaves(format, looks_like_node && !scheme.binds_index(), events);
+        doubts.warnings().chain(weak_leaves(format, scheme)).for_each(|warning| events(Event::Warning(warning)));
         if count == 0 { Err(no_rows()) } else { Ok(count) }
     }
 }
@@ -171,21 +166,14 @@ fn too_many_rows(limit: u64) -> Error {
     Error::Input(format!("the list is past the limit of {limit} rows: raise it with --max-rows, or split the list"))
 }
 
-fn warn_of_weak_leaves(format: &LeafFormat, node_passes_as_leaf: bool, events: Events) {
-    if node_passes_as_leaf {
-        events(Event::Warning(
-            "a leaf is the single hash of 64 bytes, as an inner node is, so under sorted pairing an inner node could \
-             pass as a leaf. Use --leaf abi-double if the contract is yours to choose"
-                .into(),
-        ));
-    }
-    if format.encoding() == LeafEncoding::Packed
-        && format.fields.iter().filter(|field| field.ty.is_dynamic()).count() > 1
-    {
-        events(Event::Warning(
-            "with two or more dynamic fields packed, different rows can share a leaf. Use --leaf abi or abi-double \
-             if the contract is yours to choose"
-                .into(),
-        ));
-    }
+fn weak_leaves(format: &LeafFormat, scheme: Scheme) -> impl Iterator<Item = String> {
+    let inner_node = (format.can_look_like_node() && !scheme.binds_index()).then_some(
+        "a leaf can be the single hash of 64 bytes, as an inner node is, so under sorted pairing an inner node could \
+         pass as a leaf",
+    );
+    let dynamic_fields = format.fields.iter().filter(|field| field.ty.is_dynamic()).count();
+    let shared_leaf = (format.encoding() == LeafEncoding::Packed && dynamic_fields > 1)
+        .then_some("with two or more dynamic fields packed, different rows can share a leaf");
+    let risks = inner_node.into_iter().chain(shared_leaf);
+    risks.map(|risk| format!("{risk}. Use --leaf abi-double if the contract is yours to choose"))
 }

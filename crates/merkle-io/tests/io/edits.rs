@@ -57,13 +57,14 @@ fn a_refused_change_leaves_the_file() {
     folder.build("tree", expand("to,amount\n@A,1\n@B,2\n"), flags).unwrap();
     let old = folder.bytes("tree");
 
-    assert_says(folder.append("@C,3\n", "").unwrap_err(), &["had 2 decimals", "COLUMN=0 for base units"]);
+    assert_says(folder.append("@C,3\n", "").unwrap_err(), &["has 2 decimals", "COLUMN=0 for base units"]);
+    assert_says(folder.append("@C,3\n", "--decimals 2=1").unwrap_err(), &["has 2 decimals"]);
     assert_says(folder.append("@C,x\n", "--decimals 2=2").unwrap_err(), &["line 1, column 2"]);
     assert_says(folder.append("@C,1\n@A,3\n", "--decimals 2=2").unwrap_err(), &["line 2", "from row 0 of the tree"]);
     assert_says(folder.append(&numbered(0..3), "--decimals 2=2").unwrap_err(), &["5 leaves do not fit"]);
     assert_says(folder.append("@C,3\n", "--types address,uint8").unwrap_err(), &["contradicts"]);
     assert_says(folder.append("@C,3\n", "--decimals 2=2 --unique 2").unwrap_err(), &["--unique on another column"]);
-    assert_says(folder.update(Selector::Row(0), &[A, "3"], "").unwrap_err(), &["had 2 decimals"]);
+    assert_says(folder.update(Selector::Row(0), &[A, "3"], "").unwrap_err(), &["has 2 decimals"]);
     assert_says(
         folder.update(Selector::Row(0), &[B, "3"], "--decimals 2=0").unwrap_err(),
         &["row 1 of the tree", "repeated"],
@@ -127,4 +128,17 @@ fn a_diff_pairs_rows_by_key_or_by_place() {
     let (old, new) = (format!("{a}\n{b}\n"), format!("{a}\n{c}\n"));
     assert_eq!(diff(&old, &new, "--scheme positional"), "false +[] -[] ~[(1, 1)] 0");
     assert_eq!(diff(&old, &new, "--scheme flare"), "false +[1] -[1] ~[] 0");
+}
+
+#[test]
+fn an_append_keeps_columns_and_decimals_straight() {
+    let mut folder = Folder::new();
+    folder.build("tree", "id,amount,bonus\n1,2,3\n", "--scheme positional --types uint8,uint16,uint16").unwrap();
+    assert_says(folder.append("user,bonus,amount\n4,6,5\n", "").unwrap_err(), &["--columns"]);
+    assert_says(folder.append("a,b,c,d\n4,6,5,0\n", "").unwrap_err(), &["the types are uint8,uint16,uint16:"]);
+    folder.append("4,0.5,6\n", "--decimals 2=1").unwrap();
+    assert_says(&folder.said, &[r#"no header, so its values are read as ["id", "amount", "bonus"]"#]);
+    assert_says(folder.append("7,8,9\n", "").unwrap_err(), &["has 1 decimals"]);
+    folder.append("7,8,9\n", "--decimals 2=0").unwrap();
+    assert_says(folder.append("7,8,9\n", "").unwrap_err(), &["has 1 decimals"]);
 }

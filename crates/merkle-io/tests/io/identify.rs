@@ -82,3 +82,12 @@ fn no_match_says_what_was_tried_and_given_options_narrow_the_search() {
     }
     assert_says(identify(&list, root, "--types uint8,uint8").unwrap_err(), &["line 1, column 1"]);
 }
+
+#[test]
+fn a_damaged_cell_is_named_when_nothing_matches() {
+    let mut folder = Folder::new();
+    let root = folder.root(expand("@A,1\n@B,2\n@C,300\n"), AIRDROP).unwrap().root;
+    let list = folder.write("saved", expand("@A,1\n@B,2\n@C,3.00E+02\n"));
+    assert_eq!(merkle_io::identify(&list, root, &options(""), &mut folder.events()).unwrap().matches, []);
+    assert_says(&folder.said, &["line 3, column 2", "scientific notation"]);
+}

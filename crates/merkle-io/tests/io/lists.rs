@@ -256,12 +256,73 @@ fn risky_lists_are_allowed_with_a_warning() {
     let repeated = format!("@M,1\n@B,5\n{},2\n", M.to_lowercase());
     assert_eq!(said(&repeated, AIRDROP), expand("warning: duplicate key: \"@M\" is on line 1 and on line 3\n"));
     assert_says(said(&"@A,1\n".repeat(23), AIRDROP), &["line 1 and on line 21\n", "2 more rows have a duplicate key"]);
-    assert_says(said("@A,1\n@A,1\n", "--scheme uniswap --types address,uint256"), &["dropped 1 duplicate leaf,"]);
+    assert_says(
+        said("@A,1\n@A,1\n", "--scheme uniswap --types address,uint256"),
+        &["dropped 1 duplicate leaf,", "totals still"],
+    );
+    assert_says(said(r#"[["@A",1],["@A",2]]"#, AIRDROP), &["on line 1, row 0 and on line 1, row 1"]);
 
     assert_says(said("@A,1\n", "--scheme flare --types address,uint256"), &["64 bytes", "abi-double"]);
     assert_says(said("1,1\n", "--scheme sorted-pairs --types uint256,uint256"), &["64 bytes", "abi-double"]);
     assert_says(said("0x01,0x02\n", "--scheme uniswap --types bytes,bytes"), &["different rows can share a leaf"]);
-    for flags in [AIRDROP, BATCH, "--scheme uniswap --types address,string", "--scheme flare --types bytes,string"] {
+    for flags in [AIRDROP, BATCH, "--scheme positional --types address,string --leaf packed"] {
         assert_eq!(said("@A,1\n", flags), "");
     }
+}
+
+#[test]
+fn the_warning_of_inner_nodes_follows_what_a_prover_could_send() {
+    for (leaf, types, row, warns) in [
+        ("packed", "address,bytes", "@A,0x01", true),
+        ("packed", "uint256,uint8[]", "1,[]", true),
+        ("packed", "address,uint8[]", "@A,[]", false),
+        ("packed", "address,uint96,uint8[1]", "@A,1,[1]", true),
+        ("packed", "uint256,uint256,uint8,string", "1,1,1,a", false),
+        ("packed", "address,uint256", "@A,1", false),
+        ("abi", "uint8[2]", "\"[1,2]\"", true),
+        ("abi", "uint8", "1", false),
+        ("abi", "uint8,uint8,bytes", "1,1,0x", false),
+        ("abi-double", "uint8,uint8", "1,1", false),
+    ] {
+        let mut folder = Folder::new();
+        folder.root(expand(&format!("{row}\n")), &format!("--scheme flare --leaf {leaf} --types {types}")).unwrap();
+        assert_eq!(folder.said.contains("64 bytes"), warns, "{leaf} {types}");
+    }
+}
+
+#[test]
+fn rows_between_stray_quotes_are_warned_of() {
+    let said = |list: &str| {
+        let mut folder = Folder::new();
+        folder.root(expand(list), &format!("{BATCH} --columns to,n")).unwrap();
+        folder.said
+    };
+    for list in [
+        "to\tn\tnote\n@A\t1\t\"\n@B\t2\t\"\n",
+        "to,n,note\r@A,1,\"5 inch\r@B,2,x\r@C,3,y\"\r",
+        "note,to,n\n\",@A,1\n\",@B,2\n",
+    ] {
+        assert_says(said(list), &["warning: a quoted cell that starts on line 2"]);
+    }
+    assert!(!said("to,n,note\n@A,1,\"was\n@B,soon\"\n@C,2,\"@B,5\"\n").contains("warning"));
+}
+
+#[test]
+fn names_in_the_types_move_columns_only_if_all_match() {
+    let flags = "--scheme positional --types uint8+id,uint8+amount,uint8+bonus";
+    let mut folder = Folder::new();
+    assert_eq!(rows(&folder.build("tree", "id,bonus,amount\n1,30,3\n", flags).unwrap()), [r#"["1","3","30"]"#]);
+    assert_says(&folder.said, &["note: read column 3 (amount) as value 2, by its name"]);
+    assert!(!folder.said.contains("column 1"));
+
+    let crossed = "user,bonus,amount\n1,30,3\n";
+    assert_says(folder.root(crossed, flags).unwrap_err(), &["\"amount\" is value 2 of a row, but column 3"]);
+    folder.said.clear();
+    assert_eq!(
+        rows(&folder.build("tree", crossed, &format!("{flags} --columns 1,2,3")).unwrap()),
+        [r#"["1","30","3"]"#]
+    );
+    assert!(!folder.said.contains("read column"));
+    folder.root("id,amount,tip\n1,3,30\n", flags).unwrap();
+    assert_says(&folder.said, &["warning: read column 3 (tip) as \"bonus\", by its place"]);
 }

@@ -4,6 +4,7 @@ mod audits;
 mod edits;
 mod identify;
 mod lists;
+mod proofs;
 mod properties;
 mod refusals;
 mod support;
