@@ -82,7 +82,7 @@ contract Verifiers {
     function multiproof(
         bytes32 root,
         uint256[] calldata indices,
-        bytes32[] calldata leaves,
+        bytes32[] memory leaves,
         uint256 leafCount,
         bytes32[] calldata proof
     ) external view returns (bool ok, uint256 used) {
@@ -91,7 +91,7 @@ contract Verifiers {
         used -= gasleft();
     }
 
-    function range(bytes32 root, uint256 start, bytes32[] calldata leaves, uint256 leafCount, bytes32[] calldata proof)
+    function range(bytes32 root, uint256 start, bytes32[] memory leaves, uint256 leafCount, bytes32[] calldata proof)
         external
         view
         returns (bool ok, uint256 used)

@@ -32,6 +32,7 @@ library PositionalMerkleProof {
 
     /// @notice Whether `leaf` is at `index` in a padded tree, or in one whose leaf count is a power of two.
     /// @dev The caller must check that `proof.length` is the tree's depth, or an inner node passes as a leaf.
+    /// Padding passes as a zero leaf.
     function verify(bytes32 root, bytes32 leaf, uint256 index, bytes32[] calldata proof) internal pure returns (bool) {
         return index >> proof.length == 0 && Path.climb(leaf, index, proof) == root;
     }
@@ -86,6 +87,7 @@ library PositionalMerkleProof {
 
     /// @notice The padded tree's `verify` for a proof held in memory.
     /// @dev The caller must check that `proof.length` is the tree's depth, or an inner node passes as a leaf.
+    /// Padding passes as a zero leaf.
     function verifyMemory(bytes32 root, bytes32 leaf, uint256 index, bytes32[] memory proof)
         internal
         pure
@@ -158,6 +160,7 @@ library PositionalMerkleProof {
 
     /// @notice `updateRoot` for a padded tree.
     /// @dev The caller must check that `proof.length` is the tree's depth, or a whole subtree can be replaced.
+    /// Padding passes as a zero leaf, and so can be written to.
     /// @return ok Whether `proof` proves `oldLeaf`. If not, the new root is zero and must not be stored.
     function updateRoot(bytes32 root, bytes32 oldLeaf, bytes32 newLeaf, uint256 index, bytes32[] calldata proof)
         internal

@@ -8,24 +8,26 @@ import {PositionalMerkleProof} from "./PositionalMerkleProof.sol";
 /// left to right in a level. It needs no flags, as the indices and the leaf count fix every step.
 /// A wrong or malformed proof gives false, in time bounded by its length. Nothing here reverts.
 /// @dev The root and the leaf count must both be trusted. Store them together, and never take the count from the prover.
+/// For a padded tree, the count to give is `2 ** depth`.
 ///
 /// Both verifiers hash a copy of the leaves in place, a level at a time. Once a single node is left, the rest of the
 /// proof is that node's ordinary proof.
 library PositionalMultiProof {
     /// @notice Whether each of `leaves` is at its index in the positional tree with this root and leaf count.
     /// @param indices Strictly ascending, one for each leaf, and at least one.
+    /// @param leaves In memory, so that the caller can hash them from their fields.
     /// @param leafCount As trusted as the root: from storage, never from the prover.
     function verify(
         bytes32 root,
         uint256[] calldata indices,
-        bytes32[] calldata leaves,
+        bytes32[] memory leaves,
         uint256 leafCount,
         bytes32[] calldata proof
     ) internal pure returns (bool) {
         if (leaves.length == 0 || leaves.length != indices.length || !_ascendBelow(indices, leafCount)) return false;
 
         uint256[] memory nodeIndices = indices;
-        bytes32[] memory nodes = leaves;
+        bytes32[] memory nodes = _copy(leaves);
         while (nodes.length > 1) {
             uint256 used = _hashScattered(nodeIndices, nodes, leafCount, proof);
             if (used > proof.length) return false;
@@ -37,12 +39,12 @@ library PositionalMultiProof {
 
     /// @notice Whether `leaves` are the leaves from index `start` on. The proof is the one that `verify` takes for
     /// those indices.
-    /// @param leaves At least one.
+    /// @param leaves At least one. In memory, so that the caller can hash them from their fields.
     /// @param leafCount As trusted as the root: from storage, never from the prover.
     function verifyRange(
         bytes32 root,
         uint256 start,
-        bytes32[] calldata leaves,
+        bytes32[] memory leaves,
         uint256 leafCount,
         bytes32[] calldata proof
     ) internal pure returns (bool) {
@@ -50,7 +52,7 @@ library PositionalMultiProof {
             return false;
         }
 
-        bytes32[] memory nodes = leaves;
+        bytes32[] memory nodes = _copy(leaves);
         while (nodes.length > 1) {
             uint256 used = _hashAdjacent(start, nodes, leafCount, proof);
             if (used > proof.length) return false;
@@ -159,6 +161,15 @@ library PositionalMultiProof {
                 let index := calldataload(read)
                 ok := and(ok, lt(index, bound))
                 bound := index
+            }
+        }
+    }
+
+    function _copy(bytes32[] memory leaves) private pure returns (bytes32[] memory nodes) {
+        nodes = new bytes32[](leaves.length);
+        assembly ("memory-safe") {
+            for { let offset := shl(5, mload(leaves)) } offset { offset := sub(offset, 0x20) } {
+                mstore(add(nodes, offset), mload(add(leaves, offset)))
             }
         }
     }

@@ -6,8 +6,8 @@ pragma solidity ^0.8.20;
 /// `sorted-padded` and `murky`. A parent is `keccak256(min ‖ max)`, and a proof lists siblings from the leaf upward.
 /// A wrong proof gives false. Nothing here reverts.
 /// @dev The root must be trusted. A proof says nothing of where its leaf sits, and an inner node or a padding zero
-/// passes as a leaf. So never take a leaf from the prover: hash it from its fields, and hash twice if they encode to
-/// 64 bytes, as an inner node's children do.
+/// passes as a leaf. So never take a leaf from the prover: hash it from its fields, and hash twice if they can encode
+/// to 64 bytes, as an inner node's children do.
 library SortedMerkleProof {
     /// @notice The parent of `a` and `b`, in either order.
     function sortedHash(bytes32 a, bytes32 b) internal pure returns (bytes32 node) {

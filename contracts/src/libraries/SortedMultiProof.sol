@@ -7,7 +7,7 @@ pragma solidity ^0.8.20;
 /// set or from the proof if not, and queues their parent. The last node is the root.
 /// A wrong or malformed proof gives false, in time bounded by its length. Nothing here reverts.
 /// @dev The root must be trusted. An inner node passes as a leaf, so never take a leaf from the prover: hash it from
-/// its fields, and hash twice if they encode to 64 bytes.
+/// its fields, and hash twice if they can encode to 64 bytes.
 library SortedMultiProof {
     /// @notice Whether all of `leaves` are in the tree with this root.
     /// @param flags Flag `i` is bit `i % 256` of word `i / 256`. There are `leaves.length + proof.length - 1` flags, in

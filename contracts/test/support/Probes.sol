@@ -30,6 +30,7 @@ contract SortedProbe is DirtyMemory {
     }
 }
 
+/// @dev Reverts if the caller's leaves are changed.
 contract PositionalMultiProbe is DirtyMemory {
     function verify(
         bytes32 root,
@@ -37,8 +38,10 @@ contract PositionalMultiProbe is DirtyMemory {
         bytes32[] calldata leaves,
         uint256 leafCount,
         bytes32[] calldata proof
-    ) external pure onDirtyMemory returns (bool) {
-        return PositionalMultiProof.verify(root, indices, leaves, leafCount, proof);
+    ) external pure onDirtyMemory returns (bool valid) {
+        bytes32[] memory held = leaves;
+        valid = PositionalMultiProof.verify(root, indices, held, leafCount, proof);
+        assert(keccak256(abi.encode(held)) == keccak256(abi.encode(leaves)));
     }
 
     function verifyRange(
@@ -47,8 +50,10 @@ contract PositionalMultiProbe is DirtyMemory {
         bytes32[] calldata leaves,
         uint256 leafCount,
         bytes32[] calldata proof
-    ) external pure onDirtyMemory returns (bool) {
-        return PositionalMultiProof.verifyRange(root, start, leaves, leafCount, proof);
+    ) external pure onDirtyMemory returns (bool valid) {
+        bytes32[] memory held = leaves;
+        valid = PositionalMultiProof.verifyRange(root, start, held, leafCount, proof);
+        assert(keccak256(abi.encode(held)) == keccak256(abi.encode(leaves)));
     }
 }
 
