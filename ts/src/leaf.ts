@@ -25,7 +25,8 @@ const ENCODINGS: readonly LeafEncoding[] = ["hash", "abi", "abi-double", "packed
  */
 export function hashLeaf(values: readonly InputValue[], options: LeafOptions): Hex {
   checkOptionNames(options, ["scheme", ...LEAF_OPTIONS]);
-  const format = new RowFormat(options.types, options.leafEncoding ?? readRules(options).defaultEncoding);
+  const { defaultEncoding } = readRules(options);
+  const format = new RowFormat(options.types, options.leafEncoding ?? defaultEncoding);
   return toHex(format.leaf(format.read(values, "values")));
 }
 

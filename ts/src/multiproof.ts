@@ -53,10 +53,7 @@ export function verifyMultiproof(multiproof: Multiproof, trusted: TrustedTree): 
       const flags = readFlags(fields.proofFlags, fields.packedFlags, leaves.length + siblings.length - 1);
       return provesWithFlags(root, leaves, siblings, flags);
     }
-    const indices = readArray(fields.indices, "indices", readCount);
-    if (indices.length !== leaves.length) return false;
-    const placed = leaves.map((node, i) => ({ index: indices[i]!, node }));
-    return provesPositions(root, bounds, placed, siblings);
+    return provesPositions(root, bounds, withIndices(leaves, fields), siblings);
   });
 }
 
@@ -73,11 +70,26 @@ export function verifyRange(range: RangeProof, trusted: TrustedTree): boolean {
   }
 
   return falseIfMalformed(() => {
-    const { start, leaves, proof } = readObject(range, "range");
-    const first = readCount(start, "start");
-    const placed = readHashes(leaves, "leaves").map((node, i) => ({ index: first + BigInt(i), node }));
-    return provesPositions(root, bounds, placed, readHashes(proof, "proof"));
+    const fields = readObject(range, "range");
+    const placed = withIndices(readHashes(fields.leaves, "leaves"), {
+      ...fields,
+      start: readCount(fields.start, "start"),
+    });
+    return provesPositions(root, bounds, placed, readHashes(fields.proof, "proof"));
   });
+}
+
+/** Each leaf with its index. The command prints a range with both `start` and `indices`, which must then agree. */
+function withIndices(
+  leaves: Hash[],
+  { start, indices }: Readonly<Record<string, unknown>>,
+): { index: bigint; node: Hash }[] {
+  const run = start === undefined ? undefined : leaves.map((_, i) => readCount(start, "start") + BigInt(i));
+  const listed = indices === undefined && run ? run : readArray(indices, "indices", readCount);
+  if (listed.length !== leaves.length || run?.some((index, i) => index !== listed[i])) {
+    throw invalidValue("indices", indices, "does not fit the leaves");
+  }
+  return leaves.map((node, i) => ({ index: listed[i]!, node }));
 }
 
 /** Each flag pairs the queue's next node with the one after it (true), or with the next sibling (false). */

@@ -7,6 +7,8 @@ import { fromHex, HASH_SIZE, type Hash, type Hex } from "./hash.js";
 export type Integer = bigint | number | string;
 
 const INTEGER = /^-?(?:\d+|0x[\da-fA-F]+)$/;
+/** Room for 256 bits and many leading zeros. BigInt() takes seconds on millions of digits, and then throws. */
+const LONGEST_INTEGER = 1000;
 const HEX = /^0x[\da-fA-F]*$/;
 
 function readAnyInteger(value: unknown, place: string): bigint {
@@ -18,6 +20,7 @@ function readAnyInteger(value: unknown, place: string): bigint {
       : "is not an integer";
     throw invalidValue(place, value, cause);
   }
+  if (typeof value === "string" && value.length > LONGEST_INTEGER) throw invalidValue(place, value, "is out of range");
   // BigInt() alone would read "" as 0, and take binary, octal and blanks.
   if (typeof value === "string" && INTEGER.test(value)) {
     return value.startsWith("-") ? -BigInt(value.slice(1)) : BigInt(value);

@@ -36,7 +36,7 @@ export type LookupResult<P extends Proof = Proof> =
  * is the first `address` or `bytes20` column, or else the first column; without `types` it is the leaf.
  * Take the leaf count from where you took the root.
  *
- * "missing" rests on the manifest: whoever can rewrite that can hide a row, though not invent one.
+ * "missing" rests on the manifest: whoever can rewrite that can hide a row. "found" is as sound as the leaf encoding.
  * @throws {MerkleError} if the key or the options are not valid. A server cannot make it throw.
  */
 export function lookup<const Types extends readonly string[]>(

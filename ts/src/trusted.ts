@@ -11,7 +11,8 @@ export interface TrustedTree extends SchemeOptions {
   readonly root: Hex;
   /**
    * As trusted as the root: never take it from the prover, since neighbouring counts can share a path.
-   * `positional` needs it, and `padded` needs it or `depth`. The other schemes do not bind it.
+   * `positional` needs it. `padded` needs it or `depth`, and needs `depth` if it is deeper than its leaves require.
+   * The other schemes do not bind it.
    */
   readonly leafCount?: Integer | undefined;
 }

@@ -34,7 +34,7 @@ export function verifyProof(claim: Claim, trusted: VerifyOptions): boolean {
   const commitment = readCommitment(trusted);
   const format = readRowFormat(trusted, commitment.rules);
   const placeholders = readPlaceholdersOption(trusted);
-  if (!format && trusted.leafEncoding === undefined && hasValues(claim)) {
+  if (!format && trusted.leafEncoding !== "hash" && hasValues(claim)) {
     throw new MerkleError(
       "invalid-option",
       'the proof has values: give types to check them, or leafEncoding "hash" to check only the leaf',

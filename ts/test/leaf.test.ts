@@ -137,3 +137,8 @@ test("bad types are refused", () => {
   }
   assertRefused(() => leafOf("uint8", 1, untyped("double")), "invalid-option", /unknown leaf encoding/);
 });
+
+test("a misspelt scheme is refused even where the encoding is given", () => {
+  const hash = () => hashLeaf([1], { scheme: untyped("nope"), types: ["uint8"], leafEncoding: "abi" });
+  assertRefused(hash, "invalid-option", /unknown scheme/);
+});

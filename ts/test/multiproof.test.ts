@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { SimpleMerkleTree } from "@openzeppelin/merkle-tree";
 import { zeroHash, type Hex } from "viem";
-import { verifyMultiproof, verifyRange } from "../src/index.js";
+import { MerkleTree, verifyMultiproof, verifyRange } from "../src/index.js";
 import {
   FOREIGN,
   forgeries,
@@ -166,4 +166,18 @@ test("schemes without the format are refused", () => {
     "invalid-option",
     /not flare/,
   );
+});
+
+test("a start and indices that disagree are false to both verifiers", () => {
+  const leaves = sampleLeaves(2);
+  const trusted = {
+    scheme: "positional",
+    root: MerkleTree.fromLeaves(leaves, { scheme: "positional" }).root,
+    leafCount: 2,
+  } as const;
+  const verdicts = (start: number, index: number) => {
+    const claim = { start, indices: [index], leaves: [leaves[0]!], proof: [leaves[1]!] };
+    return [verifyRange(claim, trusted), verifyMultiproof(claim, trusted)];
+  };
+  assert.deepEqual([verdicts(0, 0), verdicts(0, 1), verdicts(1, 0)].flat(), [true, true, false, false, false, false]);
 });

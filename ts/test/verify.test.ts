@@ -181,3 +181,12 @@ test("a placeholder is known by its level, not by being zero", () => {
   assertRefused(() => addPlaceholders({ ...honest, proof: [left] }), "invalid-proof", /its path has 2/);
   assertRefused(() => addPlaceholders({ ...honest, index: 6 }), "out-of-range", /past the end/);
 });
+
+test("an endless number is false, and a null leaf encoding checks no less than none", () => {
+  const tree = MerkleTree.fromLeaves(sampleLeaves(1), { scheme: "positional" });
+  const [claim, trusted] = [tree.prove({ index: 0 }), { scheme: "positional", root: tree.root, leafCount: 1 } as const];
+  assert.equal(verifyProof({ ...claim, index: "0".repeat(1000) }, trusted), true);
+  assert.equal(verifyProof({ ...claim, index: "0".repeat(1001) }, trusted), false);
+  const unchecked = () => verifyProof({ ...claim, values: [1] }, { ...trusted, leafEncoding: untyped(null) });
+  assertRefused(unchecked, "invalid-option", /has values/);
+});
