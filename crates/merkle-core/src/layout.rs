@@ -53,7 +53,6 @@ pub(crate) struct Step {
     pub(crate) first_child: u64,
     /// The offset of that node's parent.
     pub(crate) first_parent: u64,
-    pub(crate) pairs: u64,
     /// The offsets of the odd node out, on this level and on the next.
     pub(crate) carried: Option<(u64, u64)>,
     /// The offset of the padding node.
@@ -141,13 +140,13 @@ impl Layout {
 
     pub(crate) fn step(self, level: u32) -> Step {
         let width = self.width(level);
-        let even = Step { first_child: 0, first_parent: 0, pairs: width / 2, carried: None, padding: None };
+        let even = Step { first_child: 0, first_parent: 0, carried: None, padding: None };
         match self.scheme.shape {
             _ if width.is_multiple_of(2) => even,
-            Shape::Promote => Step { carried: Some((width - 1, even.pairs)), ..even },
-            Shape::Heap => Step { first_child: 1, carried: Some((0, even.pairs)), ..even },
+            Shape::Promote => Step { carried: Some((width - 1, width / 2)), ..even },
+            Shape::Heap => Step { first_child: 1, carried: Some((0, width / 2)), ..even },
             Shape::ReversedHeap => Step { first_parent: 1, carried: Some((width - 1, 0)), ..even },
-            Shape::Pad | Shape::ZeroSibling => Step { pairs: even.pairs + 1, padding: Some(width), ..even },
+            Shape::Pad | Shape::ZeroSibling => Step { padding: Some(width), ..even },
         }
     }
 

@@ -171,3 +171,16 @@ fn a_fixed_depth_keeps_inner_nodes_out_of_a_sorted_tree() {
     assert!(Scheme::SORTED_PADDED.verify(root, inner[0], 0, 4, &inner[1..]));
     assert!(!scheme.verify(root, inner[0], 0, 4, &inner[1..]));
 }
+
+#[test]
+fn a_node_has_a_parent_unless_it_is_the_root_or_is_not_there() {
+    let parents = |scheme, level| {
+        let layout = merkle_core::Layout::new(scheme, 5).unwrap();
+        (0..7).map_while(|offset| layout.parent(level, offset)).collect::<Vec<_>>()
+    };
+    assert_eq!(parents(Scheme::POSITIONAL, 0), [0, 0, 1, 1, 2]);
+    assert_eq!(parents(Scheme::PADDED, 0), [0, 0, 1, 1, 2, 2]);
+    assert_eq!(parents(Scheme::FLARE, 0), [2, 0, 0, 1, 1]);
+    assert_eq!(parents(Scheme::OPENZEPPELIN, 1), [1, 1, 0]);
+    assert_eq!([parents(Scheme::POSITIONAL, 2), parents(Scheme::POSITIONAL, 3)], [vec![0, 0], vec![]]);
+}

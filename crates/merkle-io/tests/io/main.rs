@@ -1,6 +1,7 @@
 //! Lists, tree files and other tools' formats, through the public API.
 
 mod audits;
+mod edges;
 mod edits;
 mod identify;
 mod lists;

@@ -62,7 +62,7 @@ fn bad_values() {
         ("uint8[]", "", "blank"),
         ("uint8[]", "1", "where an array or a tuple should"),
         ("uint8[]", "[1", "the end of the cell stands where a comma"),
-        ("uint8[]", "[1]2", "where the end of the cell should"),
+        ("uint8[]", "[1]2", "\"2\" stands where the end of the cell should"),
         ("uint8[]", "\"[1,]\"", "blank"),
         ("uint8[2]", "[1]", "fewer than the 2 items"),
         ("uint8[1]", "\"[1,2]\"", "more than the 1 items"),

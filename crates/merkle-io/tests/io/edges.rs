@@ -1,0 +1,106 @@
+//! The exact edges of the reader's rules, each of which a small slip in the code would move.
+
+use alloy_primitives::{FixedBytes, keccak256};
+use alloy_sol_types::SolValue;
+use merkle_core::LeafEncoding;
+use merkle_io::{Event, LeafFormat, Types};
+
+use crate::support::*;
+
+/// The rows as JSON, or the error, and then what was said.
+fn read(list: &str, flags: &str) -> String {
+    let mut folder = Folder::new();
+    let tree = folder.build("tree", expand(list), &format!("--scheme positional {flags}"));
+    tree.map_or_else(|error| format!("error: {error}"), |tree| rows(&tree).concat()) + "\n" + &folder.said
+}
+
+fn leaf(types: &str, encoding: LeafEncoding, row: &str) -> FixedBytes<32> {
+    let format = LeafFormat::new(types.parse().unwrap(), encoding).unwrap();
+    format.leaf(&format.parse_json(row).unwrap()).unwrap()
+}
+
+#[test]
+fn values_beside_dynamic_and_nested_ones() {
+    let expected = keccak256((true, vec![false, true], "a").abi_encode_params());
+    assert_eq!(leaf("bool,bool[],string", LeafEncoding::Abi, r#"[true, [false, true], "a"]"#), expected);
+
+    // The key is found behind fields whose heads are not one word each.
+    let list = expand(r#"[[[1, 2], ["a", "b"], ["c", 3], "@A"], [[1, 2], ["a", "b"], ["c", 3], "@B"]]"#);
+    let flags = "--scheme positional --types (uint8,uint8),string[2],(string,uint8),address";
+    let tree = Folder::new().build("tree", list, flags).unwrap();
+    assert_eq!([tree.find(A).unwrap(), tree.find(B).unwrap()], [[0], [1]]);
+}
+
+#[test]
+fn types_keep_their_names_inside_arrays() {
+    let text = "(uint8 a)[] b,(bool c)[2],function";
+    let types: Types = text.parse().unwrap();
+    assert_eq!(types.to_string(), text.replace("function", "bytes24"));
+    assert_eq!(types.canonical(), ["(uint8)[]", "(bool)[2]", "bytes24"]);
+}
+
+#[test]
+fn amounts_of_every_length() {
+    let digits = "1234567890".repeat(8);
+    let amounts: Vec<String> = (1..=77).flat_map(|length| [digits[..length].into(), "9".repeat(length)]).collect();
+    let expected: String = amounts.iter().map(|amount| format!(r#"["{amount}"]"#)).collect();
+    assert!(read(&amounts.join("\n"), "--types uint256").starts_with(&expected));
+}
+
+#[test]
+fn a_letter_that_ends_in_a_space_byte_is_shown_whole() {
+    assert_says(read("1\n\u{a0}2à\n", "--types uint8"), &["\"2à\""]);
+}
+
+#[test]
+fn cells_are_counted_exactly() {
+    let row = |cells: usize| format!("1{}\n", ",".repeat(cells - 1));
+    assert!(read(&row(16_384), "--types uint8").starts_with(r#"["1"]"#));
+    assert_says(read(&row(16_385), "--types uint8"), &["16384 cells"]);
+    let json = |cells: usize| format!("[[1{}]]", ",1".repeat(cells - 1));
+    assert!(read(&json(16_384), "--types uint8 --columns 1").starts_with(r#"["1"]"#));
+    assert_says(read(&json(16_385), "--types uint8 --columns 1"), &["16384 cells"]);
+}
+
+#[test]
+fn a_bad_row_keeps_later_ones_from_the_tree() {
+    // Were the rest passed on, their leaves would overflow this depth, and that error would hide the first.
+    let list = format!("0x{:064x}\nx\n{}", 1, format!("0x{:064x}\n", 2).repeat(3000));
+    assert_says(Folder::new().root(list, "--scheme padded --depth 1").unwrap_err(), &["1 bad row"]);
+}
+
+#[test]
+fn separators_and_titles() {
+    // With --columns, the separator is the one that gives enough cells.
+    assert!(read("a,b;1;2\nc,d;3;4\ne,f\n", "--types uint8,uint8,string --columns 2,3,1").contains("line 3, column 2"));
+    assert_says(read("sep=\"\n1\n", "--types uint8"), &["line 1"]);
+    // No separator gives the right width, so none is ambiguous.
+    assert_says(read("a\n", "--types string,uint8 --no-header"), &["too few cells"]);
+    assert_says(read("Sent by alice.eth\nto,n\n@A,1\n", "--types address,uint8"), &["line 1 as a title"]);
+    assert_says(read("1st\n5\n", "--types uint8"), &["error:", "line 1"]);
+    assert_says(read("Airdrop\n", "--types address,uint8 --header"), &["no rows"]);
+    assert!(!read("name\n\"a\nb\"\n", "--types string --header").contains("quoted cell"));
+}
+
+#[test]
+fn a_name_has_no_more_digits_than_letters() {
+    for (first, is_name) in
+        [("数量1", true), ("数量12", false), ("数量数量123", true), ("ab12", true), ("ab123", false)]
+    {
+        assert_eq!(read(&format!("{first}\n7\n"), "--types uint8").contains("as the header"), is_name, "{first}");
+    }
+}
+
+#[test]
+fn progress_ends_at_its_total() {
+    for list in ["[1, 2, 3]", "1\n2\n3\n"] {
+        let (folder, mut last) = (Folder::new(), None);
+        let mut events = |event| {
+            if let Event::Progress { stage: "reading", done, total, .. } = event {
+                last = Some((Some(done), total));
+            }
+        };
+        merkle_io::root(&folder.write("list", list), &options("--scheme flare --types uint8"), &mut events).unwrap();
+        assert!(last.is_some_and(|(done, total)| done == total && done > Some(0)), "{list}: {last:?}");
+    }
+}
