@@ -104,3 +104,62 @@ fn progress_ends_at_its_total() {
         assert!(last.is_some_and(|(done, total)| done == total && done > Some(0)), "{list}: {last:?}");
     }
 }
+
+#[test]
+fn json_maps() {
+    let tuple = read(r#"{"@A": {"b": 2, "a": 1}}"#, "--types address,(uint8+a,uint8+b)");
+    assert_says(tuple, &[r#"["@A",["1","2"]]"#]);
+    // Only a map of one value for each key has columns named address and amount.
+    assert_says(read(r#"[["@A", 1]]"#, "--types address,uint8 --unique amount"), &["has no header"]);
+    let file = Folder::new();
+    let claims = format!(r#"{{"merkleRoot": "0x{:064x}", "claims": []}}"#, 0);
+    assert_says(
+        merkle_io::audit(&file.write("claims", claims), None, &mut |_| {}).unwrap_err(),
+        &["expected an object"],
+    );
+}
+
+#[test]
+fn a_dump_is_sorted_only_if_all_its_leaves_are() {
+    let [a, b, c] = [1, 2, 3].map(FixedBytes::<32>::with_last_byte);
+    let values =
+        serde_json::json!([{"value": a, "treeIndex": 4}, {"value": b, "treeIndex": 3}, {"value": c, "treeIndex": 2}]);
+    // The inner nodes are below every leaf, so they would spoil the order if they were counted.
+    let tree = [FixedBytes::ZERO, FixedBytes::ZERO, c, b, a];
+    let dump = serde_json::json!({"format": "simple-v1", "tree": tree, "values": values}).to_string();
+    assert_eq!(Folder::new().root(dump, "").unwrap().order, "sorted");
+}
+
+#[test]
+fn a_row_may_be_as_long_as_its_limit() {
+    const LIMIT: usize = 16 << 20;
+    let flags = "--scheme flare --types uint8 --columns 1";
+    let read = |list: String| Folder::new().root(list, flags).map(|summary| summary.row_count);
+    let csv = |bytes: usize| format!("{}1,{}\n2,\n", "3,\n".repeat(60), "x".repeat(bytes - 2));
+    assert_eq!(read(csv(LIMIT)).unwrap(), 62);
+    assert_says(read(csv(LIMIT + 3)).unwrap_err(), &["line 61", "limit of 16 MiB"]);
+    let json = |bytes: usize| format!("[[1,\"{}\"]]", "x".repeat(bytes - 6));
+    assert_eq!(read(json(LIMIT)).unwrap(), 1);
+    assert_says(read(json(LIMIT + 1)).unwrap_err(), &["limit of 16 MiB"]);
+}
+
+#[test]
+fn two_slips_in_a_checksum_do_not_cancel() {
+    for (right, wrong) in [("5aAeb", "5aaEb"), ("5aAeb", "5Aaeb")] {
+        assert_says(read(&M.replace(right, wrong), "--types address"), &["checksum"]);
+    }
+}
+
+#[test]
+fn a_dump_of_hashes_keeps_its_leaves_when_types_are_given() {
+    let leaf = keccak256("a");
+    let dump = serde_json::json!({"format": "simple-v1", "tree": [leaf], "values": [{"value": leaf, "treeIndex": 0}]});
+    assert_eq!(Folder::new().root(dump.to_string(), "--types bytes32").unwrap().root, leaf);
+}
+
+#[test]
+fn a_document_too_large_is_refused_unread() {
+    let folder = Folder::new();
+    std::fs::File::create(folder.path("huge")).unwrap().set_len(3 << 30).unwrap();
+    assert_says(merkle_io::audit(&folder.path("huge"), None, &mut |_| {}).unwrap_err(), &["limit of 2 GiB"]);
+}
