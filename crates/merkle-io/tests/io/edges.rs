@@ -77,7 +77,7 @@ fn separators_and_titles() {
     // No separator gives the right width, so none is ambiguous.
     assert_says(read("a\n", "--types string,uint8 --no-header"), &["too few cells"]);
     assert_says(read("Sent by alice.eth\nto,n\n@A,1\n", "--types address,uint8"), &["line 1 as a title"]);
-    assert_says(read("1st\n5\n", "--types uint8"), &["error:", "line 1"]);
+    assert_says(read("1st list\n5\n", "--types uint8"), &["error:", "line 1"]);
     assert_says(read("Airdrop\n", "--types address,uint8 --header"), &["no rows"]);
     assert!(!read("name\n\"a\nb\"\n", "--types string --header").contains("quoted cell"));
 }
@@ -93,14 +93,15 @@ fn a_name_has_no_more_digits_than_letters() {
 
 #[test]
 fn progress_ends_at_its_total() {
-    for list in ["[1, 2, 3]", "1\n2\n3\n"] {
+    for list in [format!("[{}1]", "1,".repeat(70_000)), "1\n2\n3\n".into()] {
         let (folder, mut last) = (Folder::new(), None);
         let mut events = |event| {
             if let Event::Progress { stage: "reading", done, total, .. } = event {
+                assert!(Some(done) <= total);
                 last = Some((Some(done), total));
             }
         };
-        merkle_io::root(&folder.write("list", list), &options("--scheme flare --types uint8"), &mut events).unwrap();
+        merkle_io::root(&folder.write("list", &list), &options("--scheme flare --types uint8"), &mut events).unwrap();
         assert!(last.is_some_and(|(done, total)| done == total && done > Some(0)), "{list}: {last:?}");
     }
 }
@@ -111,6 +112,7 @@ fn json_maps() {
     assert_says(tuple, &[r#"["@A",["1","2"]]"#]);
     // Only a map of one value for each key has columns named address and amount.
     assert_says(read(r#"[["@A", 1]]"#, "--types address,uint8 --unique amount"), &["has no header"]);
+    assert_says(read(r#"{"@A": [1, 2]}"#, "--types address,uint8 --columns 1,3"), &[r#"["@A","2"]"#]);
     let file = Folder::new();
     let claims = format!(r#"{{"merkleRoot": "0x{:064x}", "claims": []}}"#, 0);
     assert_says(
@@ -162,4 +164,18 @@ fn a_document_too_large_is_refused_unread() {
     let folder = Folder::new();
     std::fs::File::create(folder.path("huge")).unwrap().set_len(3 << 30).unwrap();
     assert_says(merkle_io::audit(&folder.path("huge"), None, &mut |_| {}).unwrap_err(), &["limit of 2 GiB"]);
+}
+
+#[test]
+fn blocks_end_only_where_rows_do() {
+    let count = |list: String| Folder::new().root(list, "--scheme flare --types uint8 --columns 1").unwrap().row_count;
+    assert_eq!(count("3,\n".repeat(60) + &format!("1,\"{}\"\n2,\n", "x\n".repeat(100_000))), 62);
+    assert_eq!(count(",\n".repeat(70_000) + "1,\n"), 1);
+    // Longer than any one row may be.
+    assert_eq!(count(format!("1,{}\n", "x".repeat(1000)).repeat(17_000)), 17_000);
+}
+
+#[test]
+fn the_last_row_allowed_is_read() {
+    assert!(read("1\n2\n", "--types uint8 --max-rows 2").starts_with(r#"["1"]["2"]"#));
 }
