@@ -24,6 +24,17 @@ contract PositionalMerkleProofTest {
         }
     }
 
+    function test_aTreeOfOneLeafTakesNoPlaceholder() external view {
+        expectFalse(PROBE.verifyWithPlaceholders(LEAF, LEAF, 0, 1, new bytes32[](1)), "one placeholder");
+    }
+
+    /// @dev The index and the last index differ in one bit alone, which must be spread over all those below it.
+    function test_aPromotionAboveALongRunOfLeftChildren() external view {
+        for (uint256 bit = 1; bit <= 128; bit *= 2) {
+            _expectSameAsReference(4 * 2 ** bit, 5 * 2 ** bit + 1, Lists.random(0, bit + 2));
+        }
+    }
+
     function test_zeroIsAnOrdinaryLeafAndSibling() external view {
         bytes32[][] memory tree = Plain.build(new bytes32[](7));
         for (uint256 index; index < 7; ++index) {
