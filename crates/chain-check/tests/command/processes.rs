@@ -10,7 +10,10 @@ use std::{
 use super::*;
 
 fn wait_for<T>(what: &str, find: impl Fn() -> Option<T>) -> T {
-    let poll = |_| find().or_else(|| Some(thread::sleep(Duration::from_millis(20))).and(None));
+    let poll = |_| {
+        thread::sleep(Duration::from_millis(20));
+        find()
+    };
     (0..6000).find_map(poll).unwrap_or_else(|| panic!("never saw {what}"))
 }
 

@@ -39,7 +39,7 @@ pub(super) fn decimal_number(text: &[u8], decimals: Option<u8>) -> Result<Option
 /// Nearly every amount is 1 to 38 digits alone. Read eight at a time, they take a third as long.
 fn short_whole_number(text: &[u8]) -> Option<u128> {
     let is_plain = (1..=38).contains(&text.len()) && text.iter().fold(true, |all, byte| all & byte.is_ascii_digit());
-    let (first, eights) = is_plain.then(|| text.as_rchunks())?;
+    let (first, eights) = is_plain.then_some(text)?.as_rchunks();
     let start = first.iter().fold(0, |number, digit| number * 10 + u64::from(digit - b'0'));
     Some(eights.iter().fold(start.into(), |number, &digits| number * 100_000_000 + u128::from(eight_digits(digits))))
 }

@@ -50,7 +50,7 @@ impl<S: Simd, V: SimdInt<S, Element = u64> + Word, const N: usize> States<S, N> 
             *state = [V::splat(simd, 0); 25];
         }
         unroll!(i in [0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16] {
-            state[i] = state[i] ^ V::from_slice(simd, &array::from_fn::<_, N, _>(|lane| word(&blocks[lane], i)));
+            state[i] ^= V::from_slice(simd, &array::from_fn::<_, N, _>(|lane| word(&blocks[lane], i)));
         });
         permute(state);
     }
