@@ -12,7 +12,7 @@
 //! ```
 //!
 //! Rotating a word then renames its parts, which is free, and turns the bytes in each half of a vector.
-//! With the slicing counted, this is 1.7 times as fast as four lanes on Zen 2.
+//! With the slicing counted, this is 1.5 times as fast as four lanes on Zen 2.
 
 use core::{hint::black_box, ops::BitOr};
 
