@@ -84,7 +84,8 @@ function withIndices(
   leaves: Hash[],
   { start, indices }: Readonly<Record<string, unknown>>,
 ): { index: bigint; node: Hash }[] {
-  const run = start === undefined ? undefined : leaves.map((_, i) => readCount(start, "start") + BigInt(i));
+  const first = start === undefined ? undefined : readCount(start, "start");
+  const run = first === undefined ? undefined : leaves.map((_, i) => first + BigInt(i));
   const listed = indices === undefined && run ? run : readArray(indices, "indices", readCount);
   if (listed.length !== leaves.length || run?.some((index, i) => index !== listed[i])) {
     throw invalidValue("indices", indices, "does not fit the leaves");

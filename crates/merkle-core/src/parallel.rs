@@ -42,7 +42,7 @@ pub(crate) fn sort(keys: &mut [u64]) {
 }
 
 /// Sorts keys that differ only in their low `bits`. Hashes split evenly on each bit, and the standard sort
-/// on the pieces is twice as fast as rayon's on the whole.
+/// on the pieces takes about a fifth less time than rayon's on the whole.
 #[cfg(feature = "parallel")]
 fn sort_below(keys: &mut [u64], bits: u32) {
     if keys.len() <= COPIES_PER_TASK || bits == 0 {
