@@ -6,8 +6,8 @@ import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { test, type TestContext } from "node:test";
 import { pad, parseEther, type Hex } from "viem";
-import { connect } from "../test/anvil.js";
-import { compileFile } from "../test/solc.js";
+import { connect } from "../../ts/test/anvil.js";
+import { compileFile } from "../../ts/test/solc.js";
 import { workspace } from "./merkle.js";
 
 async function deployExample(context: TestContext, name: string, args: unknown[] = [], value = 0n) {

@@ -13,10 +13,10 @@ import {
   verifyProof,
   verifyRange,
   verifySparseProof,
-} from "../src/index.js";
-import { FOREIGN, range, sampleLeaves } from "../test/reference.js";
-import { serveFolder } from "../test/shard-server.js";
-import { A, B, SCHEMES, toJson } from "../test/support.js";
+} from "../../ts/src/index.js";
+import { FOREIGN, range, sampleLeaves } from "../../ts/test/reference.js";
+import { serveFolder } from "../../ts/test/shard-server.js";
+import { A, B, SCHEMES, toJson } from "../../ts/test/support.js";
 import { workspace } from "./merkle.js";
 
 const types = ["uint32", "address", "int96"];

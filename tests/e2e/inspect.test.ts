@@ -2,10 +2,10 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { connect } from "../test/anvil.js";
-import { range, sampleLeaves } from "../test/reference.js";
-import { compile } from "../test/solc.js";
-import { A, B, SCHEMES } from "../test/support.js";
+import { connect } from "../../ts/test/anvil.js";
+import { range, sampleLeaves } from "../../ts/test/reference.js";
+import { compile } from "../../ts/test/solc.js";
+import { A, B, SCHEMES } from "../../ts/test/support.js";
 import { workspace } from "./merkle.js";
 
 const five = (row: (i: number) => unknown) => range(5).map(row);

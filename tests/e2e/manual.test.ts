@@ -5,8 +5,8 @@ import assert from "node:assert/strict";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { test } from "node:test";
-import { compile } from "../test/solc.js";
-import { PROJECT } from "../test/support.js";
+import { compile } from "../../ts/test/solc.js";
+import { PROJECT } from "../../ts/test/support.js";
 import { workspace } from "./merkle.js";
 
 const list = (folder: string) => readdirSync(join(PROJECT, folder));

@@ -8,7 +8,7 @@ import { join } from "node:path";
 import { test, type TestContext } from "node:test";
 import { setTimeout } from "node:timers/promises";
 import { MERKLE, workspace } from "../e2e/merkle.js";
-import { range } from "../test/reference.js";
+import { range } from "../../ts/test/reference.js";
 
 const OPTIONS = "--scheme positional --types uint64,uint64";
 const WRITES = [`build new.csv ${OPTIONS} -o tree`, "append tree new.csv", "update tree --index 7 1 1"];

@@ -6,7 +6,7 @@ import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { delimiter, join, resolve } from "node:path";
 import type { TestContext } from "node:test";
 import type { Hex } from "viem";
-import { PROJECT, temporaryFolder } from "../test/support.js";
+import { PROJECT, temporaryFolder } from "../../ts/test/support.js";
 
 const BINARIES = resolve(PROJECT, process.env.CARGO_TARGET_DIR ?? "target", process.env.MERKLE_PROFILE ?? "debug");
 export const MERKLE = join(BINARIES, "merkle");

@@ -5,8 +5,8 @@ import { test } from "node:test";
 import { SimpleMerkleTree, StandardMerkleTree } from "@openzeppelin/merkle-tree";
 import { MerkleTree as MerkleTreeJs } from "merkletreejs";
 import { encodePacked, getAddress, keccak256, type Hex } from "viem";
-import { range, sampleLeaves } from "../test/reference.js";
-import { A, B } from "../test/support.js";
+import { range, sampleLeaves } from "../../ts/test/reference.js";
+import { A, B } from "../../ts/test/support.js";
 import { workspace } from "./merkle.js";
 
 const SIZES = [1, 2, 3, 5, 6, 7, 8, 13, 100];
