@@ -13,6 +13,7 @@ const list = (folder: string) => readdirSync(join(PROJECT, folder));
 const PAGES = [
   "README.md",
   ...list("docs").flatMap((name) => (name.endsWith(".md") ? [`docs/${name}`] : [])),
+  "examples/airdrop/README.md",
   ...list("crates").map((name) => `crates/${name}/README.md`),
 ].filter((page) => existsSync(join(PROJECT, page)));
 

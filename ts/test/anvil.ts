@@ -41,12 +41,13 @@ function startAnvil(context: TestContext): Promise<string> {
 
 /** A client of a new anvil, which sends from its first account. */
 export async function connect(context: TestContext) {
-  const transport = http(await startAnvil(context), { retryCount: 0, timeout: 60_000 });
+  const url = await startAnvil(context);
+  const transport = http(url, { retryCount: 0, timeout: 60_000 });
   const [account] = await createWalletClient({ transport }).getAddresses();
   const options = { account: account!, chain: foundry, transport, pollingInterval: 20 };
   const client = createWalletClient(options).extend(publicActions);
   const receipt = async (hash: Promise<Hex>) => client.waitForTransactionReceipt({ hash: await hash });
   const deploy = async (artifact: Artifact, args: unknown[] = [], value = 0n): Promise<Address> =>
     (await receipt(client.deployContract({ ...artifact, args, value }))).contractAddress!;
-  return { client, receipt, deploy };
+  return { url, client, receipt, deploy };
 }

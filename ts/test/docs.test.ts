@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { execFile } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test, type TestContext } from "node:test";
 import { promisify } from "node:util";
@@ -12,6 +12,7 @@ import { serveShards } from "./shard-server.js";
 import { A, B, PROJECT } from "./support.js";
 
 const MANUAL = "docs/typescript.md";
+const PAGES = ["README.md", ...readdirSync(join(PROJECT, "docs")).map((name) => `docs/${name}`)];
 const EXAMPLE_URL = "https://cdn.example/airdrop";
 
 function examplesOf(page: string): string[] {
@@ -39,7 +40,7 @@ test("the manual has examples", () => {
   assert.notDeepEqual(examplesOf(MANUAL), []);
 });
 
-for (const page of [MANUAL, "README.md"]) {
+for (const page of PAGES) {
   for (const [position, example] of examplesOf(page).entries()) {
     test(`${page}: example ${position + 1} prints what it says`, async (context) => {
       const code = example.replaceAll(EXAMPLE_URL, await serveAirdrop(context));

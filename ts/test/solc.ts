@@ -31,7 +31,7 @@ export function compile(texts: Record<string, string>): Artifact[] {
     sources: forEachPath((path) => ({ content: texts[path] })),
     settings: {
       evmVersion: "prague",
-      remappings: ["evm-merkle/=contracts/src/"],
+      remappings: ["evm-merkle/contracts/=contracts/", "evm-merkle/=contracts/src/"],
       outputSelection: forEachPath(() => ({ "*": ["abi", "evm.bytecode.object"] })),
     },
   };
