@@ -23,24 +23,12 @@
 //!
 //! Every function blocks. From async code, call them through `spawn_blocking`.
 
-mod anvil;
-mod case;
-mod chain;
-mod checker;
+mod cases;
 mod checks;
-mod claim;
-mod contracts;
-mod forgery;
-mod gas;
-mod node_modules;
-mod peers;
+mod findings;
+mod node;
 mod report;
-mod seeded;
-mod table;
-mod tree;
 
-pub use anvil::Anvil;
-pub use chain::Chain;
-pub use checks::check_all;
-pub use report::Report;
-pub use tree::check_tree;
+pub use checks::{suite::check_all, tree::check_tree};
+pub use findings::Report;
+pub use node::{anvil::Anvil, chain::Chain};

@@ -7,11 +7,12 @@ use alloy_sol_types::SolCall;
 use anyhow::{Context, Result, ensure};
 
 use crate::{
-    Chain, Report,
-    case::{Answer, Call, Case, Intent, Subject},
-    chain::Installed,
-    contracts::{Batch, Contract, EMBEDDED},
-    report::Mismatch,
+    cases::{
+        case::{Answer, Call, Case, Intent, Subject},
+        contracts::{Batch, Contract, EMBEDDED},
+    },
+    findings::{Mismatch, Report},
+    node::{chain::Chain, chain::Installed},
 };
 
 /// With the contracts' code and in hex, a request stays under 400 kB. Hosted nodes commonly allow 1 MB.

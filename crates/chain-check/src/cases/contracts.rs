@@ -7,7 +7,8 @@ use alloy_sol_types::sol;
 use serde::Deserialize;
 
 pub(crate) static EMBEDDED: LazyLock<Embedded> = LazyLock::new(|| {
-    serde_json::from_str(include_str!("../embedded/contracts.json")).expect("scripts/embed-contracts writes this shape")
+    serde_json::from_str(include_str!("../../embedded/contracts.json"))
+        .expect("scripts/embed-contracts writes this shape")
 });
 
 #[derive(Deserialize)]

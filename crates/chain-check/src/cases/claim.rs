@@ -3,7 +3,7 @@
 use alloy_primitives::{B256, U256};
 use merkle_core::{Layout, Prover, Scheme, from_placeholders};
 
-use crate::{
+use crate::cases::{
     case::{Answer, Call, Case, Intent, Subject},
     contracts::{Contract, Verifiers},
     forgery::{Forgeries, corrupt},

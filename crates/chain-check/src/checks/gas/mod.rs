@@ -1,15 +1,13 @@
 //! What the verifiers cost. docs/gas.md gives the method.
 
-mod chart;
-mod depths;
+pub(crate) mod depths;
 mod operations;
 mod targets;
-mod text;
 
 use anyhow::Result;
 use serde::Serialize;
 
-use crate::{case::Case, checker::Checker, peers::Versions};
+use crate::{cases::case::Case, checks::checker::Checker, node::peers::Versions};
 use depths::Curve;
 use operations::Operation;
 use targets::Target;
@@ -26,20 +24,20 @@ pub(crate) enum Gas {
 #[derive(Debug, Serialize)]
 pub(crate) struct Survey {
     /// `None` where they were left out.
-    peers: Option<Versions>,
-    targets: Vec<Target>,
-    operations: Vec<Operation>,
-    verifiers: Vec<Curve>,
+    pub(crate) peers: Option<Versions>,
+    pub(crate) targets: Vec<Target>,
+    pub(crate) operations: Vec<Operation>,
+    pub(crate) verifiers: Vec<Curve>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize)]
 pub(crate) struct Cost {
     /// Between two `gasleft()` reads around the internal call.
-    execution: u64,
+    pub(crate) execution: u64,
     /// At the standard price, before EIP-7623's floor.
-    calldata: u64,
+    pub(crate) calldata: u64,
     /// From a receipt, where a transaction was sent.
-    transaction: Option<u64>,
+    pub(crate) transaction: Option<u64>,
 }
 
 /// Running totals over many calls.
@@ -64,7 +62,7 @@ impl Gas {
 
     pub(crate) fn chart(&self) -> Option<String> {
         match self {
-            Self::Survey(survey) => Some(chart::Chart(&survey.verifiers).to_string()),
+            Self::Survey(survey) => Some(crate::report::chart::Chart(&survey.verifiers).to_string()),
             Self::Tree { .. } => None,
         }
     }

@@ -7,11 +7,13 @@ use anyhow::Result;
 use merkle_core::{SparseProof, SparseTree};
 
 use crate::{
-    case::{Answer, Call, Case, Intent, Subject},
-    checker::Checker,
-    contracts::{Builder, Contract, Peers, Verifiers},
-    forgery::{Forgeries, corrupt},
-    seeded::Seeded,
+    cases::{
+        case::{Answer, Call, Case, Intent, Subject},
+        contracts::{Builder, Contract, Peers, Verifiers},
+        forgery::{Forgeries, corrupt},
+        seeded::Seeded,
+    },
+    checks::checker::Checker,
 };
 
 /// A key with its new value, or with none to remove it.

@@ -7,11 +7,13 @@ use anyhow::{Result, ensure};
 use merkle_core::Prover;
 
 use crate::{
-    Chain, Report,
-    case::Intent,
-    checker::Checker,
-    claim::Claim,
-    gas::{Gas, Totals},
+    cases::{case::Intent, claim::Claim},
+    checks::{
+        checker::Checker,
+        gas::{Gas, Totals},
+    },
+    findings::Report,
+    node::chain::Chain,
 };
 
 /// How many proofs are held in memory at once.

@@ -7,18 +7,20 @@ use serde::Serialize;
 
 use super::Cost;
 use crate::{
-    case::{Case, Intent},
-    checker::Checker,
-    claim::Claim,
-    contracts::{Contract, Peers, Verifiers},
-    seeded::Seeded,
+    cases::{
+        case::{Case, Intent},
+        claim::Claim,
+        contracts::{Contract, Peers, Verifiers},
+        seeded::Seeded,
+    },
+    checks::checker::Checker,
 };
 
-pub(super) const MAX_DEPTH: u32 = 32;
+pub(crate) const MAX_DEPTH: u32 = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Verifier {
+pub(crate) enum Verifier {
     Positional,
     Sorted,
     Solady,
@@ -27,21 +29,21 @@ pub(super) enum Verifier {
 }
 
 #[derive(Debug, Serialize)]
-pub(super) struct Curve {
+pub(crate) struct Curve {
     #[serde(rename = "name")]
-    pub(super) verifier: Verifier,
+    pub(crate) verifier: Verifier,
     /// From depth 1.
-    pub(super) depths: Vec<Point>,
+    pub(crate) depths: Vec<Point>,
 }
 
 #[derive(Debug, Serialize)]
-pub(super) struct Point {
-    pub(super) depth: u32,
+pub(crate) struct Point {
+    pub(crate) depth: u32,
     #[serde(flatten)]
-    pub(super) cost: Cost,
+    pub(crate) cost: Cost,
 }
 
-pub(super) fn measure(checker: &mut Checker) -> Result<Vec<Curve>> {
+pub(crate) fn measure(checker: &mut Checker) -> Result<Vec<Curve>> {
     let mut verifiers = vec![Verifier::Positional, Verifier::Sorted];
     if checker.has_peers() {
         verifiers.extend([Verifier::Solady, Verifier::OpenZeppelin]);
@@ -57,7 +59,7 @@ pub(super) fn measure(checker: &mut Checker) -> Result<Vec<Curve>> {
 
 /// A valid claim in a tree too large to build: its leaf and siblings are made up, and the root follows from them.
 /// Every verifier gets the same ones.
-pub(super) fn invented_claim(scheme: Scheme, leaf_count: u64, index: u64, siblings: u32) -> Result<Claim> {
+pub(crate) fn invented_claim(scheme: Scheme, leaf_count: u64, index: u64, siblings: u32) -> Result<Claim> {
     let mut seeded = Seeded::new("invented");
     let (leaf, proof) = (seeded.hash(), seeded.hashes(siblings.into()));
     let root = scheme.compute_root(leaf, index, leaf_count, &proof).context("the proof has the wrong length")?;
@@ -66,12 +68,12 @@ pub(super) fn invented_claim(scheme: Scheme, leaf_count: u64, index: u64, siblin
 }
 
 /// The claim of a random leaf in a full tree.
-pub(super) fn claim_at_depth(scheme: Scheme, depth: u32) -> Result<Claim> {
+pub(crate) fn claim_at_depth(scheme: Scheme, depth: u32) -> Result<Claim> {
     invented_claim(scheme, 1 << depth, Seeded::new("index").below(1 << depth), depth)
 }
 
 impl Verifier {
-    pub(super) fn label(self) -> &'static str {
+    pub(crate) fn label(self) -> &'static str {
         match self {
             Self::Positional => "positional",
             Self::Sorted => "sorted",
@@ -96,12 +98,12 @@ impl Verifier {
 }
 
 impl Curve {
-    pub(super) fn at(&self, depth: u32) -> Cost {
+    pub(crate) fn at(&self, depth: u32) -> Cost {
         self.depths[depth as usize - 1].cost
     }
 
     /// The slope from depth 4 to depth 32.
-    pub(super) fn per_level(&self, part: fn(Cost) -> Option<u64>) -> Option<f64> {
+    pub(crate) fn per_level(&self, part: fn(Cost) -> Option<u64>) -> Option<f64> {
         Some((part(self.at(MAX_DEPTH))? as f64 - part(self.at(4))? as f64) / f64::from(MAX_DEPTH - 4))
     }
 }

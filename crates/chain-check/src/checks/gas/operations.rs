@@ -9,35 +9,39 @@ use super::{
     depths::{claim_at_depth, invented_claim},
 };
 use crate::{
-    case::{Case, Intent::Honest},
-    checker::Checker,
-    checks::{
-        changes::{ConsistencyClaim, update},
-        multiproofs::MultiClaim,
-        ranges::RangeClaim,
-        sorted_multiproofs::SortedMultiClaim,
-        sparse::SparseClaim,
-        tree,
+    cases::{
+        case::{Case, Intent::Honest},
+        claim::Claim,
+        contracts::{Contract, Log},
+        seeded::Seeded,
     },
-    claim::Claim,
-    contracts::{Contract, Log},
-    seeded::Seeded,
+    checks::{
+        checker::Checker,
+        suite::{
+            changes::{ConsistencyClaim, update},
+            multiproofs::MultiClaim,
+            ranges::RangeClaim,
+            sorted_multiproofs::SortedMultiClaim,
+            sparse::SparseClaim,
+            tree,
+        },
+    },
 };
 
-pub(super) const MEAN_OF_1000: &str = "positional proof, mean over all of 1,000 leaves";
-pub(super) const MULTIPROOF: &str = "positional multiproof, 32 of 2^16";
-pub(super) const POLYTOPE: &str = "polytope-labs' multiproof, the same leaves";
-pub(super) const SINGLE_PROOFS: &str = "32 positional proofs in one call, the same leaves";
-pub(super) const SORTED_MULTIPROOF: &str = "sorted multiproof, 32 of 2^16";
-pub(super) const OPENZEPPELIN_MULTIPROOF: &str = "OpenZeppelin's multiproof, the same leaves";
-pub(super) const PRESENCE: &str = "sparse presence, 2^20 keys, mean of 1,000";
-pub(super) const ABSENCE: &str = "sparse absence, 2^20 keys, mean of 1,000";
+pub(crate) const MEAN_OF_1000: &str = "positional proof, mean over all of 1,000 leaves";
+pub(crate) const MULTIPROOF: &str = "positional multiproof, 32 of 2^16";
+pub(crate) const POLYTOPE: &str = "polytope-labs' multiproof, the same leaves";
+pub(crate) const SINGLE_PROOFS: &str = "32 positional proofs in one call, the same leaves";
+pub(crate) const SORTED_MULTIPROOF: &str = "sorted multiproof, 32 of 2^16";
+pub(crate) const OPENZEPPELIN_MULTIPROOF: &str = "OpenZeppelin's multiproof, the same leaves";
+pub(crate) const PRESENCE: &str = "sparse presence, 2^20 keys, mean of 1,000";
+pub(crate) const ABSENCE: &str = "sparse absence, 2^20 keys, mean of 1,000";
 
 #[derive(Debug, Serialize)]
-pub(super) struct Operation {
-    pub(super) name: &'static str,
+pub(crate) struct Operation {
+    pub(crate) name: &'static str,
     #[serde(flatten)]
-    pub(super) cost: Cost,
+    pub(crate) cost: Cost,
 }
 
 /// Writes down what each operation costs.
@@ -46,7 +50,7 @@ struct Meter<'a, 'chain> {
     operations: Vec<Operation>,
 }
 
-pub(super) fn measure(checker: &mut Checker) -> Result<Vec<Operation>> {
+pub(crate) fn measure(checker: &mut Checker) -> Result<Vec<Operation>> {
     let mut meter = Meter { checker, operations: Vec::new() };
     meter.single_proofs()?;
     meter.large_trees()?;

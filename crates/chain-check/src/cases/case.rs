@@ -7,7 +7,7 @@ use alloy_sol_types::SolCall;
 use merkle_core::{Layout, Scheme};
 use serde::Serialize;
 
-use crate::contracts::{Batch::Reply, Contract};
+use crate::cases::contracts::{Batch::Reply, Contract};
 
 pub(crate) struct Case {
     pub(crate) subject: Subject,

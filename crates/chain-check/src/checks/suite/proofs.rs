@@ -5,7 +5,10 @@ use anyhow::Result;
 use merkle_core::{Prover, Scheme, Tree, keccak256, to_placeholders};
 
 use super::{schemes_and_sizes, sizes, tree};
-use crate::{case::Intent, checker::Checker, claim::Claim, forgery::corrupt, seeded::Seeded};
+use crate::{
+    cases::{case::Intent, claim::Claim, forgery::corrupt, seeded::Seeded},
+    checks::checker::Checker,
+};
 
 /// In trees of these sizes, the last leaf is also claimed at index + 2^k for every k up to 255.
 const SIZES_WITH_EVERY_BIT: [u64; 4] = [1, 5, 1000, 1024];

@@ -14,11 +14,11 @@ use merkle_core::keccak256;
 use serde_json::{Value, json};
 
 use crate::{
-    contracts::{Contract, EMBEDDED},
-    node_modules,
+    cases::contracts::{Contract, EMBEDDED},
+    node::node_modules,
 };
 
-const COMPILE: &str = include_str!("../embedded/compile.cjs");
+const COMPILE: &str = include_str!("../../embedded/compile.cjs");
 
 const PACKAGES: [&str; 4] =
     ["@openzeppelin/contracts", "@polytope-labs/solidity-merkle-trees", "@solarity/solidity-lib", "solady"];

@@ -12,7 +12,7 @@ use std::{
 
 use anyhow::{Context, Result, anyhow, ensure};
 
-use crate::node_modules;
+use crate::node::node_modules;
 
 /// Gas prices differ between hardforks, so figures mean nothing unless it is pinned.
 pub(crate) const HARDFORK: &str = "prague";

@@ -9,10 +9,12 @@ use super::{
     tree,
 };
 use crate::{
-    case::{Answer, Call, Case, Intent, Subject},
-    checker::Checker,
-    contracts::{Contract, Peers, Verifiers},
-    forgery::{Forgeries, corrupt},
+    cases::{
+        case::{Answer, Call, Case, Intent, Subject},
+        contracts::{Contract, Peers, Verifiers},
+        forgery::{Forgeries, corrupt},
+    },
+    checks::checker::Checker,
 };
 
 #[derive(Clone)]

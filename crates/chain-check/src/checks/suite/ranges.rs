@@ -11,10 +11,12 @@ use super::{
     tree,
 };
 use crate::{
-    case::{Answer, Case, Intent, Subject},
-    checker::Checker,
-    contracts::{Contract, Verifiers},
-    forgery::{Forgeries, corrupt},
+    cases::{
+        case::{Answer, Case, Intent, Subject},
+        contracts::{Contract, Verifiers},
+        forgery::{Forgeries, corrupt},
+    },
+    checks::checker::Checker,
 };
 
 #[derive(Clone)]

@@ -6,11 +6,13 @@ use merkle_core::{Layout, Multiproof, Prover, Scheme, Tree};
 
 use super::tree;
 use crate::{
-    case::{Answer, Call, Case, Intent, Subject},
-    checker::Checker,
-    contracts::{Contract, Peers, Verifiers},
-    forgery::{Forgeries, corrupt},
-    seeded::Seeded,
+    cases::{
+        case::{Answer, Call, Case, Intent, Subject},
+        contracts::{Contract, Peers, Verifiers},
+        forgery::{Forgeries, corrupt},
+        seeded::Seeded,
+    },
+    checks::checker::Checker,
 };
 
 #[derive(Clone)]

@@ -6,9 +6,9 @@ use alloy_primitives::B256;
 use serde::{Serialize, Serializer, ser::SerializeMap};
 
 use crate::{
-    case::{Answer, Case, Subject},
-    gas::Gas,
-    table::{Table, thousands},
+    cases::case::{Answer, Case, Subject},
+    checks::gas::Gas,
+    report::table::{Table, thousands},
 };
 
 /// More than this many mismatches are only counted.

@@ -6,12 +6,14 @@ use merkle_core::{Accumulator, Prover, Scheme, Tree};
 
 use super::{leaves, proofs, tree};
 use crate::{
-    case::{Answer, Case, Intent, Subject},
-    checker::Checker,
-    claim::Claim,
-    contracts::{Contract, Log, Verifiers},
-    forgery::{Forgeries, corrupt},
-    seeded::Seeded,
+    cases::{
+        case::{Answer, Case, Intent, Subject},
+        claim::Claim,
+        contracts::{Contract, Log, Verifiers},
+        forgery::{Forgeries, corrupt},
+        seeded::Seeded,
+    },
+    checks::checker::Checker,
 };
 
 #[derive(Clone)]

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::depths::{Curve, MAX_DEPTH, Point, Verifier};
-use crate::table::thousands;
+use crate::checks::gas::depths::{Curve, MAX_DEPTH, Point, Verifier};
+use crate::report::table::thousands;
 
 const WIDTH: u32 = 800;
 const HEIGHT: u32 = 460;
@@ -17,7 +17,7 @@ const BOTTOM: f64 = 405.0;
 const GAS_STEP: u64 = 2000;
 const LABEL_HEIGHT: f64 = 17.0;
 
-pub(super) struct Chart<'a>(pub(super) &'a [Curve]);
+pub(crate) struct Chart<'a>(pub(crate) &'a [Curve]);
 
 impl Chart<'_> {
     fn top_gas(&self) -> u64 {

@@ -2,7 +2,7 @@
 
 use alloy_primitives::B256;
 
-use crate::case::Intent;
+use crate::cases::case::Intent;
 
 /// Changed copies of one honest claim.
 pub(crate) struct Forgeries<'a, T> {

@@ -9,12 +9,12 @@ use super::{
 
 /// `ours`, `theirs` and `met` are `None` where a figure needs a peer or a transaction that the run lacked.
 #[derive(Debug, Serialize)]
-pub(super) struct Target {
-    pub(super) name: &'static str,
-    pub(super) ours: Option<f64>,
-    pub(super) goal: String,
-    pub(super) theirs: Option<f64>,
-    pub(super) met: Option<bool>,
+pub(crate) struct Target {
+    pub(crate) name: &'static str,
+    pub(crate) ours: Option<f64>,
+    pub(crate) goal: String,
+    pub(crate) theirs: Option<f64>,
+    pub(crate) met: Option<bool>,
 }
 
 #[derive(Clone, Copy)]
@@ -23,7 +23,7 @@ enum Goal {
     AtMostPercent(u32),
 }
 
-pub(super) fn judge(curves: &[Curve], operations: &[Operation]) -> Vec<Target> {
+pub(crate) fn judge(curves: &[Curve], operations: &[Operation]) -> Vec<Target> {
     use Goal::{AtMostPercent, Below};
     use Verifier::{Positional, Solady, Sorted};
 

@@ -6,9 +6,11 @@ use merkle_core::{Order, Scheme, Tree};
 
 use super::{leaves, schemes_and_sizes};
 use crate::{
-    case::{Case, Subject, has_default_order},
-    checker::Checker,
-    contracts::{Builder, Contract},
+    cases::{
+        case::{Case, Subject, has_default_order},
+        contracts::{Builder, Contract},
+    },
+    checks::checker::Checker,
 };
 
 pub(super) fn check(checker: &mut Checker) -> Result<()> {

@@ -8,9 +8,11 @@ use merkle_io::LeafFormat;
 use serde_json::Value;
 
 use crate::{
-    case::{Call, Case, Subject},
-    checker::Checker,
-    contracts::Contract,
+    cases::{
+        case::{Call, Case, Subject},
+        contracts::Contract,
+    },
+    checks::checker::Checker,
 };
 
 /// In the order of `Leaves.Encoding`.

@@ -2,12 +2,11 @@
 
 use std::{fmt, iter};
 
-use super::{Cost, Gas, Survey, depths::MAX_DEPTH};
+use crate::checks::gas::{Cost, Gas, Survey, depths::MAX_DEPTH};
 use crate::{
-    anvil::HARDFORK,
-    contracts::EMBEDDED,
-    peers::Peers,
-    table::{Table, thousands},
+    cases::contracts::EMBEDDED,
+    node::{anvil::HARDFORK, peers::Peers},
+    report::table::{Table, thousands},
 };
 
 type Part = fn(Cost) -> Option<u64>;

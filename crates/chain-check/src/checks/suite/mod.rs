@@ -1,0 +1,96 @@
+//! The default run. Each module compares one part of the product in Rust and in Solidity.
+
+pub(crate) mod changes;
+mod leaves;
+pub(crate) mod multiproofs;
+mod proofs;
+pub(crate) mod ranges;
+mod roots;
+pub(crate) mod sorted_multiproofs;
+pub(crate) mod sparse;
+
+use anyhow::Result;
+use merkle_core::{B256, Order, Scheme, Tree};
+
+use crate::{
+    cases::seeded::Seeded,
+    checks::{checker::Checker, gas::Gas},
+    findings::Report,
+    node::{chain::Chain, peers::Peers},
+};
+
+type Check = fn(&mut Checker) -> Result<()>;
+
+const CHECKS: &[(&str, Check)] = &[
+    ("leaves", leaves::check),
+    ("roots", roots::check),
+    ("proofs", proofs::check),
+    ("placeholder proofs", proofs::check_placeholders),
+    ("multiproofs", multiproofs::check),
+    ("sorted multiproofs", sorted_multiproofs::check),
+    ("ranges", ranges::check),
+    ("consistency", changes::check_consistency),
+    ("updates", changes::check_updates),
+    ("accumulator", changes::check_accumulator),
+    ("sparse tree", sparse::check),
+];
+
+/// Compares Rust with Solidity for every scheme and every kind of proof, then measures gas. `progress`
+/// hears the name of each step as it begins.
+///
+/// Other projects' verifiers take part if a `node_modules` in `$NODE_PATH`, or in or above the current
+/// directory, has them. Otherwise the report says that they were left out.
+///
+/// ```no_run
+/// use chain_check::{Anvil, Chain, check_all};
+///
+/// let anvil = Anvil::start()?;
+/// let report = check_all(&Chain::deploying(anvil.url())?, &mut |step| eprintln!("{step}"))?;
+/// print!("{report}");
+/// # anyhow::Ok(())
+/// ```
+pub fn check_all(chain: &Chain, progress: &mut dyn FnMut(&str)) -> Result<Report> {
+    progress("compiling the peers");
+    let (versions, code) = Peers::find()?.map(|peers| (peers.versions, peers.code)).unzip();
+    let mut checker = Checker::new(chain, code);
+    for &(name, check) in CHECKS {
+        progress(name);
+        checker.section(name, check)?;
+    }
+    // The gas of a wrong verifier is of no interest.
+    if checker.report.ok() {
+        progress("gas");
+        let gas = checker.section("gas samples", |checker| Gas::measure(checker, versions))?;
+        checker.report.gas = checker.report.ok().then_some(gas);
+    }
+    Ok(checker.report)
+}
+
+/// Each named scheme at every small size and around a power of two, then each option at the smallest sizes.
+fn schemes_and_sizes() -> Result<Vec<(Scheme, u64)>> {
+    let with_options = [
+        Scheme::FLARE.with_order(Order::Input)?,
+        Scheme::OPENZEPPELIN.with_order(Order::Input)?,
+        Scheme::UNISWAP.with_order(Order::Input)?,
+        Scheme::SORTED_PADDED.with_order(Order::Input)?,
+        Scheme::SORTED_PAIRS.with_order(Order::Sorted)?,
+        Scheme::MURKY.with_order(Order::Sorted)?,
+        Scheme::PADDED.with_depth(32)?,
+        Scheme::SORTED_PADDED.with_depth(8)?,
+    ];
+    let named = Scheme::ALL.iter().flat_map(|&scheme| sizes().map(move |size| (scheme, size)));
+    Ok(named.chain(with_options.into_iter().flat_map(|scheme| (1..=9).map(move |size| (scheme, size)))).collect())
+}
+
+fn sizes() -> impl Iterator<Item = u64> {
+    (1..=64).chain([1000, 1024, 1025])
+}
+
+/// Distinct leaves, the same for a given count.
+fn leaves(leaf_count: u64) -> Vec<B256> {
+    Seeded::new(&format!("{leaf_count} leaves")).hashes(leaf_count)
+}
+
+pub(crate) fn tree(scheme: Scheme, leaf_count: u64) -> Result<Tree> {
+    Ok(Tree::new(scheme, leaves(leaf_count))?)
+}
