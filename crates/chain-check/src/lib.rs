@@ -1,8 +1,14 @@
 //! Checks Rust's roots and proofs against the Solidity verifiers on a real EVM, and measures their gas.
 //!
 //! ```text
-//! trees and forgeries ──> cases ──> batches of eth_call ──> report
+//! report      findings as a person reads them
+//! checks      the default run, one tree, and the user's own contract
+//! findings    what the checks found, as data
+//! node        JSON-RPC, our own anvil, and forks
+//! cases       what to ask a contract, and which answer is right
 //! ```
+//!
+//! Each of those folders uses only the ones under it.
 //!
 //! A *case* is one contract call with the answer that Rust gave. A *mismatch* is a case where Rust and
 //! Solidity differ, or agree on the wrong verdict. Mismatches go in the [`Report`]; an `Err` means that

@@ -49,6 +49,10 @@ struct Args {
     #[arg(long)]
     json: bool,
 
+    /// Also print the gas of every depth and operation
+    #[arg(long, conflicts_with_all = ["list", "json"])]
+    full: bool,
+
     /// Also write the chart of gas by depth
     #[arg(long, value_name = "PATH", conflicts_with = "list")]
     svg: Option<PathBuf>,
@@ -113,7 +117,7 @@ fn run(args: &Args, tree: Option<TreeFile>, anvil_url: Option<String>) -> Result
         None => Chain::deploying(&anvil_url.context("anvil is not running")?)?,
     };
     let report = tree.map_or_else(|| check_everything(&chain), |tree| check_file(&chain, &tree))?;
-    print(&report, args.json)?;
+    print(&report, args)?;
     if let (Some(path), Some(chart)) = (&args.svg, report.gas_chart()) {
         fs::write(path, chart).with_context(|| format!("cannot write {}", path.display()))?;
     }
@@ -137,8 +141,14 @@ fn tell(message: fmt::Arguments) {
     let _ = writeln!(io::stderr(), "{message}");
 }
 
-fn print(report: &Report, as_json: bool) -> Result<()> {
-    let text = if as_json { serde_json::to_string(report)? + "\n" } else { report.to_string() };
+fn print(report: &Report, args: &Args) -> Result<()> {
+    let text = if args.json {
+        serde_json::to_string(report)? + "\n"
+    } else if args.full {
+        format!("{report:#}")
+    } else {
+        report.to_string()
+    };
     match io::stdout().write_all(text.as_bytes()) {
         // The reader has seen enough, and the exit status still tells the outcome.
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),

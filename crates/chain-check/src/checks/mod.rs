@@ -1,6 +1,6 @@
 //! Each check puts cases to a node, and writes down its findings.
 
 mod checker;
-pub(crate) mod gas;
+mod gas;
 pub(crate) mod suite;
 pub(crate) mod tree;

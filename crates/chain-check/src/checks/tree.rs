@@ -8,10 +8,7 @@ use merkle_core::Prover;
 
 use crate::{
     cases::{case::Intent, claim::Claim},
-    checks::{
-        checker::Checker,
-        gas::{Gas, Totals},
-    },
+    checks::{checker::Checker, gas::Totals},
     findings::Report,
     node::chain::Chain,
 };
@@ -38,8 +35,10 @@ where
     checker.section("proofs", |checker| {
         for start in indices.clone().step_by(CHUNK as usize) {
             let chunk = start..indices.end.min(start.saturating_add(CHUNK));
-            let case = |index| Ok(Claim::honest(tree, root, index)?.case(Intent::Honest));
-            let cases = chunk.clone().map(case).collect::<Result<Vec<_>>>()?;
+            let mut cases = Vec::new();
+            for index in chunk.clone() {
+                cases.push(Claim::honest(tree, root, index)?.case(Intent::Honest));
+            }
             totals.add(&cases, &checker.run(&cases)?);
             progress(chunk.end - indices.start);
         }
@@ -54,6 +53,8 @@ where
 
     let mut report = checker.report;
     report.root = Some(root);
-    report.gas = report.ok().then(|| Gas::of_tree(&totals));
+    if report.ok() {
+        report.gas = Some(totals.of_tree());
+    }
     Ok(report)
 }

@@ -1,21 +1,21 @@
-//! What a run found, as text and as JSON.
+//! What the checks found, as data. It serializes as the command's JSON.
 
-use std::fmt;
+pub(crate) mod gas;
+pub(crate) mod targets;
 
 use alloy_primitives::B256;
 use serde::{Serialize, Serializer, ser::SerializeMap};
 
 use crate::{
     cases::case::{Answer, Case, Subject},
-    checks::gas::Gas,
-    report::table::{Table, thousands},
+    findings::gas::Gas,
 };
 
 /// More than this many mismatches are only counted.
 const MISMATCHES_KEPT: usize = 20;
 
 /// The outcome of [`check_all`](crate::check_all) or [`check_tree`](crate::check_tree). It displays as
-/// the command's text, and serializes as its JSON.
+/// the command's text, with `{:#}` as that of `--full`, and serializes as its JSON.
 ///
 /// ```
 /// # use chain_check::{Anvil, Chain, check_tree};
@@ -33,34 +33,34 @@ const MISMATCHES_KEPT: usize = 20;
 #[derive(Debug)]
 pub struct Report {
     pub(crate) root: Option<B256>,
-    checks: Vec<Tally>,
-    mismatches: Vec<Mismatch>,
+    pub(crate) checks: Vec<Tally>,
+    pub(crate) mismatches: Vec<Mismatch>,
     pub(crate) gas: Option<Gas>,
 }
 
 #[derive(Debug, Default, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Tally {
-    name: &'static str,
+    pub(crate) name: &'static str,
     pub(crate) matched: u64,
     pub(crate) accepted: u64,
     pub(crate) rejected: u64,
     pub(crate) inner_nodes: u64,
-    mismatched: u64,
+    pub(crate) mismatched: u64,
 }
 
 #[derive(Debug, Serialize)]
 pub(crate) struct Mismatch {
     #[serde(flatten)]
-    subject: Subject,
-    function: String,
-    expected: String,
-    rust: String,
-    solidity: String,
+    pub(crate) subject: Subject,
+    pub(crate) function: String,
+    pub(crate) expected: String,
+    pub(crate) rust: String,
+    pub(crate) solidity: String,
 }
 
 impl Report {
-    /// Whether there was no mismatch. A missed gas target does not count as one.
+    /// Whether there was no mismatch.
     pub fn ok(&self) -> bool {
         self.mismatches.is_empty()
     }
@@ -73,11 +73,6 @@ impl Report {
     /// How many forged proofs both Rust and Solidity rejected.
     pub fn rejected(&self) -> u64 {
         self.total(|tally| tally.rejected)
-    }
-
-    /// Execution gas by depth as an SVG image, after a [`check_all`](crate::check_all) with no mismatch.
-    pub fn gas_chart(&self) -> Option<String> {
-        self.gas.as_ref()?.chart()
     }
 
     pub(crate) fn new() -> Self {
@@ -99,50 +94,8 @@ impl Report {
         }
     }
 
-    fn total(&self, count: fn(&Tally) -> u64) -> u64 {
+    pub(crate) fn total(&self, count: fn(&Tally) -> u64) -> u64 {
         self.checks.iter().map(count).sum()
-    }
-
-    fn table(&self) -> Table {
-        let header = ["check", "hashes matched", "proofs accepted", "forgeries rejected", "mismatches"];
-        let mut table = Table::new(header, &[0]);
-        for tally in &self.checks {
-            let counts = [tally.matched, tally.accepted, tally.rejected, tally.mismatched].map(thousands);
-            table.push([tally.name.to_owned()].into_iter().chain(counts));
-        }
-        table
-    }
-}
-
-impl fmt::Display for Report {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(root) = self.root {
-            writeln!(f, "root {root}\n")?;
-        }
-        if let Some(gas) = &self.gas {
-            writeln!(f, "{gas}")?;
-        }
-        if self.checks.len() > 1 {
-            writeln!(f, "## Rust against Solidity\n\n{}", self.table())?;
-        }
-        let inner_nodes = self.total(|tally| tally.inner_nodes);
-        if inner_nodes > 0 {
-            writeln!(
-                f,
-                "Sorted pairing cannot tell a leaf from an inner node: both sides accepted {} inner nodes with\n\
-                 shortened proofs, which are not counted above. A contract must hash the leaf from its fields itself.\n",
-                thousands(inner_nodes)
-            )?;
-        }
-        for mismatch in &self.mismatches {
-            writeln!(f, "{mismatch}")?;
-        }
-
-        let [accepted, rejected] = [self.accepted(), self.rejected()].map(thousands);
-        match self.total(|tally| tally.mismatched) {
-            0 => writeln!(f, "ok: {accepted} proofs accepted and {rejected} forgeries rejected on chain"),
-            count => writeln!(f, "FAILED: {} mismatches, {} shown above", thousands(count), self.mismatches.len()),
-        }
     }
 }
 
@@ -169,14 +122,5 @@ impl Mismatch {
             rust: case.rust.to_string(),
             solidity: solidity.to_string(),
         }
-    }
-}
-
-impl fmt::Display for Mismatch {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { subject: Subject { scheme, leaf_count, index }, function, expected, rust, solidity } = self;
-        let index = index.as_ref().map(|index| format!(", index {index}")).unwrap_or_default();
-        writeln!(f, "mismatch: scheme {scheme}, {leaf_count} leaves{index}")?;
-        writeln!(f, "  function: {function}\n  expected: {expected}\n  Rust:     {rust}\n  Solidity: {solidity}")
     }
 }

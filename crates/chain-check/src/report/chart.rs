@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::checks::gas::depths::{Curve, MAX_DEPTH, Point, Verifier};
+use crate::findings::gas::{Curve, MAX_DEPTH, Point, Verifier};
 use crate::report::table::thousands;
 
 const WIDTH: u32 = 800;
@@ -17,11 +17,13 @@ const BOTTOM: f64 = 405.0;
 const GAS_STEP: u64 = 2000;
 const LABEL_HEIGHT: f64 = 17.0;
 
-pub(crate) struct Chart<'a>(pub(crate) &'a [Curve]);
+pub(super) struct Chart<'a> {
+    pub(super) curves: &'a [Curve],
+}
 
 impl Chart<'_> {
     fn top_gas(&self) -> u64 {
-        let gas = self.0.iter().flat_map(|curve| &curve.depths).map(|point| point.cost.execution);
+        let gas = self.curves.iter().flat_map(|curve| &curve.depths).map(|point| point.cost.execution);
         gas.max().unwrap_or(0).clamp(1, 100 * GAS_STEP).next_multiple_of(GAS_STEP)
     }
 
@@ -42,7 +44,7 @@ impl Chart<'_> {
     }
 
     fn curves(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut curves: Vec<&Curve> = self.0.iter().collect();
+        let mut curves: Vec<&Curve> = self.curves.iter().collect();
         curves.sort_by_key(|curve| std::cmp::Reverse(curve.at(MAX_DEPTH).execution));
         let mut label_y = 0.0;
         for curve in curves {

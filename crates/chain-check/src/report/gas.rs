@@ -2,94 +2,89 @@
 
 use std::{fmt, iter};
 
-use crate::checks::gas::{Cost, Gas, Survey, depths::MAX_DEPTH};
 use crate::{
     cases::contracts::EMBEDDED,
+    findings::gas::{Cost, MAX_DEPTH, Survey},
     node::{anvil::HARDFORK, peers::Peers},
     report::table::{Table, thousands},
 };
 
 type Part = fn(Cost) -> Option<u64>;
 
-const PARTS: [(&str, Part); 3] = [
-    ("Execution", |cost| Some(cost.execution)),
-    ("Calldata", |cost| Some(cost.calldata)),
-    ("Transaction", |cost| cost.transaction),
-];
+const EXECUTION: Part = |cost| Some(cost.execution);
+
+const PARTS: [(&str, Part); 3] =
+    [("Execution", EXECUTION), ("Calldata", |cost| Some(cost.calldata)), ("Transaction", |cost| cost.transaction)];
 
 const NOT_MEASURED: &str = "-";
 
-impl fmt::Display for Gas {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Survey(survey) => survey.fmt(f),
-            Self::Tree { mean, max } => {
-                let mut table = Table::new(["gas of a proof", "execution", "calldata"], &[0]);
-                for (name, cost) in [("mean", mean), ("max", max)] {
-                    table.push([name.to_owned(), thousands(cost.execution), thousands(cost.calldata)]);
-                }
-                table.fmt(f)
-            }
+/// The few figures of the default run's one screen.
+pub(super) fn write_headline(f: &mut fmt::Formatter<'_>, survey: &Survey) -> fmt::Result {
+    let labels = survey.verifiers.iter().map(|curve| curve.verifier.label());
+    let slopes = survey.verifiers.iter().map(|curve| figure(curve.per_level(EXECUTION)));
+    let mut table = Table::new(iter::once("execution gas").chain(labels), &[0]);
+    table.push(iter::once("per level".to_owned()).chain(slopes));
+    writeln!(f, "{table}")?;
+
+    if survey.peers.is_none() {
+        writeln!(f, "The peers were left out, as no node_modules has them.")?;
+    }
+    writeln!(f, "--full prints the gas of every depth and operation.")
+}
+
+pub(super) fn write_tables(f: &mut fmt::Formatter<'_>, survey: &Survey) -> fmt::Result {
+    let any_cost = survey.verifiers[0].at(1);
+    for (name, part) in PARTS {
+        if part(any_cost).is_some() {
+            writeln!(f, "## {name} gas by depth\n\n{}", depth_table(survey, part))?;
         }
+    }
+    writeln!(f, "## Gas of other operations\n\n{}", operation_table(survey))?;
+
+    let runs = &EMBEDDED.settings["optimizer"]["runs"];
+    writeln!(f, "Compiled by solc {} with {runs} optimizer runs.", EMBEDDED.solc)?;
+    if any_cost.transaction.is_some() {
+        writeln!(f, "Transactions ran at the {HARDFORK} hardfork.")?;
+    } else {
+        writeln!(f, "No transaction was sent, so transaction gas and the accumulator's push were left out.")?;
+    }
+    if let Some(versions) = &survey.peers {
+        let packages: Vec<_> = versions.iter().map(|(name, version)| format!("{name} {version}")).collect();
+        writeln!(f, "Peers: {}.\n", packages.join(", "))
+    } else {
+        writeln!(f, "The peers were left out of every check, as no node_modules has {}.\n", Peers::requirements())
     }
 }
 
-impl fmt::Display for Survey {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let has_receipts = self.verifiers[0].at(1).transaction.is_some();
-        for (name, part) in PARTS.into_iter().filter(|(_, part)| part(self.verifiers[0].at(1)).is_some()) {
-            writeln!(f, "## {name} gas by depth\n\n{}", self.depth_table(part))?;
-        }
-        writeln!(f, "## Gas of other operations\n\n{}", self.operation_table())?;
-        writeln!(f, "## Gas targets\n\n{}", self.target_table())?;
-
-        let runs = &EMBEDDED.settings["optimizer"]["runs"];
-        writeln!(f, "Compiled by solc {} with {runs} optimizer runs.", EMBEDDED.solc)?;
-        if has_receipts {
-            writeln!(f, "Transactions ran at the {HARDFORK} hardfork.")?;
-        } else {
-            writeln!(f, "No transaction was sent, so transaction gas and the accumulator's push were left out.")?;
-        }
-        match &self.peers {
-            Some(versions) => {
-                let packages: Vec<_> = versions.iter().map(|(name, version)| format!("{name} {version}")).collect();
-                writeln!(f, "Peers: {}.", packages.join(", "))
-            }
-            None => {
-                writeln!(f, "The peers were left out of every check, as no node_modules has {}.", Peers::requirements())
-            }
-        }
+pub(super) fn tree_table(mean: Cost, max: Cost) -> Table {
+    let mut table = Table::new(["gas of a proof", "execution", "calldata"], &[0]);
+    for (name, cost) in [("mean", mean), ("max", max)] {
+        table.push([name.to_owned(), thousands(cost.execution), thousands(cost.calldata)]);
     }
+    table
 }
 
-impl Survey {
-    fn depth_table(&self, part: Part) -> Table {
-        let curves = || self.verifiers.iter();
-        let mut table = Table::new(iter::once("depth").chain(curves().map(|curve| curve.verifier.label())), &[]);
-        for depth in 1..=MAX_DEPTH {
-            table.push(iter::once(depth.to_string()).chain(curves().map(|curve| whole(part(curve.at(depth))))));
-        }
-        table.push(iter::once("per level".to_owned()).chain(curves().map(|curve| figure(curve.per_level(part)))));
-        table
+fn depth_table(survey: &Survey, part: Part) -> Table {
+    let curves = &survey.verifiers;
+    let labels = curves.iter().map(|curve| curve.verifier.label());
+    let mut table = Table::new(iter::once("depth").chain(labels), &[]);
+    for depth in 1..=MAX_DEPTH {
+        let costs = curves.iter().map(|curve| whole(part(curve.at(depth))));
+        table.push(iter::once(depth.to_string()).chain(costs));
     }
 
-    fn operation_table(&self) -> Table {
-        let mut table = Table::new(["operation", "execution", "calldata", "transaction"], &[0]);
-        for operation in &self.operations {
-            table.push(iter::once(operation.name.to_owned()).chain(PARTS.map(|(_, part)| whole(part(operation.cost)))));
-        }
-        table
-    }
+    let slopes = curves.iter().map(|curve| figure(curve.per_level(part)));
+    table.push(iter::once("per level".to_owned()).chain(slopes));
+    table
+}
 
-    fn target_table(&self) -> Table {
-        let mut table = Table::new(["measure", "ours", "goal", "theirs", "result"], &[0, 2, 4]);
-        for target in &self.targets {
-            let result = target.met.map_or("not measured", |met| if met { "met" } else { "MISSED" });
-            let [ours, theirs] = [target.ours, target.theirs].map(figure);
-            table.push([target.name.to_owned(), ours, target.goal.clone(), theirs, result.to_owned()]);
-        }
-        table
+fn operation_table(survey: &Survey) -> Table {
+    let mut table = Table::new(["operation", "execution", "calldata", "transaction"], &[0]);
+    for operation in &survey.operations {
+        let costs = PARTS.map(|(_, part)| whole(part(operation.cost)));
+        table.push(iter::once(operation.name.to_owned()).chain(costs));
     }
+    table
 }
 
 fn whole(gas: Option<u64>) -> String {

@@ -1,5 +1,6 @@
 //! Findings as a person reads them.
 
-pub(crate) mod chart;
+mod chart;
 mod gas;
-pub(crate) mod table;
+mod summary;
+mod table;

@@ -21,18 +21,22 @@ impl Table {
 
 impl fmt::Display for Table {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let widest = |column: usize| self.rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
-        let widths: Vec<usize> = (0..self.rows[0].len()).map(widest).collect();
-        let rule = widths.iter().enumerate().map(|(column, &width)| {
-            if self.words.contains(&column) { "-".repeat(width) } else { format!("{:->width$}", ":") }
-        });
-        for row in [&self.rows[0], &rule.collect()].into_iter().chain(&self.rows[1..]) {
+        let header = &self.rows[0];
+        let mut widths = Vec::new();
+        let mut rule = Vec::new();
+        for column in 0..header.len() {
+            let width = self.rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+            widths.push(width);
+            rule.push(if self.words.contains(&column) { "-".repeat(width) } else { format!("{:->width$}", ":") });
+        }
+
+        for row in [header, &rule].into_iter().chain(&self.rows[1..]) {
             for (column, (cell, &width)) in row.iter().zip(&widths).enumerate() {
                 if self.words.contains(&column) {
-                    write!(f, "| {cell:<width$} ")
+                    write!(f, "| {cell:<width$} ")?;
                 } else {
-                    write!(f, "| {cell:>width$} ")
-                }?;
+                    write!(f, "| {cell:>width$} ")?;
+                }
             }
             writeln!(f, "|")?;
         }

@@ -1,24 +1,38 @@
+use chain_check::{Anvil, Chain, check_all};
+
 use super::*;
 
 #[test]
-fn rust_and_solidity_agree_and_the_manual_has_the_figures() {
-    let folder = tempfile::tempdir().unwrap();
-    let chart = folder.path().join("gas.svg");
-    let text = stdout(chain_check().arg("--svg").arg(&chart).output().unwrap(), 0);
-    assert_eq!(text.matches("| met ").count(), 10, "a gas target is missed, or the peers are not installed:\n{text}");
+fn rust_and_solidity_agree_within_our_gas_targets_and_the_manual_has_the_figures() {
+    let anvil = Anvil::start().unwrap();
+    let report = check_all(&Chain::deploying(anvil.url()).unwrap(), &mut |_| ()).unwrap();
+    assert!(report.ok(), "{report}");
 
-    let read = |path: &Path| fs::read_to_string(path).unwrap();
-    let manual = read(&project().join("docs/gas.md"));
-    let figures = &text[text.find("## Gas of other operations").unwrap()..];
-    assert!(manual.ends_with(figures), "docs/gas.md is stale: run scripts/gas");
-    assert!(read(&chart) == read(&project().join("docs/gas.svg")), "docs/gas.svg is stale: run scripts/gas");
+    let json = serde_json::to_value(&report).unwrap();
+    let targets = json["gas"]["targets"].as_array().unwrap();
+    assert_eq!(targets.len(), 10);
+    for target in targets {
+        assert_eq!(target["met"], true, "a gas target is missed, or the peers are not installed: {target}");
+    }
+
+    let screen = report.to_string();
+    assert!(screen.lines().count() <= 24 && screen.contains("Solady"), "{screen}");
+
+    let read = |page: &str| fs::read_to_string(project().join(page)).unwrap();
+    let full = format!("{report:#}");
+    let figures = &full[full.find("## Gas of other operations").unwrap()..];
+    assert!(read("docs/gas.md").ends_with(figures), "docs/gas.md is stale: run scripts/gas");
+    assert!(report.gas_chart() == Some(read("docs/gas.svg")), "docs/gas.svg is stale: run scripts/gas");
 }
 
 #[test]
 fn a_running_node_is_enough_even_far_from_the_checkout() {
-    let (folder, anvil) = (tempfile::tempdir().unwrap(), chain_check::Anvil::start().unwrap());
+    let (folder, anvil) = (tempfile::tempdir().unwrap(), Anvil::start().unwrap());
     let report = report(
-        chain_check().args(["--rpc-url", anvil.url(), "--timeout", "120"]).current_dir(&folder).env_remove("NODE_PATH"),
+        chain_check()
+            .args(["--rpc-url", anvil.url(), "--timeout", "120", "--svg", "gas.svg"])
+            .current_dir(&folder)
+            .env_remove("NODE_PATH"),
     );
     assert_eq!(report["ok"], true);
     // Every proof of 1 to 64, 1,000, 1,024 and 1,025 leaves, in eight schemes.
@@ -27,6 +41,8 @@ fn a_running_node_is_enough_even_far_from_the_checkout() {
     for check in report["checks"].as_array().unwrap() {
         assert!(check["matched"] != 0 || check["accepted"] != 0, "{check}");
     }
+
+    assert!(fs::read_to_string(folder.path().join("gas.svg")).unwrap().contains("our positional"));
 
     let gas = &report["gas"];
     assert_eq!(gas["peers"], Value::Null);

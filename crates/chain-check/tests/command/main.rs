@@ -1,6 +1,7 @@
 //! The `chain-check` command, against real anvil nodes. Without anvil, these tests fail.
 
 mod default_run;
+mod floors;
 mod lists;
 mod nodes;
 #[cfg(unix)]

@@ -1,44 +1,21 @@
-//! What the verifiers cost. docs/gas.md gives the method.
+//! Measures what the verifiers cost. docs/gas.md gives the method.
 
-pub(crate) mod depths;
+mod depths;
 mod operations;
-mod targets;
+
+use std::slice;
 
 use anyhow::Result;
-use serde::Serialize;
 
-use crate::{cases::case::Case, checks::checker::Checker, node::peers::Versions};
-use depths::Curve;
-use operations::Operation;
-use targets::Target;
-
-#[derive(Debug, Serialize)]
-#[serde(untagged)]
-pub(crate) enum Gas {
-    /// The default run.
-    Survey(Survey),
-    /// The proofs of one tree.
-    Tree { mean: Cost, max: Cost },
-}
-
-#[derive(Debug, Serialize)]
-pub(crate) struct Survey {
-    /// `None` where they were left out.
-    pub(crate) peers: Option<Versions>,
-    pub(crate) targets: Vec<Target>,
-    pub(crate) operations: Vec<Operation>,
-    pub(crate) verifiers: Vec<Curve>,
-}
-
-#[derive(Clone, Copy, Debug, Default, Serialize)]
-pub(crate) struct Cost {
-    /// Between two `gasleft()` reads around the internal call.
-    pub(crate) execution: u64,
-    /// At the standard price, before EIP-7623's floor.
-    pub(crate) calldata: u64,
-    /// From a receipt, where a transaction was sent.
-    pub(crate) transaction: Option<u64>,
-}
+use crate::{
+    cases::case::Case,
+    checks::checker::Checker,
+    findings::{
+        gas::{Cost, Gas, Survey},
+        targets,
+    },
+    node::peers::Versions,
+};
 
 /// Running totals over many calls.
 #[derive(Default)]
@@ -48,35 +25,23 @@ pub(crate) struct Totals {
     max: Cost,
 }
 
-impl Gas {
-    pub(crate) fn measure(checker: &mut Checker, peers: Option<Versions>) -> Result<Self> {
-        let verifiers = depths::measure(checker)?;
-        let operations = operations::measure(checker)?;
-        let targets = targets::judge(&verifiers, &operations);
-        Ok(Self::Survey(Survey { peers, targets, operations, verifiers }))
-    }
-
-    pub(crate) fn of_tree(totals: &Totals) -> Self {
-        Self::Tree { mean: totals.mean(), max: totals.max }
-    }
-
-    pub(crate) fn chart(&self) -> Option<String> {
-        match self {
-            Self::Survey(survey) => Some(crate::report::chart::Chart(&survey.verifiers).to_string()),
-            Self::Tree { .. } => None,
-        }
-    }
+pub(crate) fn survey(checker: &mut Checker, peers: Option<Versions>) -> Result<Gas> {
+    let verifiers = depths::measure(checker)?;
+    let operations = operations::measure(checker)?;
+    let targets = targets::judge(&verifiers, &operations);
+    Ok(Gas::Survey(Survey { peers, targets, operations, verifiers }))
 }
 
-impl Cost {
-    /// Checks `case`, and sends it as a transaction too if the chain takes them.
-    fn of(checker: &mut Checker, case: Case) -> Result<Self> {
-        let execution = checker.run(std::slice::from_ref(&case))?[0];
-        // After a mismatch the transaction might revert, and hide it behind an error.
-        let sends = checker.sends_transactions() && checker.report.ok();
-        let transaction = sends.then(|| checker.transact(&case.call)).transpose()?;
-        Ok(Self { execution, calldata: calldata_gas(&case.call.calldata), transaction })
+/// Checks `case`, and sends it as a transaction too if the chain takes them.
+fn cost_of(checker: &mut Checker, case: Case) -> Result<Cost> {
+    let execution = checker.run(slice::from_ref(&case))?[0];
+    let mut cost = Cost { execution, calldata: calldata_gas(&case.call.calldata), transaction: None };
+
+    // After a mismatch the transaction might revert, and hide it behind an error.
+    if checker.sends_transactions() && checker.report.ok() {
+        cost.transaction = Some(checker.transact(&case.call)?);
     }
+    Ok(cost)
 }
 
 impl Totals {
@@ -84,6 +49,10 @@ impl Totals {
         for (case, &execution) in cases.iter().zip(execution) {
             self.add_one(execution, calldata_gas(&case.call.calldata));
         }
+    }
+
+    pub(crate) fn of_tree(&self) -> Gas {
+        Gas::Tree { mean: self.mean(), max: self.max }
     }
 
     fn add_one(&mut self, execution: u64, calldata: u64) {

@@ -2,10 +2,9 @@
 
 use anyhow::Result;
 use merkle_core::{Scheme, SparseTree};
-use serde::Serialize;
 
 use super::{
-    Cost, Totals, calldata_gas,
+    Totals, calldata_gas, cost_of,
     depths::{claim_at_depth, invented_claim},
 };
 use crate::{
@@ -26,23 +25,11 @@ use crate::{
             tree,
         },
     },
+    findings::gas::{
+        ABSENCE, Cost, MEAN_OF_1000, MULTIPROOF, OPENZEPPELIN_MULTIPROOF, Operation, POLYTOPE, PRESENCE, SINGLE_PROOFS,
+        SORTED_MULTIPROOF,
+    },
 };
-
-pub(crate) const MEAN_OF_1000: &str = "positional proof, mean over all of 1,000 leaves";
-pub(crate) const MULTIPROOF: &str = "positional multiproof, 32 of 2^16";
-pub(crate) const POLYTOPE: &str = "polytope-labs' multiproof, the same leaves";
-pub(crate) const SINGLE_PROOFS: &str = "32 positional proofs in one call, the same leaves";
-pub(crate) const SORTED_MULTIPROOF: &str = "sorted multiproof, 32 of 2^16";
-pub(crate) const OPENZEPPELIN_MULTIPROOF: &str = "OpenZeppelin's multiproof, the same leaves";
-pub(crate) const PRESENCE: &str = "sparse presence, 2^20 keys, mean of 1,000";
-pub(crate) const ABSENCE: &str = "sparse absence, 2^20 keys, mean of 1,000";
-
-#[derive(Debug, Serialize)]
-pub(crate) struct Operation {
-    pub(crate) name: &'static str,
-    #[serde(flatten)]
-    pub(crate) cost: Cost,
-}
 
 /// Writes down what each operation costs.
 struct Meter<'a, 'chain> {
@@ -50,7 +37,7 @@ struct Meter<'a, 'chain> {
     operations: Vec<Operation>,
 }
 
-pub(crate) fn measure(checker: &mut Checker) -> Result<Vec<Operation>> {
+pub(super) fn measure(checker: &mut Checker) -> Result<Vec<Operation>> {
     let mut meter = Meter { checker, operations: Vec::new() };
     meter.single_proofs()?;
     meter.large_trees()?;
@@ -64,8 +51,11 @@ pub(crate) fn measure(checker: &mut Checker) -> Result<Vec<Operation>> {
 impl Meter<'_, '_> {
     fn single_proofs(&mut self) -> Result<()> {
         let tree = tree(Scheme::POSITIONAL, 1000)?;
-        let claims = (0..1000).map(|index| Ok(Claim::honest(&tree, tree.root(), index)?.case(Honest)));
-        self.mean(MEAN_OF_1000, &claims.collect::<Result<Vec<_>>>()?)?;
+        let mut cases = Vec::new();
+        for index in 0..1000 {
+            cases.push(Claim::honest(&tree, tree.root(), index)?.case(Honest));
+        }
+        self.mean(MEAN_OF_1000, &cases)?;
 
         let promoted = invented_claim(Scheme::POSITIONAL, 3 << 19, 1 << 20, 20)?;
         self.one("positional proof, 20 siblings on a promoted path", promoted.case(Honest))?;
@@ -119,8 +109,11 @@ impl Meter<'_, '_> {
         for (name, keys) in
             [("sparse update, 2^20 keys, mean of 100", present), ("sparse insert, 2^20 keys, mean of 100", absent)]
         {
-            let write = |&key| SparseClaim::honest(&tree, KEYS, key).write(&mut tree, seeded.hash());
-            self.mean(name, &keys[..100].iter().map(write).collect::<Vec<_>>())?;
+            let mut cases = Vec::new();
+            for &key in &keys[..100] {
+                cases.push(SparseClaim::honest(&tree, KEYS, key).write(&mut tree, seeded.hash()));
+            }
+            self.mean(name, &cases)?;
         }
         Ok(())
     }
@@ -141,13 +134,14 @@ impl Meter<'_, '_> {
     }
 
     fn one(&mut self, name: &'static str, case: Case) -> Result<()> {
-        self.operations.push(Operation { name, cost: Cost::of(self.checker, case)? });
+        self.operations.push(Operation { name, cost: cost_of(self.checker, case)? });
         Ok(())
     }
 
     /// Also gives the execution gas of each case.
     fn mean(&mut self, name: &'static str, cases: &[Case]) -> Result<Vec<u64>> {
-        let (mut totals, execution) = (Totals::default(), self.checker.run(cases)?);
+        let execution = self.checker.run(cases)?;
+        let mut totals = Totals::default();
         totals.add(cases, &execution);
         self.operations.push(Operation { name, cost: totals.mean() });
         Ok(execution)

@@ -14,7 +14,7 @@ use merkle_core::{B256, Order, Scheme, Tree};
 
 use crate::{
     cases::seeded::Seeded,
-    checks::{checker::Checker, gas::Gas},
+    checks::{checker::Checker, gas},
     findings::Report,
     node::{chain::Chain, peers::Peers},
 };
@@ -51,17 +51,21 @@ const CHECKS: &[(&str, Check)] = &[
 /// ```
 pub fn check_all(chain: &Chain, progress: &mut dyn FnMut(&str)) -> Result<Report> {
     progress("compiling the peers");
-    let (versions, code) = Peers::find()?.map(|peers| (peers.versions, peers.code)).unzip();
-    let mut checker = Checker::new(chain, code);
+    let peers = Peers::find()?;
+    let mut checker = Checker::new(chain, peers.as_ref().map(|peers| peers.code.clone()));
     for &(name, check) in CHECKS {
         progress(name);
         checker.section(name, check)?;
     }
+
     // The gas of a wrong verifier is of no interest.
     if checker.report.ok() {
         progress("gas");
-        let gas = checker.section("gas samples", |checker| Gas::measure(checker, versions))?;
-        checker.report.gas = checker.report.ok().then_some(gas);
+        let versions = peers.map(|peers| peers.versions);
+        let survey = checker.section("gas samples", |checker| gas::survey(checker, versions))?;
+        if checker.report.ok() {
+            checker.report.gas = Some(survey);
+        }
     }
     Ok(checker.report)
 }
@@ -78,8 +82,15 @@ fn schemes_and_sizes() -> Result<Vec<(Scheme, u64)>> {
         Scheme::PADDED.with_depth(32)?,
         Scheme::SORTED_PADDED.with_depth(8)?,
     ];
-    let named = Scheme::ALL.iter().flat_map(|&scheme| sizes().map(move |size| (scheme, size)));
-    Ok(named.chain(with_options.into_iter().flat_map(|scheme| (1..=9).map(move |size| (scheme, size)))).collect())
+
+    let mut trees = Vec::new();
+    for &scheme in Scheme::ALL {
+        trees.extend(sizes().map(|size| (scheme, size)));
+    }
+    for scheme in with_options {
+        trees.extend((1..=9).map(|size| (scheme, size)));
+    }
+    Ok(trees)
 }
 
 fn sizes() -> impl Iterator<Item = u64> {

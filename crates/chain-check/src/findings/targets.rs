@@ -1,20 +1,17 @@
-//! Holds the measured gas to its targets, each against a figure from the same run.
+//! Our own gas targets, each against a figure from the same run. Only the JSON has them, for a test to hold us to.
 
 use serde::Serialize;
 
-use super::{
-    depths::{Curve, Verifier},
-    operations::{self as rows, Operation},
-};
+use crate::findings::gas::{self as rows, Curve, Operation, Verifier};
 
 /// `ours`, `theirs` and `met` are `None` where a figure needs a peer or a transaction that the run lacked.
 #[derive(Debug, Serialize)]
 pub(crate) struct Target {
-    pub(crate) name: &'static str,
-    pub(crate) ours: Option<f64>,
-    pub(crate) goal: String,
-    pub(crate) theirs: Option<f64>,
-    pub(crate) met: Option<bool>,
+    name: &'static str,
+    ours: Option<f64>,
+    goal: String,
+    theirs: Option<f64>,
+    met: Option<bool>,
 }
 
 #[derive(Clone, Copy)]
