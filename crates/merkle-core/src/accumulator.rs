@@ -6,11 +6,11 @@ use crate::{
     Layout, Scheme,
     error::{Result, check_length},
     layout::ancestor,
+    padding::Padding,
     parallel,
-    scheme::Shape,
 };
 
-/// The root of a growing `positional` or `padded` tree, in O(log n) space.
+/// The root of a growing tree whose scheme [binds indices](Scheme::binds_index), in O(log n) space.
 ///
 /// It keeps only the *peaks*: the roots of the full subtrees, one for each set bit of the leaf count.
 /// Save those and the count, and [`resume`](Self::resume) from them.
@@ -80,18 +80,19 @@ impl Accumulator {
 
     /// The root of the tree of all the leaves so far.
     pub fn root(&self) -> B256 {
-        let scheme = self.layout.scheme();
+        let (pairing, padding) = (self.layout.scheme().pairing, Padding::new(self.layout));
         let mut peaks = self.peaks.iter().copied().rev();
         // The node above the leaves that no peak on a higher level covers.
         let mut partial = None;
         for level in 0..self.layout.depth() {
             let peak = if has_peak(self.leaf_count(), level) { peaks.next() } else { None };
             partial = match (peak, partial) {
-                (Some(left), Some(right)) => Some(scheme.pairing.hash(left, right)),
-                (Some(odd), None) | (None, Some(odd)) if scheme.shape == Shape::Pad => {
-                    Some(scheme.pairing.hash(odd, scheme.padding(level)))
-                }
-                _ => peak.or(partial),
+                (Some(left), Some(right)) => Some(pairing.hash(left, right)),
+                (Some(odd), None) | (None, Some(odd)) => match padding.beside(level, odd) {
+                    Some(sibling) => Some(pairing.hash(odd, sibling)),
+                    None => Some(odd),
+                },
+                (None, None) => None,
             };
         }
         self.layout.root_in(partial.or(peaks.next()).as_slice())

@@ -8,22 +8,16 @@ use alloc::vec::Vec;
 
 use alloy_primitives::B256;
 
-use crate::{
-    Layout, Scheme,
-    error::{Error, Result},
-    layout::Position,
-};
+use crate::{Layout, ProofKind, Scheme, error::Result, layout::Position};
 
 impl Layout {
     pub(crate) fn plan_consistency(self, old_leaf_count: u64) -> Result<Vec<Position>> {
-        let (scheme, leaf_count) = (self.scheme(), self.leaf_count());
-        scheme.require(scheme == Scheme::POSITIONAL, "consistency proofs", "positional")?;
-        if !(1..=leaf_count).contains(&old_leaf_count) {
-            return Err(Error::NotAnEarlierSize { old_leaf_count, leaf_count });
-        }
-        if old_leaf_count == leaf_count {
+        self.scheme().require_proof(ProofKind::Consistency)?;
+        self.check_earlier_count(old_leaf_count)?;
+        if old_leaf_count == self.leaf_count() {
             return Ok(Vec::new());
         }
+
         let (last, level) = (old_leaf_count - 1, old_leaf_count.trailing_zeros());
         let seed = (!old_leaf_count.is_power_of_two()).then_some(Position { level, offset: last >> level });
         Ok(seed.into_iter().chain(self.path(last)?.skip(level as usize).flatten()).collect())
@@ -46,8 +40,10 @@ impl Scheme {
         let Some(positions) = plan.ok().filter(|positions| positions.len() == proof.len()) else { return false };
 
         let mut nodes = positions.into_iter().zip(proof.iter().copied());
-        let seed = nodes.by_ref().take(usize::from(!old_leaf_count.is_power_of_two())).next();
-        let (mut old, mut new) = seed.map_or((old_root, old_root), |(_, seed)| (seed, seed));
+        let listed_seed = if old_leaf_count.is_power_of_two() { None } else { nodes.next() };
+        let seed = listed_seed.map_or(old_root, |(_, seed)| seed);
+
+        let (mut old, mut new) = (seed, seed);
         for (Position { offset, .. }, sibling) in nodes {
             new = self.join(new, sibling, offset);
             if offset.is_multiple_of(2) {

@@ -54,8 +54,14 @@ pub enum Error {
 
     #[error("key {key} is given twice")]
     RepeatedKey { key: B256 },
+
+    #[error("the last node of level {level} is paired with itself, not with {found}")]
+    NotSelfPaired { level: u32, found: B256 },
 }
 
 pub(crate) fn check_length(hashes: &[B256], expected: usize) -> Result<()> {
-    (hashes.len() == expected).then_some(()).ok_or(Error::WrongLength { found: hashes.len(), expected })
+    if hashes.len() != expected {
+        return Err(Error::WrongLength { found: hashes.len(), expected });
+    }
+    Ok(())
 }

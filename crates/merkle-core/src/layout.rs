@@ -16,7 +16,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use crate::{
-    Scheme,
+    ProofKind, Scheme,
     error::{Error, Result},
     scheme::Shape,
 };
@@ -146,16 +146,30 @@ impl Layout {
             Shape::Promote => Step { carried: Some((width - 1, width / 2)), ..even },
             Shape::Heap => Step { first_child: 1, carried: Some((0, width / 2)), ..even },
             Shape::ReversedHeap => Step { first_parent: 1, carried: Some((width - 1, 0)), ..even },
-            Shape::Pad | Shape::ZeroSibling => Step { padding: Some(width), ..even },
+            Shape::Pad | Shape::FixedSibling | Shape::SelfPaired => Step { padding: Some(width), ..even },
         }
     }
 
     pub(crate) fn check_index(self, index: u64) -> Result<()> {
-        (index < self.leaf_count).then_some(()).ok_or(Error::IndexOutOfRange { index, leaf_count: self.leaf_count })
+        if index >= self.leaf_count {
+            return Err(Error::IndexOutOfRange { index, leaf_count: self.leaf_count });
+        }
+        Ok(())
+    }
+
+    pub(crate) fn check_earlier_count(self, old_leaf_count: u64) -> Result<()> {
+        if old_leaf_count == 0 || old_leaf_count > self.leaf_count {
+            return Err(Error::NotAnEarlierSize { old_leaf_count, leaf_count: self.leaf_count });
+        }
+        Ok(())
+    }
+
+    pub(crate) fn is_padding(self, Position { level, offset }: Position) -> bool {
+        self.step(level).padding == Some(offset)
     }
 
     fn check_range(self, leaves: &Range<u64>) -> Result<()> {
-        self.scheme.require_indices("ranges")?;
+        self.scheme.require_proof(ProofKind::Range)?;
         self.check_index(leaves.clone().next_back().ok_or(Error::NothingToProve)?)
     }
 

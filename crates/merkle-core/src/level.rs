@@ -4,31 +4,13 @@ use alloc::{borrow::Cow, vec::Vec};
 
 use alloy_primitives::B256;
 
-use crate::{
-    Layout, Scheme,
-    error::Result,
-    parallel,
-    scheme::{MAX_DEPTH, Shape},
-};
-
-/// The root of `2^level` zero leaves, at `[level]`. Worked out by the compiler, so that padding costs no hashes.
-#[allow(long_running_const_eval, reason = "64 hashes take the compiler about a second")]
-static ZERO_SUBTREES: [B256; MAX_DEPTH as usize + 1] = {
-    let mut roots = [B256::ZERO; MAX_DEPTH as usize + 1];
-    let mut level = 1;
-    while level < roots.len() {
-        let child = &roots[level - 1].0;
-        roots[level] = B256::new(keccak_const::Keccak256::new().update(child).update(child).finalize());
-        level += 1;
-    }
-    roots
-};
+use crate::{Layout, Scheme, error::Result, padding::Padding, parallel};
 
 impl Scheme {
     /// The root, without keeping the tree. Given a `Vec`, it frees the leaves as soon as it can.
     ///
-    /// With no leaves, the positional root is zero, a padded root is that of its padding, and the
-    /// other schemes fail.
+    /// With no leaves, a padded root is that of its padding, and the other schemes that
+    /// [bind indices](Self::binds_index) give zero. The rest fail.
     ///
     /// ```
     /// use merkle_core::{Scheme, keccak256};
@@ -45,36 +27,38 @@ impl Scheme {
     fn root_of(self, leaves: Cow<'_, [B256]>) -> Result<B256> {
         let mut nodes = self.arrange(leaves, None);
         let layout = Layout::new(self, nodes.len() as u64)?;
+        let padding = Padding::new(layout);
         for level in 0..layout.depth() {
-            nodes = Cow::Owned(layout.parents(level, &nodes));
+            nodes = Cow::Owned(layout.parents(level, &nodes, &padding));
         }
         Ok(layout.root_in(&nodes))
-    }
-
-    /// What an odd node out is paired with, in the shapes that pair it.
-    pub(crate) fn padding(self, level: u32) -> B256 {
-        if self.shape == Shape::Pad { ZERO_SUBTREES[level as usize] } else { B256::ZERO }
     }
 }
 
 impl Layout {
-    /// The root, given the top level, which is empty in a tree with no leaves.
-    pub(crate) fn root_in(self, top: &[B256]) -> B256 {
-        top.first().copied().unwrap_or_else(|| self.scheme().padding(self.depth()))
-    }
-
     /// The level above `nodes`, without its padding. `nodes` may come with or without theirs.
-    pub(crate) fn parents(self, level: u32, nodes: &[B256]) -> Vec<B256> {
+    pub(crate) fn parents(self, level: u32, nodes: &[B256], padding: &Padding) -> Vec<B256> {
         let (step, pairing) = (self.step(level), self.scheme().pairing);
         let mut parents = parallel::collect(self.width(level + 1) as usize, |_| B256::ZERO);
         let (pairs, odd) = nodes[step.first_child as usize..].as_chunks();
         pairing.hash_pairs(pairs, &mut parents[step.first_parent as usize..][..pairs.len()]);
         if let Some((from, to)) = step.carried {
             parents[to as usize] = nodes[from as usize];
-        } else if let [last] = *odd {
-            pairing.hash_pairs(&[[last, self.scheme().padding(level)]], &mut parents[pairs.len()..]);
+        } else if let [last] = *odd
+            && let Some(sibling) = padding.beside(level, last)
+        {
+            pairing.hash_pairs(&[[last, sibling]], &mut parents[pairs.len()..]);
         }
         parents
+    }
+
+    /// Puts the padding node, if the level has one, after a run of nodes that reaches the level's end.
+    pub(crate) fn pad(self, level: u32, run: &mut Vec<B256>, padding: &Padding) {
+        if self.step(level).padding.is_some()
+            && let Some(&odd) = run.last()
+        {
+            run.extend(padding.beside(level, odd));
+        }
     }
 
     /// The parents of a run of nodes that starts at an even offset. A last node without a sibling is

@@ -27,6 +27,7 @@
 //! | compute a root, or verify a proof | [`Scheme`] |
 //! | keep a tree, prove from it, change it | [`Tree`], [`Prover`] |
 //! | prove from a range of leaves alone | [`Slice`] |
+//! | prove against the root of an earlier size | [`Earlier`] |
 //! | follow a growing list in O(log n) space | [`Accumulator`] |
 //! | prove that a key is present or absent | [`SparseTree`] |
 //!
@@ -41,12 +42,15 @@ extern crate std;
 
 mod accumulator;
 mod consistency;
+mod earlier;
 mod error;
 mod hash;
+mod kind;
 mod layout;
 mod level;
 mod multiproof;
 mod order;
+mod padding;
 mod parallel;
 mod placeholders;
 mod prover;
@@ -58,8 +62,10 @@ mod verify;
 
 pub use accumulator::Accumulator;
 pub use alloy_primitives::{B256, U256};
+pub use earlier::Earlier;
 pub use error::Error;
 pub use hash::{keccak256, keccak256_batch};
+pub use kind::ProofKind;
 pub use layout::Layout;
 pub use multiproof::{Multiproof, SortedMultiproof};
 pub use placeholders::{from_placeholders, to_placeholders};

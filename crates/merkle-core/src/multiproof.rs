@@ -5,14 +5,14 @@ use alloc::{collections::VecDeque, vec::Vec};
 use alloy_primitives::{B256, U256};
 
 use crate::{
-    Layout, Scheme,
+    Layout, ProofKind, Scheme,
     error::{Error, Result},
     layout::Position,
     scheme::{Pairing, Shape},
 };
 
-/// Several leaves of a `positional` or `padded` tree, with the siblings that they cannot supply
-/// themselves. Made by [`Prover::multiproof`](crate::Prover::multiproof), which has an example.
+/// Several leaves of a tree that [binds indices](Scheme::binds_index), with the siblings that they cannot
+/// supply themselves. Made by [`Prover::multiproof`](crate::Prover::multiproof), which has an example.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Multiproof {
     /// Strictly ascending.
@@ -30,7 +30,7 @@ pub struct Multiproof {
 ///
 /// let tree = Tree::new(Scheme::OPENZEPPELIN, &["a", "b", "c", "d"].map(keccak256))?;
 /// let multiproof = tree.sorted_multiproof(&[0, 1])?;
-/// assert!(multiproof.verify(tree.root()));
+/// assert!(Scheme::OPENZEPPELIN.verify_sorted_multiproof(tree.root(), &multiproof));
 /// assert_eq!(multiproof.flags, [true, false]);
 /// assert_eq!(multiproof.packed_flags(), [U256::from(0b01)]);
 /// # Ok::<(), merkle_core::Error>(())
@@ -97,7 +97,9 @@ impl Layout {
                 let (sibling_offset, parent) = self.step(level).climb(offset);
                 if let Some(offset) = sibling_offset {
                     let known_sibling = nodes.next_if(|next| next.0 == offset).map(|next| next.1);
-                    node = self.scheme().join(node, known_sibling.or_else(|| siblings.next())?, offset);
+                    let sibling = known_sibling.or_else(|| siblings.next())?;
+                    self.check_sibling(node, sibling, Position { level, offset }).ok()?;
+                    node = self.scheme().join(node, sibling, offset);
                 }
                 known.push((parent, node));
             }
@@ -111,13 +113,22 @@ impl Scheme {
     /// [bind indices](Self::binds_index). **`leaf_count` is as trusted as `root`.**
     #[must_use]
     pub fn verify_multiproof(self, root: B256, leaf_count: u64, multiproof: &Multiproof) -> bool {
-        self.binds_index()
+        self.has_proof(ProofKind::Multi)
             && Layout::new(self, leaf_count).is_ok_and(|layout| layout.multiproof_root(multiproof) == Some(root))
+    }
+
+    /// Whether all the leaves are under `root`. False for a scheme that [lacks](Self::has_proof) this kind of proof.
+    #[must_use]
+    pub fn verify_sorted_multiproof(self, root: B256, multiproof: &SortedMultiproof) -> bool {
+        self.has_proof(ProofKind::SortedMulti) && multiproof.verify(root)
     }
 }
 
 impl SortedMultiproof {
     /// Whether all the leaves are under `root`. False if there are none, or if anything is left over.
+    ///
+    /// This assumes a `flare` or `openzeppelin` root. Where the scheme can be another, use
+    /// [`Scheme::verify_sorted_multiproof`]: a multiproof would pass an inner node that a fixed depth keeps out.
     #[must_use]
     pub fn verify(&self, root: B256) -> bool {
         self.compute_root() == Some(root)

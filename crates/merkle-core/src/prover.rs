@@ -4,10 +4,9 @@ use core::ops::Range;
 use alloy_primitives::B256;
 
 use crate::{
-    Layout, Multiproof, SortedMultiproof,
+    Layout, Multiproof, ProofKind, SortedMultiproof,
     error::{Error, Result},
     layout::Position,
-    scheme::Shape,
 };
 
 /// Makes proofs from stored nodes, without hashing. [`Tree`](crate::Tree) and [`Slice`](crate::Slice)
@@ -48,14 +47,14 @@ pub trait Prover {
         read(self, self.layout().path(index)?.flatten())
     }
 
-    /// The siblings of a run of leaves in a `positional` or `padded` tree: the multiproof of those indices.
+    /// The siblings of a run of leaves in a tree that binds indices: the multiproof of those indices.
     fn range_proof(&self, leaves: Range<u64>) -> Result<Vec<B256>, Self::Error> {
         read(self, self.layout().range_siblings(leaves)?)
     }
 
-    /// One proof for several leaves of a `positional` or `padded` tree, asked for in any order.
+    /// One proof for several leaves of a tree that binds indices, asked for in any order.
     fn multiproof(&self, indices: &[u64]) -> Result<Multiproof, Self::Error> {
-        self.layout().scheme().require_indices("multiproofs by index")?;
+        self.layout().scheme().require_proof(ProofKind::Multi)?;
         let plan = self.layout().plan_multiproof(indices)?;
         Ok(Multiproof {
             leaves: leaves(self, &plan.indices)?,
@@ -66,9 +65,7 @@ pub trait Prover {
 
     /// One proof for several leaves of a `flare` or `openzeppelin` tree, asked for in any order.
     fn sorted_multiproof(&self, indices: &[u64]) -> Result<SortedMultiproof, Self::Error> {
-        let scheme = self.layout().scheme();
-        let is_heap = matches!(scheme.shape, Shape::Heap | Shape::ReversedHeap);
-        scheme.require(is_heap, "OpenZeppelin's multiproofs", "flare or openzeppelin, whose trees are heaps")?;
+        self.layout().scheme().require_proof(ProofKind::SortedMulti)?;
         let plan = self.layout().plan_multiproof(indices)?;
         let (leaves, proof) = (leaves(self, &plan.indices)?, read(self, plan.siblings)?);
         Ok(SortedMultiproof { indices: plan.indices, leaves, proof, flags: plan.flags })
@@ -80,7 +77,7 @@ pub trait Prover {
     }
 }
 
-fn node<P: Prover + ?Sized>(prover: &P, Position { level, offset }: Position) -> Result<B256, P::Error> {
+pub(crate) fn node<P: Prover + ?Sized>(prover: &P, Position { level, offset }: Position) -> Result<B256, P::Error> {
     let nodes = prover.nodes(level, offset..offset.saturating_add(1))?;
     Ok(*nodes.first().ok_or(Error::NodeNotHeld { level, offset })?)
 }

@@ -3,12 +3,14 @@
 use alloc::{string::ToString, vec::Vec};
 use core::{fmt, str::FromStr};
 
+use alloy_primitives::B256;
+
 use crate::error::{Error, Result};
 
 /// With more levels than this, indices would not fit in a `u64`.
 pub(crate) const MAX_DEPTH: u32 = 64;
 
-/// How leaves become a root: one of eight named schemes, perhaps with another order or a depth.
+/// How leaves become a root: a named scheme, perhaps with another order, a depth or a padding.
 ///
 /// ```
 /// use merkle_core::{Order, Scheme};
@@ -30,6 +32,8 @@ pub struct Scheme {
     pub(crate) pairing: Pairing,
     default_leaf: LeafEncoding,
     depth: Option<u32>,
+    /// Never zero, so that each tree has one `Scheme`.
+    padding: Option<B256>,
 }
 
 /// The order of the leaves in the tree.
@@ -54,6 +58,10 @@ pub enum LeafEncoding {
     AbiDouble,
     /// `keccak256(abi.encodePacked(fields))`.
     Packed,
+    /// The hash of the `Packed` leaf.
+    PackedDouble,
+    /// The ABI word of the row's one field, not hashed.
+    Word,
 }
 
 /// What happens on a level with an odd number of nodes.
@@ -65,10 +73,12 @@ pub(crate) enum Shape {
     Heap,
     /// The last node moves up, and goes first. That is an array heap with leaf `k` at `2n-2-k`.
     ReversedHeap,
-    /// The last node is paired with the root of an all-zero subtree.
+    /// The last node is paired with the root of a subtree of pad leaves.
     Pad,
-    /// The last node is paired with 32 zero bytes.
-    ZeroSibling,
+    /// The last node is paired with the same value on every level.
+    FixedSibling,
+    /// The last node is paired with itself.
+    SelfPaired,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -96,7 +106,13 @@ impl Scheme {
     /// Rocket Pool's reward tree.
     pub const SORTED_PADDED: Self = Self::row("sorted-padded", Order::Sorted, Shape::Pad,          Pairing::Sorted,  LeafEncoding::Packed);
     /// The tree of murky's `Merkle`.
-    pub const MURKY: Self =         Self::row("murky",         Order::Input,  Shape::ZeroSibling,  Pairing::Sorted,  LeafEncoding::AbiDouble);
+    pub const MURKY: Self =         Self::row("murky",         Order::Input,  Shape::FixedSibling, Pairing::Sorted,  LeafEncoding::AbiDouble);
+    /// An odd node is paired with zero on every level. The tree of Arbitrum's outbox.
+    pub const ZERO_SIBLING: Self =  Self::row("zero-sibling",  Order::Input,  Shape::FixedSibling, Pairing::Ordered, LeafEncoding::PackedDouble);
+    /// An odd node is [paired with itself](Self::pairs_with_itself). The tree of merkletreejs with `duplicateOdd`.
+    pub const SELF_PAIRED: Self =   Self::row("self-paired",   Order::Input,  Shape::SelfPaired,   Pairing::Ordered, LeafEncoding::Packed);
+    /// The tree of merkletreejs with `duplicateOdd` and `sortPairs`.
+    pub const SORTED_SELF_PAIRED: Self = Self::row("sorted-self-paired", Order::Input, Shape::SelfPaired, Pairing::Sorted, LeafEncoding::Packed);
 }
 
 impl Scheme {
@@ -110,10 +126,13 @@ impl Scheme {
         Self::UNISWAP,
         Self::SORTED_PADDED,
         Self::MURKY,
+        Self::ZERO_SIBLING,
+        Self::SELF_PAIRED,
+        Self::SORTED_SELF_PAIRED,
     ];
 
     const fn row(name: &'static str, order: Order, shape: Shape, pairing: Pairing, default_leaf: LeafEncoding) -> Self {
-        Self { name, order, drops_duplicates: false, shape, pairing, default_leaf, depth: None }
+        Self { name, order, drops_duplicates: false, shape, pairing, default_leaf, depth: None, padding: None }
     }
 
     const fn dropping_duplicates(self) -> Self {
@@ -139,6 +158,25 @@ impl Scheme {
         Ok(Self { depth: Some(depth), ..self })
     }
 
+    /// The same scheme with another value than zero as its padding: the pad leaf of `padded` and
+    /// `sorted-padded`, or the odd node's sibling on every level of `murky` and `zero-sibling`.
+    ///
+    /// Fails on the other schemes.
+    ///
+    /// ```
+    /// use merkle_core::{Scheme, keccak256};
+    ///
+    /// let (leaf, pad) = (keccak256("a"), keccak256([0; 32]));
+    /// let hop = Scheme::PADDED.with_padding(pad)?;
+    /// assert_eq!(hop.root(&[leaf; 3])?, Scheme::PADDED.root(&[leaf, leaf, leaf, pad])?);
+    /// # Ok::<(), merkle_core::Error>(())
+    /// ```
+    pub fn with_padding(self, padding: B256) -> Result<Self> {
+        let pads = matches!(self.shape, Shape::Pad | Shape::FixedSibling);
+        self.require(pads, "a padding", "padded, sorted-padded, murky or zero-sibling")?;
+        Ok(Self { padding: if padding.is_zero() { None } else { Some(padding) }, ..self })
+    }
+
     /// The name that [`str::parse`] reads.
     pub const fn name(self) -> &'static str {
         self.name
@@ -154,23 +192,34 @@ impl Scheme {
         self.depth
     }
 
+    /// The padding, if [`with_padding`](Self::with_padding) set one that is not zero.
+    pub const fn padding(self) -> Option<B256> {
+        self.padding
+    }
+
     /// The leaf encoding that users of this scheme expect.
     pub const fn default_leaf(self) -> LeafEncoding {
         self.default_leaf
     }
 
-    /// Whether a proof shows where its leaf sits: true of `positional` and `padded`. The other
-    /// schemes sort each pair before hashing it, so their proofs show membership alone.
+    /// Whether a proof shows where its leaf sits: true of `positional`, `padded`, `zero-sibling` and
+    /// `self-paired`. The other schemes sort each pair before hashing it, so their proofs show membership alone.
     pub const fn binds_index(self) -> bool {
         matches!(self.pairing, Pairing::Ordered)
     }
 
+    /// Whether an odd node is its own sibling. Then `[a, b, c]` and `[a, b, c, c]` share a root, and only
+    /// a trusted leaf count tells them apart.
+    pub const fn pairs_with_itself(self) -> bool {
+        matches!(self.shape, Shape::SelfPaired)
+    }
+
     pub(crate) fn require(self, holds: bool, what: &'static str, supported: &'static str) -> Result<()> {
-        holds.then_some(()).ok_or(Error::Unsupported { scheme: self.name, what, supported })
+        if holds { Ok(()) } else { Err(Error::Unsupported { scheme: self.name, what, supported }) }
     }
 
     pub(crate) fn require_indices(self, what: &'static str) -> Result<()> {
-        self.require(self.binds_index(), what, "positional or padded")
+        self.require(self.binds_index(), what, "a scheme that binds indices, such as positional or padded")
     }
 }
 
@@ -186,7 +235,7 @@ impl Order {
 }
 
 impl LeafEncoding {
-    const ALL: &[Self] = &[Self::Hash, Self::Abi, Self::AbiDouble, Self::Packed];
+    const ALL: &[Self] = &[Self::Hash, Self::Abi, Self::AbiDouble, Self::Packed, Self::PackedDouble, Self::Word];
 
     const fn name(self) -> &'static str {
         match self {
@@ -194,6 +243,8 @@ impl LeafEncoding {
             Self::Abi => "abi",
             Self::AbiDouble => "abi-double",
             Self::Packed => "packed",
+            Self::PackedDouble => "packed-double",
+            Self::Word => "word",
         }
     }
 }

@@ -6,6 +6,7 @@ use alloy_primitives::B256;
 use crate::{
     Layout, Prover, Scheme,
     error::{Error, Result, check_length},
+    padding::Padding,
     parallel,
     prover::held_nodes,
 };
@@ -50,12 +51,11 @@ impl Tree {
         };
         let layout = Layout::new(scheme, nodes.len() as u64)?;
         let mut levels = Vec::with_capacity(layout.depth() as usize + 1);
+        let padding = Padding::new(layout);
         for level in 0..layout.depth() {
-            if layout.step(level).padding.is_some() {
-                nodes.reserve_exact(1);
-                nodes.push(scheme.padding(level));
-            }
-            let parents = layout.parents(level, &nodes);
+            nodes.reserve_exact((layout.stored(level) - layout.width(level)) as usize);
+            layout.pad(level, &mut nodes, &padding);
+            let parents = layout.parents(level, &nodes, &padding);
             levels.push(core::mem::replace(&mut nodes, parents));
         }
         levels.push(nodes);
@@ -95,7 +95,8 @@ impl Tree {
         &self.levels[0][..self.leaf_count() as usize]
     }
 
-    /// Adds leaves at the end of a `positional` or `padded` tree, hashing only the nodes above them.
+    /// Adds leaves at the end, hashing only the nodes above them. The scheme must
+    /// [bind indices](Scheme::binds_index).
     ///
     /// ```
     /// # use merkle_core::{Scheme, Tree, keccak256};
@@ -112,14 +113,13 @@ impl Tree {
         self.layout = self.layout.grown(leaves.len())?;
         self.levels.resize(self.layout.depth() as usize + 1, Vec::new());
         for (level, nodes) in (0..).zip(&mut self.levels) {
-            // Every new place starts as padding, and the rehash overwrites all that are not.
-            nodes.resize(self.layout.stored(level) as usize, self.layout.scheme().padding(level));
+            nodes.resize(self.layout.stored(level) as usize, B256::ZERO);
         }
         self.overwrite(start, leaves);
         Ok(())
     }
 
-    /// Replaces one leaf of a `positional` or `padded` tree, with at most one hash a level.
+    /// Replaces one leaf, hashing only the nodes above it. The scheme must [bind indices](Scheme::binds_index).
     pub fn update(&mut self, index: u64, leaf: B256) -> Result<()> {
         self.layout.scheme().require_indices("updating")?;
         self.layout.check_index(index)?;
@@ -131,14 +131,21 @@ impl Tree {
         if leaves.is_empty() {
             return;
         }
+        let padding = Padding::new(self.layout);
         let mut changed = start..start + leaves.len();
         self.levels[0][changed.clone()].copy_from_slice(leaves);
-        for level in 1..self.levels.len() {
-            let (below, above) = self.levels.split_at_mut(level);
-            let children = &below[level - 1];
+
+        for level in 0..self.layout.depth() {
+            let (below, above) = self.levels.split_at_mut(level as usize + 1);
+            let (children, parents) = (&mut below[level as usize], &mut above[0]);
+            if changed.end as u64 == self.layout.width(level) {
+                children.truncate(changed.end);
+                self.layout.pad(level, children, &padding);
+            }
+
             changed = changed.start / 2..changed.end.div_ceil(2);
             let run = &children[2 * changed.start..children.len().min(2 * changed.end)];
-            self.layout.hash_run(run, &mut above[0][changed.clone()]);
+            self.layout.hash_run(run, &mut parents[changed.clone()]);
         }
     }
 }

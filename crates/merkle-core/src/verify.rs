@@ -2,7 +2,11 @@
 
 use alloy_primitives::B256;
 
-use crate::{Layout, Scheme};
+use crate::{
+    Layout, Scheme,
+    error::{Error, Result},
+    layout::Position,
+};
 
 impl Scheme {
     /// Whether `proof` shows that `leaf` is under `root`.
@@ -28,6 +32,7 @@ impl Scheme {
 
     /// The root that `proof` leads to from `leaf`, or `None` if the scheme can tell that its length or the
     /// index is wrong. Where the scheme binds indices, a verified proof and a new leaf give the root after the change.
+    /// In a `self-paired` tree that fails with `None` for a leaf under an odd node, whose sibling changes with it.
     ///
     /// ```
     /// use merkle_core::{Scheme, keccak256};
@@ -41,10 +46,14 @@ impl Scheme {
             let fits = self.depth().is_none_or(|depth| proof.len() == depth as usize);
             return fits.then(|| proof.iter().fold(leaf, |node, &sibling| self.pairing.hash(node, sibling)));
         }
+
+        let layout = Layout::new(self, leaf_count).ok()?;
         let mut siblings = proof.iter();
         let mut node = leaf;
-        for position in Layout::new(self, leaf_count).ok()?.path(index).ok()?.flatten() {
-            node = self.join(node, *siblings.next()?, position.offset);
+        for position in layout.path(index).ok()?.flatten() {
+            let sibling = *siblings.next()?;
+            layout.check_sibling(node, sibling, position).ok()?;
+            node = self.join(node, sibling, position.offset);
         }
         siblings.next().is_none().then_some(node)
     }
@@ -56,5 +65,15 @@ impl Scheme {
         } else {
             self.pairing.hash(node, sibling)
         }
+    }
+}
+
+impl Layout {
+    /// In a self-paired tree, the sibling of the odd node out must be that node.
+    pub(crate) fn check_sibling(self, node: B256, sibling: B256, position: Position) -> Result<()> {
+        if self.scheme().pairs_with_itself() && self.is_padding(position) && sibling != node {
+            return Err(Error::NotSelfPaired { level: position.level, found: sibling });
+        }
+        Ok(())
     }
 }

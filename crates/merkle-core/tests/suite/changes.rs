@@ -3,20 +3,16 @@
 use merkle_core::{Accumulator, B256, Error, Prover, Scheme, Tree};
 use proptest::prelude::*;
 
-use crate::{leaves, reference, seeded, spoiled, stranger};
-
-fn editable() -> [Scheme; 3] {
-    [Scheme::POSITIONAL, Scheme::PADDED, Scheme::PADDED.with_depth(12).unwrap()]
-}
+use crate::{leaves, ordered_variants, reference, seeded, spoiled, stranger};
 
 proptest! {
-    #![proptest_config(seeded())]
+    #![proptest_config(ProptestConfig { cases: 48, ..seeded() })]
 
     #[test]
     fn any_sequence_of_changes_gives_the_tree_of_a_fresh_build(
         changes in prop::collection::vec((prop_oneof![0..3usize, 0..40usize], any::<prop::sample::Index>()), 1..12),
     ) {
-        for scheme in editable() {
+        for scheme in ordered_variants() {
             let mut fresh = leaves(500).into_iter();
             let (mut tree, mut rows) = (Tree::new(scheme, vec![]).unwrap(), vec![]);
             for (count, place) in &changes {
@@ -38,7 +34,7 @@ proptest! {
     fn an_accumulator_resumed_after_every_batch_has_the_root_of_a_fresh_build(
         batches in prop::collection::vec(prop_oneof![0..3usize, 0..40usize], 1..12),
     ) {
-        for scheme in editable() {
+        for scheme in ordered_variants() {
             let (mut accumulator, rows, mut count) = (Accumulator::new(scheme).unwrap(), leaves(500), 0);
             for batch in &batches {
                 accumulator.append(&rows[count..count + batch]).unwrap();

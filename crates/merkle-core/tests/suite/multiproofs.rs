@@ -1,10 +1,10 @@
 //! Multiproofs, ranges and slices, against the reference and rs_merkle.
 
-use merkle_core::{B256, Error, Multiproof, Prover, Scheme, Slice, SortedMultiproof, Tree, U256};
+use merkle_core::{B256, Error, Multiproof, ProofKind, Prover, Scheme, Slice, SortedMultiproof, Tree, U256};
 use proptest::prelude::*;
 use rs_merkle::{MerkleProof, MerkleTree};
 
-use crate::{leaves, reference, seeded, spoiled, stranger};
+use crate::{leaves, ordered_variants, reference, seeded, spoiled, stranger, variants};
 
 #[derive(Clone)]
 struct Keccak;
@@ -30,7 +30,7 @@ fn assert_agrees_with_rs_merkle(rows: &[B256], asked: &[u64]) {
     let (tree, peer) = (Tree::new(Scheme::POSITIONAL, rows).unwrap(), MerkleTree::<Keccak>::from_leaves(&bytes(rows)));
     let ours = tree.multiproof(asked).unwrap();
     let indices: Vec<usize> = ours.indices.iter().map(|&index| index as usize).collect();
-    assert_eq!(ours.proof, reference::multiproof(rows, asked));
+    assert_eq!(ours.proof, reference::siblings(&reference::levels(Scheme::POSITIONAL, rows), asked));
 
     let as_theirs = MerkleProof::<Keccak>::new(bytes(&ours.proof));
     assert!(as_theirs.verify(tree.root().0, &indices, &bytes(&ours.leaves), rows.len()));
@@ -60,11 +60,14 @@ proptest! {
 
 #[test]
 fn no_changed_multiproof_passes() {
-    for (scheme, count) in [Scheme::POSITIONAL, Scheme::PADDED].into_iter().flat_map(|s| (1..=7).map(move |n| (s, n))) {
+    for (scheme, count) in
+        ordered_variants().into_iter().flat_map(|s| (1..=if s.depth().is_some() { 3 } else { 7 }).map(move |n| (s, n)))
+    {
         let tree = Tree::new(scheme, leaves(count as usize)).unwrap();
         let passes = |multiproof| scheme.verify_multiproof(tree.root(), count, &multiproof);
         for asked in subsets(count) {
             let honest = tree.multiproof(&asked).unwrap();
+            assert_eq!(honest.proof, reference::siblings(&reference::levels(scheme, tree.leaves()), &asked));
             assert!(passes(honest.clone()));
             assert!(!spoiled(&honest.proof).into_iter().any(|proof| passes(Multiproof { proof, ..honest.clone() })));
             assert!(!spoiled(&honest.leaves).into_iter().any(|leaves| passes(Multiproof { leaves, ..honest.clone() })));
@@ -121,7 +124,7 @@ fn a_multiproof_needs_distinct_indices_and_a_shape_that_can_express_it() {
 
 #[test]
 fn a_slice_proves_its_leaves_as_the_whole_tree_does() {
-    for scheme in [Scheme::POSITIONAL, Scheme::PADDED, Scheme::PADDED.with_depth(6).unwrap()] {
+    for scheme in ordered_variants() {
         for count in 1..=19 {
             let tree = Tree::new(scheme, leaves(count as usize)).unwrap();
             for range in (0..count).flat_map(|start| (start + 1..=count).map(move |end| start..end)) {
@@ -151,5 +154,53 @@ fn no_changed_range_passes() {
         assert!((0..13).all(|claimed| passes(claimed, leaves, &proof) == (claimed == start)));
         assert!(!spoiled(&proof).iter().any(|proof| passes(start, leaves, proof)));
         assert!(!spoiled(leaves).iter().any(|leaves| passes(start, leaves, &proof)));
+    }
+}
+
+#[test]
+fn a_scheme_makes_and_accepts_exactly_the_kinds_of_proof_that_it_has() {
+    let rows = leaves(1);
+    let multiproof = Multiproof { indices: vec![0], leaves: rows.clone(), proof: vec![] };
+    let sorted = SortedMultiproof { indices: vec![0], leaves: rows.clone(), proof: vec![], flags: vec![] };
+    for scheme in variants() {
+        let tree = Tree::new(scheme, &rows).unwrap();
+        let (root, proof) = (tree.root(), tree.proof(0).unwrap());
+        let multiproof = Multiproof { proof: proof.clone(), ..multiproof.clone() };
+        let sorted = SortedMultiproof { proof: proof.clone(), flags: vec![false; proof.len()], ..sorted.clone() };
+        let kinds = [
+            (ProofKind::Single, true, scheme.verify(root, rows[0], 0, 1, &proof)),
+            (ProofKind::Multi, tree.multiproof(&[0]).is_ok(), scheme.verify_multiproof(root, 1, &multiproof)),
+            (ProofKind::Range, tree.range_proof(0..1).is_ok(), scheme.verify_range(root, 0, &rows, 1, &proof)),
+            (
+                ProofKind::SortedMulti,
+                tree.sorted_multiproof(&[0]).is_ok(),
+                scheme.verify_sorted_multiproof(root, &sorted),
+            ),
+            (
+                ProofKind::Consistency,
+                tree.consistency_proof(1).is_ok(),
+                scheme.verify_consistency(root, 1, root, 1, &[]),
+            ),
+        ];
+        for (kind, is_made, is_accepted) in kinds {
+            assert_eq!([is_made, is_accepted], [scheme.has_proof(kind); 2], "{scheme}, {kind:?}");
+        }
+    }
+}
+
+#[test]
+fn an_odd_node_of_a_self_paired_tree_has_no_sibling_but_itself() {
+    let scheme = Scheme::SELF_PAIRED;
+    // Each proof is honest in the larger tree, and has the length and the turns of one in the smaller.
+    for (count, larger, level) in [(3, 4, 0), (6, 8, 1)] {
+        let tree = Tree::new(scheme, leaves(larger)).unwrap();
+        let (root, last) = (tree.root(), count - 1);
+        let (leaf, proof) = (tree.leaf(last).unwrap(), tree.proof(last).unwrap());
+        assert!(Scheme::ZERO_SIBLING.verify(root, leaf, last, count, &proof));
+
+        assert!(!scheme.verify(root, leaf, last, count, &proof));
+        assert!(!scheme.verify_multiproof(root, count, &tree.multiproof(&[last]).unwrap()));
+        let refusal = Error::NotSelfPaired { level, found: proof[level as usize] };
+        assert_eq!(Slice::new(scheme, last, &[leaf], count, &proof), Err(refusal));
     }
 }

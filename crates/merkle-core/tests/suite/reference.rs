@@ -46,23 +46,50 @@ pub(crate) fn depth(scheme: Scheme, leaf_count: usize) -> u32 {
     scheme.depth().unwrap_or(leaf_count.next_power_of_two().ilog2())
 }
 
-fn from_levels(scheme: Scheme, leaves: &[B256]) -> (B256, Vec<Vec<B256>>) {
-    let pair = if ["positional", "padded"].contains(&scheme.name()) { ordered } else { sorted };
-    let (mut nodes, mut zeros) = (leaves.to_vec(), B256::ZERO);
-    let mut proofs = vec![vec![]; leaves.len()];
-    for level in 0..depth(scheme, leaves.len()) {
-        match scheme.name() {
-            "padded" | "sorted-padded" if nodes.len() % 2 == 1 => nodes.push(zeros),
-            "murky" if nodes.len() % 2 == 1 => nodes.push(B256::ZERO),
-            _ => {}
+pub(crate) fn is_ordered(scheme: Scheme) -> bool {
+    ["positional", "padded", "zero-sibling", "self-paired"].contains(&scheme.name())
+}
+
+/// The levels from the leaves to the root, with their padding nodes.
+pub(crate) fn levels(scheme: Scheme, leaves: &[B256]) -> Vec<Vec<B256>> {
+    let pair = if is_ordered(scheme) { ordered } else { sorted };
+    let padding = scheme.padding().unwrap_or(B256::ZERO);
+    let (mut levels, mut nodes, mut pad_subtree) = (vec![], leaves.to_vec(), padding);
+    for _ in 0..depth(scheme, leaves.len()) {
+        if nodes.len() % 2 == 1 {
+            match scheme.name() {
+                "padded" | "sorted-padded" => nodes.push(pad_subtree),
+                "murky" | "zero-sibling" => nodes.push(padding),
+                "self-paired" | "sorted-self-paired" => nodes.push(nodes[nodes.len() - 1]),
+                _ => {}
+            }
         }
-        for (index, proof) in proofs.iter_mut().enumerate() {
-            proof.extend(nodes.get((index >> level) ^ 1));
-        }
+        levels.push(nodes.clone());
         nodes = nodes.chunks(2).map(|two| if let [a, b] = *two { pair(a, b) } else { two[0] }).collect();
-        zeros = pair(zeros, zeros);
+        pad_subtree = pair(pad_subtree, pad_subtree);
     }
-    (nodes.first().copied().unwrap_or(zeros), proofs)
+    if nodes.is_empty() {
+        nodes.push(if scheme.name() == "padded" { pad_subtree } else { B256::ZERO });
+    }
+    levels.push(nodes);
+    levels
+}
+
+fn from_levels(scheme: Scheme, leaves: &[B256]) -> (B256, Vec<Vec<B256>>) {
+    let levels = levels(scheme, leaves);
+    let proofs = (0..leaves.len() as u64).map(|index| siblings(&levels, &[index]));
+    (levels[levels.len() - 1][0], proofs.collect())
+}
+
+/// The siblings of these leaves that are not above one of them, level by level.
+pub(crate) fn siblings(levels: &[Vec<B256>], indices: &[u64]) -> Vec<B256> {
+    let mut proof = vec![];
+    for (level, nodes) in levels.iter().enumerate() {
+        let known: BTreeSet<usize> = indices.iter().map(|&index| index as usize >> level).collect();
+        let needed = known.iter().map(|offset| offset ^ 1).filter(|offset| !known.contains(offset));
+        proof.extend(needed.filter_map(|offset| nodes.get(offset)));
+    }
+    proof
 }
 
 fn heap_slot(scheme: Scheme, n: usize, index: usize) -> usize {
@@ -129,17 +156,6 @@ pub(crate) fn positional_root(leaves: &[B256]) -> B256 {
             ordered(positional_root(left), positional_root(right))
         }
     }
-}
-
-/// The siblings of positional leaves that are not above one of them, level by level.
-pub(crate) fn multiproof(leaves: &[B256], indices: &[u64]) -> Vec<B256> {
-    let mut proof = vec![];
-    for level in 0..depth(Scheme::POSITIONAL, leaves.len()) {
-        let known: BTreeSet<usize> = indices.iter().map(|&index| index as usize >> level).collect();
-        let needed = known.iter().map(|offset| offset ^ 1).filter(|offset| !known.contains(offset));
-        proof.extend(needed.filter_map(|offset| leaves.chunks(1 << level).nth(offset)).map(positional_root));
-    }
-    proof
 }
 
 /// RFC 9162's SUBPROOF. Start with `is_old_root` true.

@@ -55,7 +55,7 @@ proptest! {
         length in 0..66usize,
     ) {
         let (root, proof) = (stranger(), leaves(length));
-        for scheme in [Scheme::POSITIONAL, Scheme::PADDED, Scheme::PADDED.with_depth(64).unwrap(), Scheme::FLARE] {
+        for scheme in [Scheme::POSITIONAL, Scheme::PADDED, Scheme::PADDED.with_depth(64).unwrap(), Scheme::SELF_PAIRED, Scheme::FLARE] {
             let multiproof = merkle_core::Multiproof { indices: vec![index], leaves: leaves(1), proof: proof.clone() };
             assert!(!scheme.verify(root, B256::ZERO, index, leaf_count, &proof));
             assert!(!scheme.verify_multiproof(root, leaf_count, &multiproof));
@@ -145,6 +145,38 @@ fn a_depth_must_fit() {
 }
 
 #[test]
+fn a_padding_is_for_the_schemes_that_pad_and_zero_is_none() {
+    for &scheme in Scheme::ALL {
+        if ["padded", "sorted-padded", "murky", "zero-sibling"].contains(&scheme.name()) {
+            let padded = scheme.with_padding(stranger()).unwrap();
+            assert_eq!((scheme.padding(), padded.padding()), (None, Some(stranger())));
+            assert_eq!(padded.with_padding(B256::ZERO), Ok(scheme));
+        } else {
+            assert!(matches!(scheme.with_padding(B256::ZERO), Err(Error::Unsupported { what: "a padding", .. })));
+        }
+    }
+}
+
+#[test]
+fn a_pad_leaf_gives_the_root_of_the_list_with_those_leaves_written_out() {
+    let scheme = Scheme::PADDED.with_depth(5).unwrap().with_padding(stranger()).unwrap();
+    for count in 0..=32 {
+        let mut written_out = leaves(count);
+        written_out.resize(32, stranger());
+        assert_eq!(scheme.root(leaves(count)), Ok(reference::positional_root(&written_out)));
+    }
+}
+
+#[test]
+fn only_self_paired_trees_share_a_root_with_their_last_leaf_repeated() {
+    let three = leaves(3);
+    let four = [&three[..], &three[2..]].concat();
+    for scheme in Scheme::ALL.iter().map(|scheme| scheme.with_order(Order::Input).unwrap()) {
+        assert_eq!(scheme.root(&three) == scheme.root(&four), scheme.pairs_with_itself(), "{scheme}");
+    }
+}
+
+#[test]
 fn names_and_default_leaves() {
     let table: Vec<String> = Scheme::ALL.iter().map(|s| format!("{s} {} {}", s.order(), s.default_leaf())).collect();
     let expected = [
@@ -156,9 +188,12 @@ fn names_and_default_leaves() {
         "uniswap sorted packed",
         "sorted-padded sorted packed",
         "murky input abi-double",
+        "zero-sibling input packed-double",
+        "self-paired input packed",
+        "sorted-self-paired input packed",
     ];
     assert_eq!(table, expected);
-    assert_eq!("hash".parse(), Ok(LeafEncoding::Hash));
+    assert_eq!(["hash", "word"].map(str::parse), [Ok(LeafEncoding::Hash), Ok(LeafEncoding::Word)]);
     let error = "Input".parse::<Order>().unwrap_err();
     assert_eq!(error.to_string(), "unknown order `Input`: expected one of input, sorted");
 }

@@ -1,8 +1,8 @@
 //! Reads the files, as the Solidity and TypeScript tests do.
 
 use merkle_core::{
-    Accumulator, B256, Multiproof, Prover, Scheme, SortedMultiproof, SparseProof, SparseTree, Tree, from_placeholders,
-    to_placeholders,
+    Accumulator, B256, Multiproof, ProofKind, Prover, Scheme, SortedMultiproof, SparseProof, SparseTree, Tree,
+    from_placeholders, to_placeholders,
 };
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -16,6 +16,10 @@ impl Case {
         T::deserialize(&self.0[field]).unwrap()
     }
 
+    fn optional<T: DeserializeOwned>(&self, field: &str) -> Option<T> {
+        self.get(field)
+    }
+
     fn hashes(&self, field: &str) -> Vec<B256> {
         self.get(field)
     }
@@ -26,7 +30,17 @@ impl Case {
     }
 
     fn scheme(&self) -> Scheme {
-        self.get::<String>("scheme").parse().unwrap()
+        let mut scheme = self.optional::<String>("scheme").map_or(Scheme::POSITIONAL, |name| name.parse().unwrap());
+        if let Some(order) = self.optional::<String>("order") {
+            scheme = scheme.with_order(order.parse().unwrap()).unwrap();
+        }
+        if self.optional("fixedDepth") == Some(true) {
+            scheme = scheme.with_depth(self.get("depth")).unwrap();
+        }
+        if let Some(padding) = self.optional("padding").filter(|padding: &B256| !padding.is_zero()) {
+            scheme = scheme.with_padding(padding).unwrap();
+        }
+        scheme
     }
 
     fn verifies(&self, scheme: Scheme, proof: &[B256]) -> Option<bool> {
@@ -49,11 +63,8 @@ fn assert_verdicts(file: &str, section: &str, verdict: impl Fn(&Case) -> Option<
 
 #[test]
 fn roots_and_all_their_proofs() {
-    for case in cases("roots.json", "trees") {
-        let mut scheme = case.scheme().with_order(case.get::<String>("order").parse().unwrap()).unwrap();
-        if case.get("fixedDepth") {
-            scheme = scheme.with_depth(case.get("depth")).unwrap();
-        }
+    for case in ["trees", "moreTrees"].into_iter().flat_map(|section| cases("roots.json", section)) {
+        let scheme = case.scheme();
         let rows: Vec<B256> = leaves(case.get("distinct")).into_iter().cycle().take(case.get("rowCount")).collect();
         let tree = Tree::new(scheme, rows).unwrap();
         let siblings = (0..case.get("leafCount")).flat_map(|index| tree.proof(index).unwrap());
@@ -84,7 +95,7 @@ fn the_roots_include_the_known_values() {
 
 #[test]
 fn single_proofs() {
-    for section in ["positional", "sorted"] {
+    for section in ["positional", "sorted", "moreTrees"] {
         assert_verdicts("proofs.json", section, |case| case.verifies(case.scheme(), &case.hashes("proof")));
     }
     assert_verdicts("proofs.json", "padded", |case| {
@@ -100,23 +111,43 @@ fn single_proofs() {
 
 #[test]
 fn multiproofs() {
-    assert_verdicts("multiproofs.json", "positional", |case| {
-        let indices =
-            case.get::<Vec<String>>("indices").iter().map(|index| index.parse().ok()).collect::<Option<_>>()?;
-        let multiproof = Multiproof { indices, leaves: case.get("leaves"), proof: case.get("proof") };
-        Some(Scheme::POSITIONAL.verify_multiproof(case.get("root"), case.number("leafCount")?, &multiproof))
-    });
-    assert_verdicts("multiproofs.json", "ranges", |case| {
-        let (start, leaf_count) = (case.number("start")?, case.number("leafCount")?);
-        let (leaves, proof) = (case.hashes("leaves"), case.hashes("proof"));
-        Some(Scheme::POSITIONAL.verify_range(case.get("root"), start, &leaves, leaf_count, &proof))
-    });
+    for section in ["positional", "moreTrees"] {
+        assert_verdicts("multiproofs.json", section, |case| {
+            let indices =
+                case.get::<Vec<String>>("indices").iter().map(|index| index.parse().ok()).collect::<Option<_>>()?;
+            let multiproof = Multiproof { indices, leaves: case.get("leaves"), proof: case.get("proof") };
+            Some(case.scheme().verify_multiproof(case.get("root"), case.number("leafCount")?, &multiproof))
+        });
+    }
+    for section in ["ranges", "moreRanges"] {
+        assert_verdicts("multiproofs.json", section, |case| {
+            let (start, leaf_count) = (case.number("start")?, case.number("leafCount")?);
+            let (leaves, proof) = (case.hashes("leaves"), case.hashes("proof"));
+            Some(case.scheme().verify_range(case.get("root"), start, &leaves, leaf_count, &proof))
+        });
+    }
     assert_verdicts("multiproofs.json", "sorted", |case| {
         let (leaves, proof, flags) = (case.get("leaves"), case.get("proof"), case.get("proofFlags"));
         let multiproof = SortedMultiproof { indices: vec![], leaves, proof, flags };
         assert_eq!(multiproof.packed_flags(), case.get::<Vec<merkle_core::U256>>("packedFlags"));
         Some(multiproof.verify(case.get("root")))
     });
+}
+
+#[test]
+fn kinds_of_proof() {
+    let kinds = [
+        ("placeholders", ProofKind::Placeholders),
+        ("multi", ProofKind::Multi),
+        ("range", ProofKind::Range),
+        ("sortedMulti", ProofKind::SortedMulti),
+        ("consistency", ProofKind::Consistency),
+    ];
+    for case in cases("multiproofs.json", "kinds") {
+        for (field, kind) in kinds {
+            assert_eq!(case.scheme().has_proof(kind), case.get::<bool>(field), "{}", case.0);
+        }
+    }
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod check;
 mod write;
+mod write_more;
 mod write_partial;
 mod write_sparse;
 
@@ -24,10 +25,15 @@ fn render(sections: Sections) -> String {
     format!("{{\n{}\n}}\n", sections.into_iter().map(section).collect::<Vec<_>>().join(",\n"))
 }
 
+/// A case with these fields added or replaced.
+fn merged(mut case: Value, more: Value) -> Value {
+    case.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
+    case
+}
+
 /// An honest case with some fields replaced, which every verifier must reject.
 fn forged(honest: &Value, name: &str, changes: Value) -> Value {
-    let mut case = honest.clone();
-    case.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());
+    let mut case = merged(honest.clone(), changes);
     assert_ne!(&case, honest, "{name} changes nothing");
     (case["name"], case["valid"]) = (json!(name), json!(false));
     case

@@ -3,31 +3,32 @@
 use merkle_core::{B256, Scheme, U256};
 use serde_json::{Value, json};
 
-use super::{Sections, common_forgeries, forged};
-use crate::{leaves, reference, stranger, variants};
+use super::{Sections, common_forgeries, forged, write_more};
+use crate::{basic_variants, leaves, reference, stranger};
 
 pub(super) fn roots() -> Sections {
+    vec![("trees", basic_variants().into_iter().flat_map(trees).collect()), ("moreTrees", write_more::trees())]
+}
+
+pub(super) fn trees(scheme: Scheme) -> Vec<Value> {
     let mut cases = vec![];
-    for scheme in variants() {
-        let sizes = (usize::from(!scheme.binds_index())..=17).chain([1000]).map(|count| (count, count));
-        for (row_count, distinct) in sizes.chain([(7, 5), (3, 1)]) {
-            let tree =
-                reference::tree(scheme, &leaves(distinct).into_iter().cycle().take(row_count).collect::<Vec<_>>());
-            let siblings: Vec<&[u8]> = tree.proofs.iter().flatten().map(B256::as_slice).collect();
-            cases.push(json!({
-                "scheme": scheme.name(),
-                "order": scheme.order().to_string(),
-                "depth": reference::depth(scheme, tree.leaves.len()),
-                "fixedDepth": scheme.depth().is_some(),
-                "rowCount": row_count,
-                "distinct": distinct,
-                "leafCount": tree.leaves.len(),
-                "root": tree.root,
-                "proofsDigest": reference::hash(&siblings),
-            }));
-        }
+    let sizes = (usize::from(!scheme.binds_index())..=17).chain([1000]).map(|count| (count, count));
+    for (row_count, distinct) in sizes.chain([(7, 5), (3, 1)]) {
+        let tree = reference::tree(scheme, &leaves(distinct).into_iter().cycle().take(row_count).collect::<Vec<_>>());
+        let siblings: Vec<&[u8]> = tree.proofs.iter().flatten().map(B256::as_slice).collect();
+        cases.push(json!({
+            "scheme": scheme.name(),
+            "order": scheme.order().to_string(),
+            "depth": reference::depth(scheme, tree.leaves.len()),
+            "fixedDepth": scheme.depth().is_some(),
+            "rowCount": row_count,
+            "distinct": distinct,
+            "leafCount": tree.leaves.len(),
+            "root": tree.root,
+            "proofsDigest": reference::hash(&siblings),
+        }));
     }
-    vec![("trees", cases)]
+    cases
 }
 
 pub(super) fn honest(scheme: Scheme, count: usize, index: usize) -> Value {
@@ -106,12 +107,18 @@ pub(super) fn proofs() -> Sections {
     let mut padded = indexed(|count, index| honest(Scheme::PADDED, count, index));
     padded.push(honest(Scheme::PADDED.with_depth(32).unwrap(), 5, 4));
 
-    let schemes = Scheme::ALL.iter().filter(|scheme| !scheme.binds_index());
+    let schemes = Scheme::ALL[..8].iter().filter(|scheme| !scheme.binds_index());
     let claims =
         schemes.flat_map(|&scheme| [(1, 0), (5, 0), (5, 4), (7, 3), (1000, 999)].map(|(n, i)| honest(scheme, n, i)));
     let base = honest(Scheme::FLARE, 5, 1);
     let wrong_leaf = forged(&base, "wrong leaf", json!({ "leaf": stranger() }));
     let sorted = claims.chain(common_forgeries(&base, "proof")).chain([wrong_leaf]).collect();
 
-    vec![("positional", plain), ("placeholders", placeholders), ("padded", padded), ("sorted", sorted)]
+    vec![
+        ("positional", plain),
+        ("placeholders", placeholders),
+        ("padded", padded),
+        ("sorted", sorted),
+        ("moreTrees", write_more::proofs()),
+    ]
 }

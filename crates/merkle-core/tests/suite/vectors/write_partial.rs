@@ -3,7 +3,7 @@
 use merkle_core::{B256, Scheme, U256};
 use serde_json::{Value, json};
 
-use super::{Sections, common_forgeries, forged, write};
+use super::{Sections, common_forgeries, forged, merged, write, write_more};
 use crate::{
     leaves,
     reference::{self, positional_root},
@@ -18,7 +18,7 @@ fn multiproof(count: usize, indices: &[u64]) -> Value {
         "indices": indices.iter().map(u64::to_string).collect::<Vec<_>>(),
         "leaves": indices.iter().map(|&index| rows[index as usize]).collect::<Vec<_>>(),
         "leafCount": count.to_string(),
-        "proof": reference::multiproof(&rows, indices),
+        "proof": reference::siblings(&reference::levels(Scheme::POSITIONAL, &rows), indices),
         "valid": true,
     })
 }
@@ -34,11 +34,6 @@ fn flags(flags: &[bool]) -> Value {
     let mut words = vec![U256::ZERO; flags.len().div_ceil(256)];
     flags.iter().enumerate().for_each(|(i, &flag)| words[i / 256].set_bit(i % 256, flag));
     json!({ "proofFlags": flags, "packedFlags": words.into_iter().map(B256::from).collect::<Vec<_>>() })
-}
-
-fn merged(mut case: Value, more: Value) -> Value {
-    case.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
-    case
 }
 
 fn sorted_multiproof(scheme: Scheme, count: usize, indices: &[u64]) -> Value {
@@ -143,7 +138,14 @@ fn flagged() -> Vec<Value> {
 }
 
 pub(super) fn multiproofs() -> Sections {
-    vec![("positional", by_index()), ("ranges", ranges()), ("sorted", flagged())]
+    vec![
+        ("positional", by_index()),
+        ("ranges", ranges()),
+        ("sorted", flagged()),
+        ("moreTrees", write_more::multiproofs()),
+        ("moreRanges", write_more::ranges()),
+        ("kinds", write_more::kinds()),
+    ]
 }
 
 fn consistency(old_count: usize, count: usize) -> Value {

@@ -1,0 +1,80 @@
+//! A growing tree as it was at a smaller size.
+//!
+//! Every full subtree of the earlier tree is still in the later one. Only the nodes above its last leaf
+//! may differ, and those are one [`Slice`].
+
+use alloc::borrow::Cow;
+use core::ops::Range;
+
+use alloy_primitives::B256;
+
+use crate::{Layout, Prover, Slice, error::Error};
+
+/// The tree of another tree's first leaves, which proves them against the root that was published then.
+///
+/// It sees those leaves as they are now: after an update of one, its root is no longer the published one.
+///
+/// ```
+/// use merkle_core::{Earlier, Prover, Scheme, Tree, keccak256};
+///
+/// let leaves = ["a", "b", "c", "d", "e"].map(keccak256);
+/// let mut tree = Tree::new(Scheme::POSITIONAL, &leaves[..3])?;
+/// let published = tree.root();
+/// tree.append(&leaves[3..])?;
+///
+/// let earlier = Earlier::new(&tree, 3)?;
+/// assert_eq!(earlier.root(), published);
+/// assert!(Scheme::POSITIONAL.verify(published, leaves[1], 1, 3, &earlier.proof(1)?));
+/// # Ok::<(), merkle_core::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Earlier<'a, P: ?Sized> {
+    source: &'a P,
+    /// The slice of the last leaf.
+    edge: Slice,
+}
+
+impl<'a, P: Prover + ?Sized> Earlier<'a, P> {
+    /// The tree of the first `leaf_count` leaves of `source`, for a read and a hash on each level.
+    ///
+    /// Fails unless the scheme [binds indices](crate::Scheme::binds_index), and the count is from 1 to the source's.
+    pub fn new(source: &'a P, leaf_count: u64) -> Result<Self, P::Error> {
+        let now = source.layout();
+        now.scheme().require_indices("earlier roots")?;
+        now.check_earlier_count(leaf_count)?;
+
+        let last = leaf_count - 1;
+        let edge = Slice::grafted(source, Layout::new(now.scheme(), leaf_count)?, last, &[source.leaf(last)?])?;
+        Ok(Self { source, edge })
+    }
+
+    /// The root of the earlier tree.
+    pub fn root(&self) -> B256 {
+        self.edge.root()
+    }
+}
+
+impl<P: Prover + ?Sized> Prover for Earlier<'_, P> {
+    type Error = P::Error;
+
+    fn layout(&self) -> Layout {
+        self.edge.layout()
+    }
+
+    fn nodes(&self, level: u32, offsets: Range<u64>) -> Result<Cow<'_, [B256]>, P::Error> {
+        let Some(edge_start) = self.edge.first_offset(level) else {
+            return Err(Error::NodeNotHeld { level, offset: offsets.start }.into());
+        };
+        if offsets.start >= edge_start {
+            return Ok(self.edge.nodes(level, offsets)?);
+        }
+        if offsets.end <= edge_start {
+            return self.source.nodes(level, offsets);
+        }
+
+        let changed = self.edge.nodes(level, edge_start..offsets.end)?;
+        let mut nodes = self.source.nodes(level, offsets.start..edge_start)?;
+        nodes.to_mut().extend_from_slice(&changed);
+        Ok(nodes)
+    }
+}
