@@ -14,6 +14,8 @@ import {Path} from "./internal/Path.sol";
 /// those that are not empty, from the leaf upward.
 /// A wrong or malformed proof gives false, after at most 256 levels. Nothing here reverts.
 /// @dev Only the root must be trusted. A leaf hashes 96 bytes and an inner node 64, so neither passes as the other.
+/// That trust includes that the root was built by the rules above, as every root reached from zero through this library
+/// is. One that was not can hold a leaf off its key's path, where no proof shows it.
 library SparseMerkleProof {
     /// @notice Where the path of an absent key ends: at another entry, or in an empty subtree. For an empty subtree,
     /// `exists` is false and the key and the value are zero.
@@ -21,6 +23,14 @@ library SparseMerkleProof {
         bool exists;
         bytes32 key;
         bytes32 value;
+    }
+
+    /// @notice What the nearest sibling of an entry, `siblings[0]`, is made of: a leaf's key and value, or an inner
+    /// node's left and right child. The only entry of a tree has no sibling, and then all three fields are zero.
+    struct Sibling {
+        bool isLeaf;
+        bytes32 first;
+        bytes32 second;
     }
 
     /// @notice Whether the tree with this trusted root maps `key` to `value`.
@@ -83,6 +93,36 @@ library SparseMerkleProof {
     ) internal pure returns (bool ok, bytes32 newRoot) {
         if (!verifyPresence(root, key, oldValue, bitmap, siblings)) return (false, 0);
         return _climb(_leaf(key, newValue), key, bitmap, siblings);
+    }
+
+    /// @notice The root after `key` is removed, given a proof of its `value` under the trusted `root`.
+    /// @param sibling Shows whether the entry leaves a lone leaf behind, which moves up, or an inner node, which stays.
+    /// @return ok Whether the proof holds. If not, the new root is zero and must not be stored. Zero is also the root
+    /// once the last entry is gone, so only `ok` tells the two apart.
+    function remove(
+        bytes32 root,
+        bytes32 key,
+        bytes32 value,
+        Sibling memory sibling,
+        uint256 bitmap,
+        bytes32[] calldata siblings
+    ) internal pure returns (bool ok, bytes32 newRoot) {
+        if (!verifyPresence(root, key, value, bitmap, siblings)) return (false, 0);
+        if (bitmap == 0) return (!sibling.isLeaf && sibling.first | sibling.second == 0, 0);
+
+        if (!sibling.isLeaf) {
+            if (Path.parent(sibling.first, sibling.second) != siblings[0]) return (false, 0);
+            return _climb(0, key, bitmap, siblings);
+        }
+        if (_leaf(sibling.first, sibling.second) != siblings[0]) return (false, 0);
+
+        // The leaf must belong where it stands: its key takes the same turns as ours, but for the last.
+        uint256 levels = Bits.fillDown(bitmap);
+        uint256 lastTurn = levels ^ (levels >> 1);
+        if (uint256(key ^ sibling.first) & levels != lastTurn) return (false, 0);
+
+        // Without the last turn the path ends at the next sibling that is not empty, which is where the leaf stops.
+        return _climb(siblings[0], key, bitmap ^ lastTurn, siblings[1:]);
     }
 
     /// @dev The subtree that takes the neighbour's place, and holds both it and the new leaf.

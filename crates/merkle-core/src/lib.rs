@@ -72,7 +72,7 @@ pub use placeholders::{from_placeholders, to_placeholders};
 pub use prover::Prover;
 pub use scheme::{LeafEncoding, Order, Scheme};
 pub use slice::Slice;
-pub use sparse::{SparseProof, SparseTree};
+pub use sparse::{SparseProof, SparseSibling, SparseTree};
 pub use tree::Tree;
 
 #[cfg(doctest)]

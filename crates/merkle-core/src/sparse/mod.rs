@@ -13,6 +13,7 @@
 
 mod build;
 mod proof;
+mod replay;
 
 use alloc::vec::Vec;
 
@@ -20,6 +21,7 @@ use alloy_primitives::{B256, U256};
 
 use crate::{keccak256, scheme::Pairing};
 pub use proof::SparseProof;
+pub use replay::SparseSibling;
 
 /// The third word of a leaf's message, which keeps it apart from a branch's two.
 const LEAF_TAG: B256 = B256::with_last_byte(1);
@@ -116,6 +118,24 @@ impl SparseTree {
         SparseProof { bitmap, siblings, neighbour }
     }
 
+    /// What the nearest sibling on the path of `key` is made of, which [replaying its removal](SparseProof::replay_remove)
+    /// needs. `None` if the path has no sibling.
+    pub fn sibling(&self, key: B256) -> Option<SparseSibling> {
+        let mut nearest = Link::Empty;
+        self.descend(key, |sibling| nearest = sibling);
+        match nearest {
+            Link::Empty => None,
+            Link::Entry(slot) => {
+                let (key, value) = self.entries.items[slot];
+                Some(SparseSibling::Leaf { key, value })
+            }
+            Link::Branch(slot) => {
+                let [left, right] = self.branches.items[slot].map(|child| self.hash(child));
+                Some(SparseSibling::Branch { left, right })
+            }
+        }
+    }
+
     /// Follows `key` from the root, showing each sibling, to the entry where its path ends, if any.
     fn descend(&self, key: B256, mut visit: impl FnMut(Link)) -> Option<(B256, B256)> {
         let (mut link, mut depth) = (self.root, 0);
@@ -175,4 +195,14 @@ fn leaf(key: B256, value: B256) -> B256 {
 /// Bit `depth` of the key: 0 goes left and 1 goes right.
 fn side(key: &B256, depth: usize) -> usize {
     usize::from(key[31 - depth / 8] >> (depth % 8)) & 1
+}
+
+/// The depth at which the paths of two keys part: 256 if they are equal.
+fn parting_depth(a: B256, b: B256) -> usize {
+    U256::from_be_bytes((a ^ b).0).trailing_zeros()
+}
+
+/// The branch at `depth` on the path of `key`, with `node` on the key's side.
+fn branch(key: B256, depth: usize, node: B256, sibling: B256) -> B256 {
+    if side(&key, depth) == 0 { Pairing::Ordered.hash(node, sibling) } else { Pairing::Ordered.hash(sibling, node) }
 }

@@ -2,8 +2,7 @@ use alloc::vec::Vec;
 
 use alloy_primitives::{B256, U256};
 
-use super::{leaf, side};
-use crate::scheme::Pairing;
+use super::{branch, leaf, parting_depth};
 
 /// The path from the root of a [`SparseTree`](super::SparseTree), which has an example, to where a key
 /// is or would be.
@@ -31,8 +30,7 @@ impl SparseProof {
         let end = match self.neighbour {
             None => B256::ZERO,
             Some((other, value)) => {
-                let shared_bits = U256::from_be_bytes((key ^ other).0).trailing_zeros();
-                if other == key || shared_bits < self.bitmap.bit_len() {
+                if other == key || parting_depth(key, other) < self.bitmap.bit_len() {
                     return false;
                 }
                 leaf(other, value)
@@ -41,16 +39,16 @@ impl SparseProof {
         self.climb(key, end) == Some(root)
     }
 
-    fn climb(&self, key: B256, mut node: B256) -> Option<B256> {
+    /// The root above `node`, which stands at the end of the path.
+    pub(super) fn climb(&self, key: B256, mut node: B256) -> Option<B256> {
         let mut siblings = self.siblings.iter().copied();
         for depth in (0..self.bitmap.bit_len()).rev() {
-            let mut pair = [B256::ZERO; 2];
-            pair[side(&key, depth)] = node;
+            let mut sibling = B256::ZERO;
             if self.bitmap.bit(depth) {
                 // A listed zero would give one path a second proof.
-                pair[1 - side(&key, depth)] = siblings.next().filter(|sibling| !sibling.is_zero())?;
+                sibling = siblings.next().filter(|sibling| !sibling.is_zero())?;
             }
-            node = Pairing::Ordered.hash(pair[0], pair[1]);
+            node = branch(key, depth, node, sibling);
         }
         siblings.next().is_none().then_some(node)
     }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-use merkle_core::{B256, Order, Scheme, SortedMultiproof, SparseProof, U256};
+use merkle_core::{B256, Order, Scheme, SortedMultiproof, SparseProof, SparseSibling, U256};
 use tiny_keccak::{Hasher, Keccak};
 
 pub(crate) fn hash(parts: &[&[u8]]) -> B256 {
@@ -204,4 +204,21 @@ pub(crate) fn sparse_proof(entries: &Entries, key: B256) -> SparseProof {
         depth += 1;
     }
     SparseProof { bitmap, siblings, neighbour: entries.into_iter().find(|entry| entry.0 != key) }
+}
+
+/// What the last subtree that the path of `key` passes by is made of.
+pub(crate) fn sparse_sibling(entries: &Entries, key: B256) -> Option<SparseSibling> {
+    let (mut entries, mut other, mut depth) = (entries.clone(), Entries::new(), 0);
+    while entries.len() > 1 {
+        other = half(&entries, depth, !bit(key, depth));
+        entries = half(&entries, depth, bit(key, depth));
+        depth += 1;
+    }
+
+    let (&key, &value) = other.first_key_value()?;
+    if other.len() == 1 {
+        return Some(SparseSibling::Leaf { key, value });
+    }
+    let [left, right] = [false, true].map(|side| sparse_root(&half(&other, depth, side), depth + 1));
+    Some(SparseSibling::Branch { left, right })
 }

@@ -1,6 +1,6 @@
 //! The sparse tree.
 
-use merkle_core::{B256, Error, SparseProof, SparseTree, U256};
+use merkle_core::{B256, Error, SparseProof, SparseSibling, SparseTree, U256};
 use proptest::prelude::*;
 
 use crate::{
@@ -28,11 +28,24 @@ proptest! {
     ) {
         let (mut tree, mut entries) = (SparseTree::new(), Entries::new());
         for (step, (key, value)) in changes.into_iter().enumerate() {
-            match value.map(B256::with_last_byte) {
+            let value = value.map(B256::with_last_byte);
+            let (root, proof, sibling) = (tree.root(), tree.proof(key), tree.sibling(key));
+            assert_eq!(sibling, reference::sparse_sibling(&entries, key));
+            let replayed = match (entries.get(&key), value) {
+                (None, Some(new)) => proof.replay_insert(root, key, new),
+                (Some(&old), Some(new)) => proof.replay_update(root, key, old, new),
+                (Some(&old), None) => proof.replay_remove(root, key, old, sibling),
+                (None, None) => {
+                    assert_eq!(proof.replay_remove(root, key, B256::ZERO, sibling), None);
+                    Some(root)
+                }
+            };
+
+            match value {
                 Some(value) => assert_eq!(tree.insert(key, value), entries.insert(key, value)),
                 None => assert_eq!(tree.remove(key), entries.remove(&key)),
             }
-            assert_eq!([tree.root(), bulk(&entries).root()], [reference::sparse_root(&entries, 0); 2]);
+            assert_eq!([tree.root(), bulk(&entries).root(), replayed.unwrap()], [reference::sparse_root(&entries, 0); 3]);
             if step % 7 == 3 {
                 tree = bulk(&entries);
             }
@@ -79,6 +92,29 @@ fn no_changed_proof_passes() {
             let forged = SparseProof { neighbour, ..honest.clone() };
             assert_eq!(forged.verify_absence(tree.root(), key), tree.get(key).is_none() && forged == honest);
             assert_eq!(passes(forged), neighbour == honest.neighbour);
+        }
+    }
+}
+
+#[test]
+fn a_removal_takes_the_true_sibling_and_no_other() {
+    let entries: Entries = keys().into_iter().zip(leaves(16)).collect();
+    let tree = bulk(&entries);
+    let mut siblings = vec![None];
+    for key in keys() {
+        let (SparseSibling::Leaf { key: first, value: second } | SparseSibling::Branch { left: first, right: second }) =
+            tree.sibling(key).unwrap();
+        siblings.push(Some(SparseSibling::Leaf { key: first, value: second }));
+        siblings.push(Some(SparseSibling::Branch { left: first, right: second }));
+    }
+
+    for (&key, &value) in &entries {
+        let mut rest = entries.clone();
+        rest.remove(&key);
+        let (proof, new_root) = (tree.proof(key), reference::sparse_root(&rest, 0));
+        for &sibling in &siblings {
+            let expected = if sibling == tree.sibling(key) { Some(new_root) } else { None };
+            assert_eq!(proof.replay_remove(tree.root(), key, value, sibling), expected);
         }
     }
 }

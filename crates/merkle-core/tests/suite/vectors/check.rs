@@ -1,8 +1,8 @@
 //! Reads the files, as the Solidity and TypeScript tests do.
 
 use merkle_core::{
-    Accumulator, B256, Multiproof, ProofKind, Prover, Scheme, SortedMultiproof, SparseProof, SparseTree, Tree,
-    from_placeholders, to_placeholders,
+    Accumulator, B256, Multiproof, ProofKind, Prover, Scheme, SortedMultiproof, SparseProof, SparseSibling, SparseTree,
+    Tree, from_placeholders, to_placeholders,
 };
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -189,10 +189,31 @@ fn sparse() {
             case.get::<bool>("hasNeighbour").then(|| (case.get("neighbourKey"), case.get("neighbourValue")));
         let proof = SparseProof { bitmap: case.get("bitmap"), siblings: case.get("siblings"), neighbour };
         let (root, key) = (case.get("root"), case.get("key"));
-        Some(if case.get("present") {
-            proof.verify_presence(root, key, case.get("value"))
+        let (value, new_value) = (case.get("value"), case.get("newValue"));
+        let (verdict, new_root) = if case.get("present") {
+            (proof.verify_presence(root, key, value), proof.replay_update(root, key, value, new_value))
         } else {
-            proof.verify_absence(root, key)
-        })
+            (proof.verify_absence(root, key), proof.replay_insert(root, key, new_value))
+        };
+        assert_eq!(new_root, if verdict { case.get("newRoot") } else { None });
+        Some(verdict)
     });
+}
+
+#[test]
+fn sparse_removals() {
+    for case in cases("sparse.json", "removals") {
+        let (first, second): (B256, B256) = (case.get("siblingFirst"), case.get("siblingSecond"));
+        let sibling = if case.get("siblingIsLeaf") {
+            Some(SparseSibling::Leaf { key: first, value: second })
+        } else if first.is_zero() && second.is_zero() {
+            None
+        } else {
+            Some(SparseSibling::Branch { left: first, right: second })
+        };
+
+        let proof = SparseProof { bitmap: case.get("bitmap"), siblings: case.get("siblings"), neighbour: None };
+        let new_root = proof.replay_remove(case.get("root"), case.get("key"), case.get("value"), sibling);
+        assert_eq!(new_root, if case.get("valid") { case.get("newRoot") } else { None }, "{}", case.0["name"]);
+    }
 }
