@@ -7,7 +7,19 @@ import { text } from "node:stream/consumers";
 const require = createRequire(import.meta.url);
 const solcPackage = process.env.SOLC_PACKAGE ?? "solc";
 
-if (process.argv.includes("--version")) {
+function isInstalled(name) {
+  try {
+    require.resolve(name);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+if (!isInstalled(solcPackage)) {
+  console.error("Run `npm ci` first: it installs the compiler and the contracts that the tests import.");
+  process.exitCode = 2;
+} else if (process.argv.includes("--version")) {
   // Loading the compiler takes seconds, and forge asks on every run.
   const { version } = require(`${solcPackage}/package.json`);
   console.log(`solc, the solidity compiler commandline interface\nVersion: ${version}+commit.00000000`);
