@@ -52,6 +52,19 @@ contract FraudProofTest {
         _expectRefused(FraudProof.InvalidProof.selector, 255, _record(999), tree.prove(999));
     }
 
+    /// @dev The proof that holds in a tree of two leaves is, in a tree of four, that of an inner node.
+    function test_anInnerNodeIsNoRecord() external {
+        bytes32[] memory nodes = _leaves(42, 2);
+        bytes32 root = Plain.build(nodes).root();
+        bytes32[] memory shortProof = nodes.slice(1, 2);
+
+        uint256 ofFour = GAME.commit(root, 4, AGENT);
+        vm.expectRevert(FraudProof.InvalidProof.selector);
+        GAME.challenge(ofFour, 0, _record(42), shortProof);
+
+        GAME.challenge(GAME.commit(root, 2, AGENT), 0, _record(42), shortProof);
+    }
+
     function test_anHonestRecordCannotBeChallenged() external {
         bytes32[] memory proof = _tree().prove(41);
         FraudProof.Record memory record = _record(41);

@@ -60,6 +60,16 @@ contract RewardClaimTest {
         _expectRefused(RewardClaim.InvalidProof.selector, reward);
     }
 
+    /// @dev A sorted proof cannot tell an inner node from a leaf, so the leaf's length must. The two children here are
+    /// well-formed first fields of a reward, which is the most that a forger could hope for.
+    function test_anInnerNodeIsNoReward() external {
+        RewardClaim.Reward memory reward = _reward(1);
+        bytes32 parent = keccak256(abi.encode(reward.rewardEpochId, reward.beneficiary));
+        bytes32[] memory proof = Plain.prove(heap, 1);
+        rewards = new RewardClaim{value: 15 ether}(Plain.computeRoot(proof, parent));
+        _expectRefused(RewardClaim.InvalidProof.selector, reward);
+    }
+
     function test_aFailedPaymentLeavesTheRewardUnclaimed() external {
         rewards = new RewardClaim(heap[0]);
         _expectRefused(RewardClaim.PaymentFailed.selector, _reward(1));
