@@ -5,12 +5,14 @@ import {MerkleMultiProof as Polytope} from "@polytope-labs/solidity-merkle-trees
 import {Log} from "../../src/harness/Log.sol";
 import {Peers} from "../../src/harness/Peers.sol";
 import {Verifiers} from "../../src/harness/Verifiers.sol";
+import {MerkleScheme} from "../../src/libraries/MerkleScheme.sol";
 import {SparseMerkleProof} from "../../src/libraries/SparseMerkleProof.sol";
 import {PlainMulti} from "../reference/PlainMulti.sol";
 import {PlainPositional as Plain} from "../reference/PlainPositional.sol";
 import {PlainSorted} from "../reference/PlainSorted.sol";
 import {Lists} from "../support/Lists.sol";
 import {vm} from "../support/Vm.sol";
+import {BuildMeter} from "./BuildMeter.sol";
 
 /// @notice Holds execution gas to its targets, and to the exact figures in `contracts/snapshots/GasTest.json`.
 /// Inputs are fixed, so the figures change only with the code or the compiler's settings.
@@ -85,6 +87,26 @@ contract GasTest {
         (, bytes32 root) = Plain.computePaddedRoot(keccak256(abi.encode(0, LEAF, 1)), 0, siblings);
         uint256 used = _gas(abi.encodeCall(OURS.absence, (root, LEAF << 21, neighbour, 2 ** 21 - 1, siblings)));
         vm.assertLt(_pin("sparse absence, depth 21", used), 2 * _positional(20), "absence");
+    }
+
+    function test_aRootOf256LeavesCostsLessThanSoladysBuild() external {
+        BuildMeter meter = new BuildMeter();
+        bytes32[] memory leaves = Lists.random(0, 256);
+        (bytes32 theirRoot, uint256 theirs) = meter.solady(leaves);
+        _pin("solady build, 256 leaves", theirs);
+
+        (bytes32 root, uint256 used) = meter.computeRoot(MerkleScheme.openzeppelin().inInputOrder(), leaves);
+        vm.assertEq(root, theirRoot, "the same tree");
+        vm.assertLt(_pin("builder root, sorted pairs, 256 leaves", used), theirs, "sorted pairs");
+        (, used) = meter.computeRoot(MerkleScheme.positional(), leaves);
+        vm.assertLt(_pin("builder root, positional, 256 leaves", used), theirs, "positional");
+
+        (, used) = meter.build(MerkleScheme.positional(), leaves);
+        _pin("builder build, positional, 256 leaves", used);
+        (, used) = meter.build(MerkleScheme.openzeppelin().inInputOrder(), leaves);
+        _pin("builder build, sorted pairs, 256 leaves", used);
+        (, used) = meter.computeRoot(MerkleScheme.openzeppelin(), leaves);
+        _pin("builder root, sorted leaves, 256 leaves", used);
     }
 
     function test_pinsTheOtherSingleLeafFunctions() external {
