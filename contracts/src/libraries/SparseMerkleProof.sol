@@ -15,7 +15,7 @@ import {Path} from "./internal/Path.sol";
 /// A wrong or malformed proof gives false, after at most 256 levels. Nothing here reverts.
 /// @dev Only the root must be trusted. A leaf hashes 96 bytes and an inner node 64, so neither passes as the other.
 /// That trust includes that the root was built by the rules above, as every root reached from zero through this library
-/// is. One that was not can hold a leaf off its key's path, where no proof shows it.
+/// is. One that was not can hide an entry until the next insert.
 library SparseMerkleProof {
     /// @notice Where the path of an absent key ends: at another entry, or in an empty subtree. For an empty subtree,
     /// `exists` is false and the key and the value are zero.

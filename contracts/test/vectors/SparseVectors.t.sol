@@ -3,6 +3,7 @@ pragma solidity ^0.8.20;
 
 import {SparseMerkleProof} from "../../src/libraries/SparseMerkleProof.sol";
 import {SparseProbe} from "../support/Probes.sol";
+import {SparseRemovalProbe} from "../support/SparseRemovalProbe.sol";
 import {vm} from "../support/Vm.sol";
 import {VectorReader} from "./VectorReader.sol";
 
@@ -23,7 +24,22 @@ contract SparseVectorsTest is VectorReader {
         bytes32 newRoot;
     }
 
+    struct Removal {
+        string name;
+        bool valid;
+        bytes32 root;
+        bytes32 key;
+        bytes32 value;
+        uint256 bitmap;
+        bytes32[] siblings;
+        bool siblingIsLeaf;
+        bytes32 siblingFirst;
+        bytes32 siblingSecond;
+        bytes32 newRoot;
+    }
+
     SparseProbe private immutable SPARSE = new SparseProbe();
+    SparseRemovalProbe private immutable REMOVAL = new SparseRemovalProbe();
 
     function test_proofs() external needsBothVerdicts {
         string memory fields = "string name,bool valid,bytes32 root,bytes32 key,bool present,bytes32 value,"
@@ -33,6 +49,27 @@ contract SparseVectorsTest is VectorReader {
         for (uint256 i; i < cases.length; ++i) {
             _check(cases[i]);
         }
+    }
+
+    function test_removals() external needsBothVerdicts {
+        string memory fields = "string name,bool valid,bytes32 root,bytes32 key,bytes32 value,uint256 bitmap,"
+            "bytes32[] siblings,bool siblingIsLeaf,bytes32 siblingFirst,bytes32 siblingSecond,bytes32 newRoot";
+        Removal[] memory cases = abi.decode(_read("sparse.json", "removals", fields), (Removal[]));
+        for (uint256 i; i < cases.length; ++i) {
+            _checkRemoval(cases[i]);
+        }
+    }
+
+    function _checkRemoval(Removal memory c) private {
+        SparseMerkleProof.Sibling memory sibling =
+            SparseMerkleProof.Sibling({isLeaf: c.siblingIsLeaf, first: c.siblingFirst, second: c.siblingSecond});
+        (bool ok, bytes32 newRoot) = REMOVAL.remove(
+            SparseRemovalProbe.Removal({
+                root: c.root, key: c.key, value: c.value, sibling: sibling, bitmap: c.bitmap, siblings: c.siblings
+            })
+        );
+        _expect(ok, c.valid, c.name);
+        vm.assertEq(newRoot, c.valid ? c.newRoot : bytes32(0), c.name);
     }
 
     function _check(Case memory c) private {

@@ -61,9 +61,13 @@ fn assert_verdicts(file: &str, section: &str, verdict: impl Fn(&Case) -> Option<
     }
 }
 
+fn trees() -> Vec<Case> {
+    ["trees", "moreTrees"].into_iter().flat_map(|section| cases("roots.json", section)).collect()
+}
+
 #[test]
 fn roots_and_all_their_proofs() {
-    for case in ["trees", "moreTrees"].into_iter().flat_map(|section| cases("roots.json", section)) {
+    for case in trees() {
         let scheme = case.scheme();
         let rows: Vec<B256> = leaves(case.get("distinct")).into_iter().cycle().take(case.get("rowCount")).collect();
         let tree = Tree::new(scheme, rows).unwrap();
@@ -84,9 +88,12 @@ fn the_roots_include_the_known_values() {
         ("sorted-pairs", "input", 5, "0x7adbfc0c500b092ffd8f23315f1d88b701e8805c0c25a6d0442502c800842e47"),
         ("uniswap", "sorted", 5, "0x79288199ab7820dfb02aa3067e0d98f7d1eba1f424d6049d6793cba896bfa9fe"),
         ("murky", "input", 5, "0x8e714fd4732fab51ea81bcec20e87bc681e80e4fcedf586d79132c30dad4988d"),
+        ("self-paired", "input", 3, "0x63511c78b8c28f0605fb9e2302d11da41d739933af40f297ba38f4244c291ee4"),
+        ("sorted-self-paired", "input", 5, "0x8681edc55816656eec829af110b43bd3005dbc32b8b663bd0f5449261b3d2436"),
+        ("zero-sibling", "input", 5, "0x799aa907cd16bca10978162c36d244d6deeb865148be9537c7e7a7e6eff7d388"),
         ("positional", "input", 1000, "0x62187e6359868ee37cbf8ce50c6ea7e8b3ad366cf7f20aa0f2989b03afa4bbb8"),
     ];
-    let cases = cases("roots.json", "trees");
+    let cases = trees();
     for (scheme, order, rows, root) in known {
         let case = cases.iter().find(|Case(c)| c["scheme"] == scheme && c["order"] == order && c["rowCount"] == rows);
         assert_eq!(case.unwrap().0["root"], root, "{scheme}");
