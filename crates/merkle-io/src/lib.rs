@@ -23,37 +23,30 @@
 //! Wherever a function takes the path of a list, `-` is standard input.
 
 mod abi;
-mod atomic;
-mod audit;
-mod diff;
 mod error;
 mod event;
-mod export;
-mod file;
-mod identify;
-mod keys;
-mod leaf;
+mod jobs;
 mod limits;
 mod list;
-mod options;
-mod proof;
-mod root;
-mod solidity;
-mod sparse;
-mod summary;
-mod verify;
+mod pipeline;
+mod recipe;
+mod row;
+mod store;
 
 pub use abi::{Types, Values};
-pub use audit::{Audit, audit};
-pub use diff::{Change, Diff, Row, diff};
 pub use error::{BadRow, Error};
 pub use event::Event;
-pub use file::{Selector, TreeFile, append, build, update};
-pub use identify::{Identification, Match, identify};
-pub use leaf::LeafFormat;
-pub use options::{ListOptions, ReadOptions};
-pub use proof::{Claim, ConsistencyClaim, MultiClaim};
-pub use root::root;
-pub use sparse::{SparseClaim, SparseList};
-pub use summary::{Summary, Total};
-pub use verify::{Trusted, Verdict, verify};
+pub use jobs::{
+    audit::{Audit, audit},
+    build::build,
+    diff::{Change, Diff, Row, diff},
+    edit::{append, update},
+    identify::{Identification, Match, identify},
+    prove::{Claim, ConsistencyClaim, MultiClaim},
+    root::root,
+    sparse::{SparseClaim, SparseList},
+    verify::{Trusted, Verdict, verify},
+};
+pub use list::{ListOptions, ReadOptions};
+pub use row::{LeafFormat, Summary, Total};
+pub use store::{Selector, TreeFile};

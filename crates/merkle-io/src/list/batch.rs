@@ -5,10 +5,10 @@ use memchr::memchr2;
 
 use super::columns::Columns;
 use crate::{
-    BadRow, LeafFormat,
     abi::{Cell, Field, Form, MixedCase, Type},
-    leaf::Rows,
+    error::BadRow,
     limits::REPORTED,
+    row::{LeafFormat, Rows},
 };
 
 /// Consecutive rows of a list.

@@ -2,8 +2,8 @@
 
 use std::cell::Cell as Shared;
 
-use super::{Batch, Columns, Request, Text, batch::Encoder, csv, json::JsonRow, pipeline, text};
-use crate::{Event, error::Result};
+use super::{Batch, Columns, Request, Text, batch::Encoder, csv, json::JsonRow, text};
+use crate::{error::Result, event::Event, pipeline};
 
 /// About as much work as a block of text.
 const DOCUMENT_ROWS_PER_BATCH: usize = 2048;

@@ -2,9 +2,9 @@
 
 use super::{Request, header::Record};
 use crate::{
-    Event,
     abi::{Cell, Field, Type},
     error::{Error, Result},
+    event::Event,
 };
 
 /// A uint256 has at most 78 digits.

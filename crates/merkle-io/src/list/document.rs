@@ -11,9 +11,9 @@ use super::{
     text::{Text, count_lines},
 };
 use crate::{
-    ListOptions,
     abi::Type,
     error::{Error, Result},
+    list::ListOptions,
 };
 
 pub(crate) struct Document {

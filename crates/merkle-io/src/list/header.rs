@@ -3,10 +3,9 @@
 
 use super::{Request, columns::pick};
 use crate::{
-    Event,
     abi::{Cell, Type},
     error::{Error, Result, quoted},
-    event::Events,
+    event::{Event, Events},
 };
 
 /// How many rows may stand above the data.

@@ -14,10 +14,9 @@ use super::{
     header::{self, Record},
 };
 use crate::{
-    Event,
     abi::{Cell, Form, Type, WordType},
     error::{Error, Result, quoted},
-    event::Events,
+    event::{Event, Events},
     limits,
 };
 

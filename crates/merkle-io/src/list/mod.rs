@@ -14,7 +14,7 @@ mod dialect;
 mod document;
 mod header;
 mod json;
-mod pipeline;
+mod options;
 mod published;
 mod sample;
 mod text;
@@ -23,11 +23,10 @@ use alloy_primitives::B256;
 use merkle_core::{LeafEncoding, Scheme};
 
 use crate::{
-    Event, LeafFormat, ListOptions, ReadOptions,
     error::{Error, Result},
-    event::Events,
-    keys::Keys,
+    event::{Event, Events},
     limits,
+    row::{Keys, LeafFormat},
 };
 pub(crate) use batch::Batch;
 use batch::{BadRows, Doubts};
@@ -36,6 +35,7 @@ pub(crate) use columns::Columns;
 pub(crate) use document::Document;
 use json::{JsonRow, Syntax};
 pub(crate) use json::{cell as json_cell, json_cells};
+pub use options::{ListOptions, ReadOptions};
 pub(crate) use published::{Claims, Published};
 pub(crate) use sample::{Sampled, sample_columns};
 pub(crate) use text::Text;

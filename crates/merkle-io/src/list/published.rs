@@ -10,8 +10,9 @@ use super::{
     json::{JsonRow, Members},
 };
 use crate::{
-    ListOptions, Types,
+    abi::Types,
     error::{Error, Result},
+    list::ListOptions,
 };
 
 pub(crate) struct Published<'a> {

@@ -8,7 +8,7 @@ use super::{
     json::{self, JsonRow, Syntax},
     json_lines, no_rows,
 };
-use crate::{ListOptions, Types, error::Result};
+use crate::{abi::Types, error::Result, list::ListOptions};
 
 pub(crate) enum Sampled {
     /// A published file says what they are.

@@ -24,7 +24,7 @@ const NOT_TEXT: [(&[u8], &str); 6] = [
     (b"\x1f\x8b", "is compressed: unpack it, or pipe it in through `gunzip -c` and give - as the list"),
     (b"\xff\xfe\0\0", "is UTF-32: save it as UTF-8"),
     (b"\0\0\xfe\xff", "is UTF-32: save it as UTF-8"),
-    (crate::file::MAGIC, "is a tree file, where a list is needed: `merkle inspect` shows its root"),
+    (crate::store::MAGIC, "is a tree file, where a list is needed: `merkle inspect` shows its root"),
 ];
 const SPREADSHEET: &str = "is a spreadsheet (.xlsx, .xls or .ods) or an archive. A spreadsheet's numbers are floats, \
                            which round: format the amounts as text, and save as CSV";

@@ -76,7 +76,7 @@ impl<'a> BlockWriter<'a> {
 }
 
 #[derive(Debug)]
-pub(super) struct BlockReader {
+pub(crate) struct BlockReader {
     pub(super) path: PathBuf,
     pub(super) length: u64,
     state: Mutex<State>,

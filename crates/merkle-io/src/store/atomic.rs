@@ -10,9 +10,8 @@ use std::{
 use tempfile::{Builder, NamedTempFile};
 
 use crate::{
-    Event,
     error::{Error, OnFile, Result},
-    event::Events,
+    event::{Event, Events},
 };
 
 const DRAFT_SUFFIX: &str = ".partial";

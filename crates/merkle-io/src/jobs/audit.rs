@@ -11,13 +11,12 @@ use serde::Serialize;
 use serde_json::value::RawValue;
 
 use crate::{
-    Event, LeafFormat, ListOptions, Summary,
     error::{Error, Result},
-    leaf::Rows,
+    event::Event,
+    jobs::verify::number,
     limits::{self, REPORTED},
-    list::{Claims, Document, List, Published, Text},
-    summary::Totals,
-    verify::number,
+    list::{Claims, Document, List, ListOptions, Published, Text},
+    row::{LeafFormat, Rows, Summary, Totals},
 };
 
 /// What an audit found. As JSON, the summary's fields stand beside the others, all in camel case.

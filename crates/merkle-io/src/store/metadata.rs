@@ -7,35 +7,40 @@ use merkle_core::{Layout, Order};
 use serde::{Deserialize, Serialize};
 
 use super::HEADER_BYTES;
-use crate::{LeafFormat, ListOptions, Summary, Total, error::Result, limits, list::Columns};
+use crate::{
+    error::Result,
+    limits,
+    list::{Columns, ListOptions},
+    row::{LeafFormat, Summary, Total},
+};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) struct Metadata {
-    pub(super) root: B256,
-    pub(super) scheme: String,
-    pub(super) order: String,
-    pub(super) depth: Option<u32>,
-    pub(super) leaf: String,
+pub(crate) struct Metadata {
+    pub(crate) root: B256,
+    pub(crate) scheme: String,
+    pub(crate) order: String,
+    pub(crate) depth: Option<u32>,
+    pub(crate) leaf: String,
     /// With the names of fields. Empty for a list of hashes.
-    pub(super) types: String,
+    pub(crate) types: String,
     #[serde(flatten)]
-    pub(super) rules: Rules,
-    pub(super) leaf_count: u64,
+    pub(crate) rules: Rules,
+    pub(crate) leaf_count: u64,
     /// Above 0 only in a slice.
-    pub(super) first_row: u64,
-    pub(super) row_count: u64,
-    pub(super) row_bytes: u64,
-    pub(super) duplicate_keys: u64,
-    pub(super) totals: Vec<Total>,
+    pub(crate) first_row: u64,
+    pub(crate) row_count: u64,
+    pub(crate) row_bytes: u64,
+    pub(crate) duplicate_keys: u64,
+    pub(crate) totals: Vec<Total>,
 }
 
 /// How the list was read, for each field. Later edits are held to it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Rules {
-    pub(super) names: Vec<Option<String>>,
-    pub(super) decimals: Vec<Option<u8>>,
-    pub(super) unique: Option<usize>,
+pub(crate) struct Rules {
+    pub(crate) names: Vec<Option<String>>,
+    pub(crate) decimals: Vec<Option<u8>>,
+    pub(crate) unique: Option<usize>,
 }
 
 impl From<&Columns> for Rules {
@@ -46,20 +51,20 @@ impl From<&Columns> for Rules {
 
 /// The byte at which each section starts.
 #[derive(Debug)]
-pub(super) struct Sections {
-    pub(super) rows: u64,
-    pub(super) row_ends: u64,
-    pub(super) key_index: u64,
-    pub(super) leaf_index: u64,
+pub(crate) struct Sections {
+    pub(crate) rows: u64,
+    pub(crate) row_ends: u64,
+    pub(crate) key_index: u64,
+    pub(crate) leaf_index: u64,
     /// With the offsets of the nodes that each level holds.
-    pub(super) levels: Vec<(u64, Range<u64>)>,
-    pub(super) row_to_index: u64,
-    pub(super) index_to_row: u64,
-    pub(super) end: u64,
+    pub(crate) levels: Vec<(u64, Range<u64>)>,
+    pub(crate) row_to_index: u64,
+    pub(crate) index_to_row: u64,
+    pub(crate) end: u64,
 }
 
 impl Metadata {
-    pub(super) fn interpret(&self) -> Result<(Layout, LeafFormat)> {
+    pub(crate) fn interpret(&self) -> Result<(Layout, LeafFormat)> {
         let options = ListOptions {
             scheme: Some(self.scheme.parse()?),
             order: Some(self.order.parse()?),
@@ -72,13 +77,13 @@ impl Metadata {
         Ok((Layout::new(scheme, self.leaf_count)?, format))
     }
 
-    pub(super) fn summary(&self, layout: Layout, format: &LeafFormat) -> Summary {
+    pub(crate) fn summary(&self, layout: Layout, format: &LeafFormat) -> Summary {
         let summary = Summary::new(self.root, layout, format, self.row_count, self.totals.clone());
         Summary { duplicate_keys: Some(self.duplicate_keys), ..summary }
     }
 
     /// `None` if the numbers contradict each other.
-    pub(super) fn sections(&self, layout: Layout, format: &LeafFormat) -> Option<Sections> {
+    pub(crate) fn sections(&self, layout: Layout, format: &LeafFormat) -> Option<Sections> {
         let (fields, rules) = (format.fields.len(), &self.rules);
         let is_sound = [self.leaf_count, self.row_count].iter().all(|count| (1..=limits::ROWS).contains(count))
             && (rules.names.len(), rules.decimals.len()) == (fields, fields)

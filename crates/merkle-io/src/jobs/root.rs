@@ -3,12 +3,10 @@ use std::path::Path;
 use merkle_core::{Accumulator, Layout, Prover, Tree};
 
 use crate::{
-    Event, ListOptions, Summary,
     error::{Result, try_extend},
-    event::Events,
-    keys::Keys,
-    list::{self, List, Text},
-    summary::Totals,
+    event::{Event, Events},
+    list::{self, List, ListOptions, Text},
+    row::{Keys, Summary, Totals},
 };
 
 /// The root of a list, without writing anything. For `positional` and `padded`, memory stays the same

@@ -3,8 +3,8 @@
 use merkle_core::{LeafEncoding, Prover, Scheme};
 
 use crate::{
-    TreeFile,
     abi::{Field, Type},
+    store::TreeFile,
 };
 
 impl TreeFile {

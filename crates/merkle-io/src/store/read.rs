@@ -15,9 +15,9 @@ use super::{
     metadata::{Metadata, Sections},
 };
 use crate::{
-    LeafFormat, Summary, Values,
+    abi::Values,
     error::{Error, OnFile, Result},
-    leaf::Rows,
+    row::{LeafFormat, Rows, Summary},
 };
 
 /// Rows are read this many at a time when all are needed.
@@ -27,9 +27,9 @@ const ROWS_PER_READ: u64 = 1 << 13;
 /// It is a [`Prover`]; the crate's front page has an example.
 #[derive(Debug)]
 pub struct TreeFile {
-    pub(super) blocks: BlockReader,
-    pub(super) metadata: Metadata,
-    pub(super) sections: Sections,
+    pub(crate) blocks: BlockReader,
+    pub(crate) metadata: Metadata,
+    pub(crate) sections: Sections,
     layout: Layout,
     format: LeafFormat,
 }
@@ -47,7 +47,7 @@ impl TreeFile {
         Self::from_file(File::open(path).on_file("open", path)?, path)
     }
 
-    pub(super) fn from_file(mut file: File, path: &Path) -> Result<Self> {
+    pub(crate) fn from_file(mut file: File, path: &Path) -> Result<Self> {
         let mut header = Vec::new();
         file.rewind().and_then(|()| (&file).take(HEADER_BYTES).read_to_end(&mut header)).on_file("read", path)?;
         let refuse = |cause: String| Err(Error::Input(format!("{} {cause}", path.display())));
@@ -128,7 +128,7 @@ impl TreeFile {
     }
 
     /// Item `place` of a section of `width`-byte numbers.
-    pub(super) fn number(&self, section: u64, width: u64, place: u64) -> Result<u64> {
+    pub(crate) fn number(&self, section: u64, width: u64, place: u64) -> Result<u64> {
         Ok(little_endian(&self.blocks.read(section + width * place..section + width * (place + 1))?))
     }
 

@@ -6,10 +6,13 @@ use merkle_core::{keccak256, keccak256_batch};
 use serde_json::{Map, Value, json};
 
 use crate::{
-    Event, TreeFile,
     abi::Type,
-    atomic::{draft_prefix, folder_of},
     error::{Error, OnFile, Result},
+    event::Event,
+    store::{
+        TreeFile,
+        atomic::{draft_prefix, folder_of},
+    },
 };
 
 const FORMAT: &str = "evm-merkle-shards";

@@ -1,7 +1,5 @@
 //! Finds the options that give a list a known root.
 
-mod guess;
-
 use std::{collections::HashSet, path::Path};
 
 use alloy_primitives::{B256, FixedBytesSliceExt};
@@ -9,11 +7,11 @@ use merkle_core::{Layout, LeafEncoding, Order, Scheme};
 use serde::Serialize;
 
 use crate::{
-    Event, LeafFormat, ListOptions,
     error::Result,
-    event::Events,
-    leaf::Rows,
-    list::{self, Text},
+    event::{Event, Events},
+    list::{self, ListOptions, Text},
+    recipe::guess,
+    row::{LeafFormat, Rows},
 };
 
 const ENCODINGS: [LeafEncoding; 4] =

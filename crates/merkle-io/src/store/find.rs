@@ -7,8 +7,7 @@ use super::TreeFile;
 use crate::{
     abi::{Cell, MixedCase, WordType, parse_value},
     error::{Error, Result},
-    keys::fingerprint,
-    leaf::key_of,
+    row::{key_of, keys::fingerprint},
 };
 
 /// A way to name rows of a tree.

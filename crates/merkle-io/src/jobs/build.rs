@@ -2,13 +2,16 @@ use std::{fs::File, io::Read, path::Path};
 
 use merkle_core::{B256, Prover, Tree};
 
-use super::{MAGIC, TreeFile, write::RowWriter};
 use crate::{
-    Event, ListOptions, Summary,
-    atomic::{self, Draft},
     error::{Error, OnFile, Result, try_extend},
-    event::Events,
-    list::{self, Text},
+    event::{Event, Events},
+    list::{self, ListOptions, Text},
+    row::Summary,
+    store::{
+        MAGIC, TreeFile,
+        atomic::{self, Draft},
+        write::RowWriter,
+    },
 };
 
 /// Writes the tree file of a list. Until it succeeds, a file that is already at `tree` stays as it is.

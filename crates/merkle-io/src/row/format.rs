@@ -5,8 +5,7 @@ use alloy_primitives::B256;
 use merkle_core::{LeafEncoding, keccak256, keccak256_batch};
 
 use crate::{
-    Types, Values,
-    abi::{Cell, Fault, Field, MixedCase, Refusal, Type, WordType, parse_value},
+    abi::{Cell, Fault, Field, MixedCase, Refusal, Type, Types, Values, WordType, parse_value},
     error::{Error, Result},
     limits,
     list::json_cells,

@@ -1,9 +1,10 @@
 use merkle_core::{LeafEncoding, Order, Scheme};
 
 use crate::{
-    LeafFormat, Types,
+    abi::Types,
     error::{Error, Result},
     limits,
+    row::LeafFormat,
 };
 
 /// Which tree to make of a list. Start from `default()`; with the `clap` feature these are flags.

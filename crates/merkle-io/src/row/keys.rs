@@ -4,12 +4,11 @@ use alloy_primitives::B256;
 use rayon::prelude::*;
 
 use crate::{
-    BadRow, Event, LeafFormat,
     abi::{Type, describe_value},
-    error::{Error, Result, try_extend},
-    event::Events,
-    leaf::Rows,
+    error::{BadRow, Error, Result, try_extend},
+    event::{Event, Events},
     limits::REPORTED,
+    row::{LeafFormat, Rows},
 };
 
 pub(crate) struct Keys {

@@ -5,7 +5,7 @@ use merkle_core::{Order, Prover, keccak256_batch};
 use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::{TreeFile, Values, error::Result};
+use crate::{abi::Values, error::Result, store::TreeFile};
 
 /// How one tree's rows became another's. As JSON, its fields are in camel case.
 #[derive(Clone, Debug, PartialEq, Serialize)]

@@ -7,11 +7,12 @@ use merkle_core::{LeafEncoding, Scheme, SparseProof, SparseTree};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Event, LeafFormat, ListOptions, ReadOptions, Types, Verdict,
-    abi::{Cell, Type},
+    abi::{Cell, Type, Types},
     error::{Error, Result, try_extend},
-    keys::Keys,
-    list::{self, Document, Text},
+    event::Event,
+    jobs::verify::Verdict,
+    list::{self, Document, ListOptions, ReadOptions, Text},
+    row::{Keys, LeafFormat},
 };
 
 /// The sparse tree of a list with two columns. A key or a value is its type's 32-byte ABI word.
@@ -112,7 +113,7 @@ impl SparseClaim {
     /// The claims in a file of JSON objects: at least one.
     pub fn read(path: &Path) -> Result<Vec<Self>> {
         let claims = Document::read(&mut Text::open(path)?)?.objects()?;
-        if claims.is_empty() { Err(crate::verify::no_proof()) } else { Ok(claims) }
+        if claims.is_empty() { Err(super::verify::no_proof()) } else { Ok(claims) }
     }
 
     /// The proof, as the Solidity verifier takes it.

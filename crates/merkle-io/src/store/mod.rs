@@ -1,15 +1,12 @@
-//! The tree file. docs/formats.md gives its layout.
+//! Where a tree rests. docs/formats.md gives the file's layout.
 
+pub(crate) mod atomic;
 mod blocks;
-mod build;
-mod edit;
 mod find;
-mod metadata;
+pub(crate) mod metadata;
 mod read;
-mod write;
+pub(crate) mod write;
 
-pub use build::build;
-pub use edit::{append, update};
 pub use find::Selector;
 pub use read::TreeFile;
 

@@ -8,10 +8,11 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use crate::{
-    Event, LeafFormat, ListOptions,
     abi::{MixedCase, WordType},
     error::{Error, Result, quoted},
-    list::{Document, Text, json_cell},
+    event::Event,
+    list::{Document, ListOptions, Text, json_cell},
+    row::LeafFormat,
 };
 
 /// What the checker of a proof must know from a source of their own, besides the scheme and types.

@@ -6,7 +6,7 @@ use alloy_primitives::B256;
 use merkle_core::{Accumulator, Prover, Scheme};
 use serde::Serialize;
 
-use crate::{TreeFile, Values, error::Result};
+use crate::{abi::Values, error::Result, store::TreeFile};
 
 /// One row, and its proof.
 #[derive(Clone, Debug, PartialEq, Serialize)]

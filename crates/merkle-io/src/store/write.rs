@@ -11,16 +11,13 @@ use super::{
     metadata::{Metadata, Rules},
 };
 use crate::{
-    Error, Event, LeafFormat, Summary,
-    error::{OnFile, Result, try_extend},
-    event::Events,
-    keys::{self, Keys},
-    leaf::Rows,
-    summary::Totals,
+    error::{Error, OnFile, Result, try_extend},
+    event::{Event, Events},
+    row::{Keys, LeafFormat, Rows, Summary, Totals, keys},
 };
 
 /// The first half of the job: the rows, and the sections that depend on them alone.
-pub(super) struct RowWriter<'a> {
+pub(crate) struct RowWriter<'a> {
     out: Output<'a>,
     format: LeafFormat,
     rules: Rules,
@@ -31,7 +28,7 @@ pub(super) struct RowWriter<'a> {
 }
 
 /// The second half: the nodes and the metadata.
-pub(super) struct NodeWriter<'a> {
+pub(crate) struct NodeWriter<'a> {
     out: Output<'a>,
     format: LeafFormat,
     rules: Rules,
@@ -54,7 +51,7 @@ impl Output<'_> {
 
 impl<'a> RowWriter<'a> {
     /// `path` is for messages.
-    pub(super) fn new(file: &'a File, path: &'a Path, format: LeafFormat, rules: Rules) -> Result<Self> {
+    pub(crate) fn new(file: &'a File, path: &'a Path, format: LeafFormat, rules: Rules) -> Result<Self> {
         let mut out = Output { blocks: BlockWriter::new(file), path };
         out.write([MAGIC, &VERSION.to_le_bytes()])?;
         let (keys, unique, totals) = (Keys::new(format.key_field()), rules.unique.map(Keys::new), Totals::new(&format));
@@ -62,7 +59,7 @@ impl<'a> RowWriter<'a> {
     }
 
     /// `lines` is empty for rows that come from a tree file.
-    pub(super) fn push(&mut self, rows: &Rows, lines: &[u64]) -> Result<()> {
+    pub(crate) fn push(&mut self, rows: &Rows, lines: &[u64]) -> Result<()> {
         std::iter::once(&mut self.keys)
             .chain(&mut self.unique)
             .try_for_each(|keys| keys.extend(&self.format, rows, lines))?;
@@ -75,7 +72,7 @@ impl<'a> RowWriter<'a> {
         self.out.write([&rows.bytes])
     }
 
-    pub(super) fn finish(self, events: Events) -> Result<NodeWriter<'a>> {
+    pub(crate) fn finish(self, events: Events) -> Result<NodeWriter<'a>> {
         let Self { mut out, format, rules, keys, unique, totals, ends } = self;
         events(Event::stage("indexing"));
         if let Some(unique) = unique {
@@ -94,12 +91,12 @@ impl<'a> RowWriter<'a> {
 
 impl NodeWriter<'_> {
     /// `leaves` are those of the rows, in their order. Call this before [`finish`](Self::finish).
-    pub(super) fn index_leaves(&mut self, leaves: &[B256]) -> Result<()> {
+    pub(crate) fn index_leaves(&mut self, leaves: &[B256]) -> Result<()> {
         self.out.write(keys::index(leaves).into_iter().map(u64::to_le_bytes))
     }
 
     /// `indices` gives each row's index, and is needed only for sorted leaves.
-    pub(super) fn finish<P: Prover>(self, tree: &P, root: B256, first_row: u64, indices: &[u64]) -> Result<Summary>
+    pub(crate) fn finish<P: Prover>(self, tree: &P, root: B256, first_row: u64, indices: &[u64]) -> Result<Summary>
     where
         Error: From<P::Error>,
     {

@@ -3,10 +3,9 @@ use merkle_core::Layout;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Event, LeafFormat,
     abi::{Type, WordType},
-    event::Events,
-    leaf::Rows,
+    event::{Event, Events},
+    row::{LeafFormat, Rows},
 };
 
 /// What a tree is. As JSON, its fields are in camel case.

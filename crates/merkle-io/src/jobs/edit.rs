@@ -4,16 +4,20 @@ use std::{ops::Range, path::Path};
 
 use merkle_core::{Prover, Slice, Tree};
 
-use super::{Selector, TreeFile, build::commit_in_turn, metadata::Rules, write::RowWriter};
+use super::build::commit_in_turn;
 use crate::{
-    Event, ListOptions, ReadOptions, Summary,
     abi::Cell,
-    atomic::{self, Draft},
     error::{Error, Result},
-    event::Events,
-    leaf::Rows,
+    event::{Event, Events},
     limits,
-    list::{self, Columns, Request, Text},
+    list::{self, Columns, ListOptions, ReadOptions, Request, Text},
+    row::{Rows, Summary},
+    store::{
+        Selector, TreeFile,
+        atomic::{self, Draft},
+        metadata::Rules,
+        write::RowWriter,
+    },
 };
 
 /// Adds a list's rows to the end of a `positional` or `padded` tree file, and replaces the file

@@ -12,10 +12,12 @@ use merkle_core::{LeafEncoding, Prover, Scheme};
 use serde::Serialize;
 
 use crate::{
-    Event, TreeFile,
-    atomic::{self, Draft},
     error::{Error, OnFile, Result},
-    event::Events,
+    event::{Event, Events},
+    store::{
+        TreeFile,
+        atomic::{self, Draft},
+    },
 };
 
 const ROWS_PER_PROGRESS: u64 = 1 << 12;

@@ -6,7 +6,7 @@ use crate::error::Result;
 const MOST_IN_FLIGHT: usize = 32;
 
 /// Runs `work` on every core, while this thread produces the jobs and consumes their results in order.
-pub(super) fn run<J: Send, R: Send>(
+pub(crate) fn run<J: Send, R: Send>(
     mut produce: impl FnMut() -> Result<Option<J>>,
     work: impl Fn(J) -> R + Sync,
     mut consume: impl FnMut(R) -> Result<()>,

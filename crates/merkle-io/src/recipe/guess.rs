@@ -1,6 +1,10 @@
 //! Likely types for a list that comes without them.
 
-use crate::{ListOptions, Types, abi::Cell, error::Result, list::Sampled};
+use crate::{
+    abi::{Cell, Types},
+    error::Result,
+    list::{ListOptions, Sampled},
+};
 
 /// Each reading goes through the whole list under every scheme, so a long list gets fewer of them.
 const BYTES_TO_READ: usize = 256 << 20;
@@ -11,7 +15,7 @@ const MOST_READINGS: usize = 1000;
 type Guess = (String, Option<u8>);
 
 /// Ways to read the list, likeliest first: each column's first guess, then one or two columns otherwise.
-pub(super) fn readings(sampled: Sampled, list_bytes: usize, options: &ListOptions) -> Result<Vec<ListOptions>> {
+pub(crate) fn readings(sampled: Sampled, list_bytes: usize, options: &ListOptions) -> Result<Vec<ListOptions>> {
     let columns = match sampled {
         Sampled::Types(types) => return Ok(vec![ListOptions { types: Some(types), ..options.clone() }]),
         Sampled::Columns(columns) => columns,

@@ -1,0 +1,13 @@
+//! One module for each thing that a user asks.
+
+pub(crate) mod audit;
+pub(crate) mod build;
+pub(crate) mod diff;
+pub(crate) mod edit;
+pub(crate) mod export;
+pub(crate) mod identify;
+pub(crate) mod prove;
+pub(crate) mod root;
+pub(crate) mod solidity;
+pub(crate) mod sparse;
+pub(crate) mod verify;

@@ -1,0 +1,3 @@
+//! The search for how a file's rows became its root.
+
+pub(crate) mod guess;
