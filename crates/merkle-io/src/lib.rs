@@ -32,6 +32,7 @@ mod pipeline;
 mod recipe;
 mod row;
 mod store;
+mod tree_file;
 
 pub use abi::{Types, Values};
 pub use error::{BadRow, Error};
@@ -39,7 +40,7 @@ pub use event::Event;
 pub use jobs::{
     audit::{Audit, audit},
     build::build,
-    diff::{Change, Diff, Row, diff},
+    diff::{Change, Diff, Row},
     edit::{append, update},
     identify::{Identification, Match, identify},
     prove::{Claim, ConsistencyClaim, MultiClaim},
@@ -49,4 +50,5 @@ pub use jobs::{
 };
 pub use list::{ListOptions, ReadOptions};
 pub use row::{LeafFormat, Summary, Total};
-pub use store::{Selector, TreeFile};
+pub use store::Selector;
+pub use tree_file::{TreeFile, diff};

@@ -3,6 +3,7 @@
 
 mod checksum;
 mod fault;
+mod json;
 mod nested;
 mod number;
 mod types;
@@ -13,6 +14,7 @@ use std::borrow::Cow;
 
 pub(crate) use checksum::MixedCase;
 pub(crate) use fault::{Fault, Refusal};
+pub(crate) use json::{json_cell, json_cells, parse_json};
 pub(crate) use nested::parse_value;
 pub use types::Types;
 pub(crate) use types::{Field, Type};

@@ -8,7 +8,7 @@ use crate::{
     list::{self, ListOptions, Text},
     row::Summary,
     store::{
-        MAGIC, TreeFile,
+        MAGIC, StoredTree,
         atomic::{self, Draft},
         write::RowWriter,
     },
@@ -58,24 +58,19 @@ fn write(
     })
 }
 
-impl TreeFile {
-    /// Opens a tree file, or builds a temporary one if `path` is a list. Options that are given with a
-    /// tree file must agree with it, and the rows of a published file must give the root that it states.
-    pub fn open_or_build(path: &Path, options: &ListOptions, events: &mut dyn FnMut(Event)) -> Result<Self> {
-        let mut start = [0; MAGIC.len()];
-        // Only a regular file can be looked at twice.
-        if path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == MAGIC
-        {
-            let tree = Self::open(path)?;
-            options.for_tree(tree.layout().scheme(), tree.leaf_format())?;
-            return Ok(tree);
-        }
-        let folder = std::env::temp_dir();
-        let file = tempfile::tempfile_in(&folder).on_file("write to", &folder)?;
-        let (summary, stated_root) = write(Text::open(path)?, options, &file, &folder, events)?;
-        if stated_root.is_some_and(|stated| stated != summary.root) {
-            return Err(Error::Input(format!("the rows of {} are not the tree that it states", path.display())));
-        }
-        Self::from_file(file, path)
+pub(crate) fn open_or_build(path: &Path, options: &ListOptions, events: &mut dyn FnMut(Event)) -> Result<StoredTree> {
+    let mut start = [0; MAGIC.len()];
+    // Only a regular file can be looked at twice.
+    if path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == MAGIC {
+        let tree = StoredTree::open(path)?;
+        options.for_tree(tree.layout().scheme(), tree.leaf_format())?;
+        return Ok(tree);
     }
+    let folder = std::env::temp_dir();
+    let file = tempfile::tempfile_in(&folder).on_file("write to", &folder)?;
+    let (summary, stated_root) = write(Text::open(path)?, options, &file, &folder, events)?;
+    if stated_root.is_some_and(|stated| stated != summary.root) {
+        return Err(Error::Input(format!("the rows of {} are not the tree that it states", path.display())));
+    }
+    StoredTree::from_file(file, path)
 }

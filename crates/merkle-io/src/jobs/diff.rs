@@ -5,7 +5,7 @@ use merkle_core::{Order, Prover, keccak256_batch};
 use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::{abi::Values, error::Result, store::TreeFile};
+use crate::{abi::Values, error::Result, store::StoredTree};
 
 /// How one tree's rows became another's. As JSON, its fields are in camel case.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -51,25 +51,8 @@ pub struct Change {
     pub new: Row,
 }
 
-/// Lists added, removed and changed rows.
-///
-/// ```
-/// # use merkle_io::{ListOptions, TreeFile};
-/// # let folder = tempfile::tempdir()?;
-/// # let list = folder.path().join("list.csv");
-/// # let mut options = ListOptions::default();
-/// # (options.scheme, options.types) = (Some("flare".parse()?), Some("uint8,uint256".parse()?));
-/// std::fs::write(&list, "1,100\n2,200\n")?;
-/// let old = TreeFile::open_or_build(&list, &options, &mut |_| {})?;
-/// std::fs::write(&list, "2,250\n")?;
-/// let new = TreeFile::open_or_build(&list, &options, &mut |_| {})?;
-///
-/// let diff = merkle_io::diff(&old, &new)?;
-/// assert_eq!((diff.added.len(), diff.removed.len(), diff.changed.len()), (0, 1, 1));
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-pub fn diff(old: &TreeFile, new: &TreeFile) -> Result<Diff> {
-    [old, new].into_iter().try_for_each(TreeFile::check)?;
+pub(crate) fn diff(old: &StoredTree, new: &StoredTree) -> Result<Diff> {
+    [old, new].into_iter().try_for_each(StoredTree::check)?;
     let mut rows = [digests(old)?, digests(new)?];
     pair_off(&mut rows, |row| (row.digest, row.row));
     let moved = pair_off(&mut rows, |row| row.digest).len() as u64;
@@ -84,7 +67,7 @@ pub fn diff(old: &TreeFile, new: &TreeFile) -> Result<Diff> {
     changed.sort_unstable_by_key(|&(_, new_row)| new_row);
     rows.iter_mut().for_each(|rows| rows.sort_unstable_by_key(|row| row.row));
 
-    let row = |tree: &TreeFile, row: u64| {
+    let row = |tree: &StoredTree, row: u64| {
         Ok(Row { row, leaf: tree.leaf(tree.index_of_row(row)?)?, values: tree.values(row)? })
     };
     let change = |&(before, after): &(u64, u64)| Ok(Change { old: row(old, before)?, new: row(new, after)? });
@@ -106,7 +89,7 @@ struct Digest {
     row: u64,
 }
 
-fn digests(tree: &TreeFile) -> Result<Vec<Digest>> {
+fn digests(tree: &StoredTree) -> Result<Vec<Digest>> {
     let (format, mut digests) = (tree.leaf_format(), Vec::new());
     for batch in tree.batches(tree.rows()) {
         let batch = batch?;

@@ -2,9 +2,8 @@
 
 use std::{ops::Range, path::Path};
 
-use merkle_core::{Prover, Slice, Tree};
+use merkle_core::{Prover, Tree};
 
-use super::build::commit_in_turn;
 use crate::{
     abi::Cell,
     error::{Error, Result},
@@ -13,7 +12,7 @@ use crate::{
     list::{self, Columns, ListOptions, ReadOptions, Request, Text},
     row::{Rows, Summary},
     store::{
-        Selector, TreeFile,
+        Selector, StoredTree,
         atomic::{self, Draft},
         metadata::Rules,
         write::RowWriter,
@@ -53,7 +52,7 @@ pub fn append(tree: &Path, list: &Path, options: &ListOptions, events: &mut dyn 
             if list.columns.header.is_none() && names.len() > 1 {
                 events(Event::Note(format!("the list has no header, so its values are read as {names:?}")));
             }
-            let mut rows = old.rewrite(draft, old.rules_after(&list.columns)?, old.rows())?;
+            let mut rows = rewrite(old, draft, rules_after(old, &list.columns)?, old.rows())?;
             let row_limit = options.read.row_limit().min(limits::ROWS - tree.leaf_count());
             list.read(row_limit, events, |batch| {
                 rows.push(&batch.rows, &batch.lines)?;
@@ -83,13 +82,13 @@ pub fn update(
             ReadOptions { decimals: read.decimals.clone(), unique: read.unique.clone(), ..ReadOptions::default() };
         let names = old.names().iter().map(|name| name.clone().unwrap_or_default()).collect();
         let columns = Columns::new(&Request { format: format.clone(), read }, Some(names), &[])?;
-        let rules = old.rules_after(&columns)?;
+        let rules = rules_after(old, &columns)?;
 
         let cells: Vec<Cell> = values.iter().map(|value| Cell::plain(value.as_ref().as_bytes())).collect();
         let bytes = format.encode_alone(&cells, &columns.decimals)?;
         tree.update(row, format.leaves(&[&bytes])[0])?;
 
-        let mut rows = old.rewrite(draft, rules, 0..row)?;
+        let mut rows = rewrite(old, draft, rules, 0..row)?;
         rows.push(&Rows { ends: vec![bytes.len()], bytes }, &[])?;
         old.batches(row + 1..old.rows().end).try_for_each(|batch| rows.push(&batch?, &[]))?;
         Ok(rows)
@@ -101,10 +100,10 @@ fn edit(
     path: &Path,
     action: &str,
     events: Events,
-    change: impl for<'a> FnOnce(&TreeFile, &'a Draft, &mut Tree, Events) -> Result<RowWriter<'a>>,
+    change: impl for<'a> FnOnce(&StoredTree, &'a Draft, &mut Tree, Events) -> Result<RowWriter<'a>>,
 ) -> Result<Summary> {
     // `old` holds the lock until the new file is in place.
-    let old = TreeFile::from_file(atomic::lock(path, events)?, path)?;
+    let old = StoredTree::from_file(atomic::lock(path, events)?, path)?;
     let scheme = old.layout().scheme();
     if !scheme.binds_index() {
         return Err(Error::Options(format!(
@@ -123,55 +122,37 @@ fn edit(
     Ok(summary)
 }
 
-impl TreeFile {
-    /// Writes the leaves in `indices` of a `positional` or `padded` tree to a file of their own, with
-    /// their rows and their range proof. That slice proves each of them exactly as this file does.
-    pub fn extract(&self, indices: Range<u64>, slice: &Path, events: &mut dyn FnMut(Event)) -> Result<Summary> {
-        atomic::refuse_to_overwrite(self.path(), slice)?;
-        let (layout, proof) = (self.layout(), self.range_proof(indices.clone())?);
-        [indices.start, indices.end - 1].into_iter().try_for_each(|index| self.row_of_index(index).map(drop))?;
-        let leaves = self.nodes(0, indices.clone())?;
-        let part = Slice::new(layout.scheme(), indices.start, &leaves, layout.leaf_count(), &proof)?;
-        if part.root() != self.root() {
-            return Err(self.damaged("its nodes do not lead to its root"));
-        }
-        let draft = Draft::new(slice)?;
-        let mut nodes = self.rewrite(&draft, self.metadata.rules.clone(), indices.clone())?.finish(&mut |_| {})?;
-        nodes.index_leaves(&leaves)?;
-        let summary = nodes.finish(&part, part.root(), indices.start, &[])?;
-        commit_in_turn(draft, slice, events)?;
-        Ok(summary)
-    }
+/// Starts a new file with some of this one's rows.
+pub(super) fn rewrite<'a>(
+    tree: &StoredTree,
+    draft: &'a Draft,
+    rules: Rules,
+    rows: Range<u64>,
+) -> Result<RowWriter<'a>> {
+    let mut writer = RowWriter::new(draft.file(), draft.destination(), tree.leaf_format().clone(), rules)?;
+    tree.batches(rows).try_for_each(|batch| writer.push(&batch?, &[]))?;
+    Ok(writer)
+}
 
-    /// Starts a new file with some of this one's rows.
-    fn rewrite<'a>(&self, draft: &'a Draft, rules: Rules, rows: Range<u64>) -> Result<RowWriter<'a>> {
-        let mut writer = RowWriter::new(draft.file(), draft.destination(), self.leaf_format().clone(), rules)?;
-        self.batches(rows).try_for_each(|batch| writer.push(&batch?, &[]))?;
-        Ok(writer)
-    }
-
-    /// The rules once rows that were read as `columns` say are added.
-    fn rules_after(&self, columns: &Columns) -> Result<Rules> {
-        let rules = &self.metadata.rules;
-        // An amount of 2 could be 2 tokens or 2 base units, and guessing would be silent.
-        let mut decimals = rules.decimals.clone();
-        for (field, (kept, &given)) in decimals.iter_mut().zip(&columns.decimals).enumerate() {
-            match *kept {
-                Some(own @ 1..) if given != Some(own) && given != Some(0) => {
-                    return Err(Error::Options(format!(
-                        "column {} has {own} decimals in this tree: \
-                         pass --decimals COLUMN={own} again, or COLUMN=0 for base units",
-                        columns.describe(field)
-                    )));
-                }
-                _ => *kept = given.max(*kept),
+/// The rules once rows that were read as `columns` say are added.
+fn rules_after(tree: &StoredTree, columns: &Columns) -> Result<Rules> {
+    let rules = &tree.metadata.rules;
+    // An amount of 2 could be 2 tokens or 2 base units, and guessing would be silent.
+    let mut decimals = rules.decimals.clone();
+    for (field, (kept, &given)) in decimals.iter_mut().zip(&columns.decimals).enumerate() {
+        match *kept {
+            Some(own @ 1..) if given != Some(own) && given != Some(0) => {
+                return Err(Error::Options(format!(
+                    "column {} has {own} decimals in this tree: \
+                     pass --decimals COLUMN={own} again, or COLUMN=0 for base units",
+                    columns.describe(field)
+                )));
             }
+            _ => *kept = given.max(*kept),
         }
-        if rules.unique.zip(columns.unique).is_some_and(|(built, given)| built != given) {
-            return Err(Error::Options(
-                "the tree was built with --unique on another column, which still applies".into(),
-            ));
-        }
-        Ok(Rules { names: rules.names.clone(), decimals, unique: rules.unique.or(columns.unique) })
     }
+    if rules.unique.zip(columns.unique).is_some_and(|(built, given)| built != given) {
+        return Err(Error::Options("the tree was built with --unique on another column, which still applies".into()));
+    }
+    Ok(Rules { names: rules.names.clone(), decimals, unique: rules.unique.or(columns.unique) })
 }

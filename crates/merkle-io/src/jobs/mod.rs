@@ -5,6 +5,7 @@ pub(crate) mod build;
 pub(crate) mod diff;
 pub(crate) mod edit;
 pub(crate) mod export;
+pub(crate) mod extract;
 pub(crate) mod identify;
 pub(crate) mod prove;
 pub(crate) mod root;

@@ -6,7 +6,7 @@ use alloy_primitives::B256;
 use merkle_core::{Accumulator, Prover, Scheme};
 use serde::Serialize;
 
-use crate::{abi::Values, error::Result, store::TreeFile};
+use crate::{abi::Values, error::Result, store::StoredTree};
 
 /// One row, and its proof.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -76,74 +76,65 @@ pub struct ConsistencyClaim {
     pub proof: Vec<B256>,
 }
 
-impl TreeFile {
-    /// The claim of the leaf at `index`, with the first row that has it.
-    pub fn claim(&self, index: u64) -> Result<Claim> {
-        self.claim_of_row(self.row_of_index(index)?)
-    }
+pub(crate) fn claim(tree: &StoredTree, index: u64) -> Result<Claim> {
+    claim_of_row(tree, tree.row_of_index(index)?)
+}
 
-    /// The claim of a row. It has been verified against the file's root.
-    pub fn claim_of_row(&self, row: u64) -> Result<Claim> {
-        let claim = self.read_claim(row)?;
-        self.check_values(claim.values.as_ref(), claim.leaf)?;
-        self.vouch(self.layout().scheme().verify(claim.root, claim.leaf, claim.index, claim.leaf_count, &claim.proof))?;
-        Ok(claim)
-    }
+pub(crate) fn claim_of_row(tree: &StoredTree, row: u64) -> Result<Claim> {
+    let claim = read_claim(tree, row)?;
+    check_values(tree, claim.values.as_ref(), claim.leaf)?;
+    vouch(tree, tree.layout().scheme().verify(claim.root, claim.leaf, claim.index, claim.leaf_count, &claim.proof))?;
+    Ok(claim)
+}
 
-    /// On the word of the checksums alone, which is several times faster.
-    pub(crate) fn read_claim(&self, row: u64) -> Result<Claim> {
-        let (index, leaf_count) = (self.index_of_row(row)?, self.layout().leaf_count());
-        let (leaf, proof, values) = (self.leaf(index)?, self.proof(index)?, self.values(row)?);
-        Ok(Claim { root: self.root(), leaf, index, row, leaf_count, proof, values })
-    }
+/// On the word of the checksums alone, which is several times faster.
+pub(crate) fn read_claim(tree: &StoredTree, row: u64) -> Result<Claim> {
+    let (index, leaf_count) = (tree.index_of_row(row)?, tree.layout().leaf_count());
+    let (leaf, proof, values) = (tree.leaf(index)?, tree.proof(index)?, tree.values(row)?);
+    Ok(Claim { root: tree.root(), leaf, index, row, leaf_count, proof, values })
+}
 
-    /// One proof for these rows, given in any order: by index for `positional` and `padded`, and with
-    /// flags for `flare` and `openzeppelin`.
-    pub fn multi_claim(&self, rows: &[u64]) -> Result<MultiClaim> {
-        let indices = rows.iter().map(|&row| self.index_of_row(row)).collect::<Result<Vec<_>>>()?;
-        let (root, scheme, leaf_count) = (self.root(), self.layout().scheme(), self.layout().leaf_count());
-        let (indices, leaves, proof, proof_flags, packed_flags) = if scheme.binds_index() {
-            let multiproof = self.multiproof(&indices)?;
-            self.vouch(scheme.verify_multiproof(root, leaf_count, &multiproof))?;
-            (multiproof.indices, multiproof.leaves, multiproof.proof, None, None)
-        } else {
-            let multiproof = self.sorted_multiproof(&indices)?;
-            self.vouch(multiproof.verify(root))?;
-            let packed = multiproof.packed_flags().into_iter().map(B256::from).collect();
-            (multiproof.indices, multiproof.leaves, multiproof.proof, Some(multiproof.flags), Some(packed))
-        };
-        let values = |(&index, &leaf): (&u64, &B256)| {
-            let values = self.values(self.row_of_index(index)?)?;
-            self.check_values(values.as_ref(), leaf).map(|()| values)
-        };
-        let values = indices.iter().zip(&leaves).map(values).collect::<Result<_>>()?;
-        Ok(MultiClaim { root, leaf_count, start: None, indices, leaves, proof, proof_flags, packed_flags, values })
-    }
+pub(crate) fn multi_claim(tree: &StoredTree, rows: &[u64]) -> Result<MultiClaim> {
+    let indices = rows.iter().map(|&row| tree.index_of_row(row)).collect::<Result<Vec<_>>>()?;
+    let (root, scheme, leaf_count) = (tree.root(), tree.layout().scheme(), tree.layout().leaf_count());
+    let (indices, leaves, proof, proof_flags, packed_flags) = if scheme.binds_index() {
+        let multiproof = tree.multiproof(&indices)?;
+        vouch(tree, scheme.verify_multiproof(root, leaf_count, &multiproof))?;
+        (multiproof.indices, multiproof.leaves, multiproof.proof, None, None)
+    } else {
+        let multiproof = tree.sorted_multiproof(&indices)?;
+        vouch(tree, multiproof.verify(root))?;
+        let packed = multiproof.packed_flags().into_iter().map(B256::from).collect();
+        (multiproof.indices, multiproof.leaves, multiproof.proof, Some(multiproof.flags), Some(packed))
+    };
+    let values = |(&index, &leaf): (&u64, &B256)| {
+        let values = tree.values(tree.row_of_index(index)?)?;
+        check_values(tree, values.as_ref(), leaf).map(|()| values)
+    };
+    let values = indices.iter().zip(&leaves).map(values).collect::<Result<_>>()?;
+    Ok(MultiClaim { root, leaf_count, start: None, indices, leaves, proof, proof_flags, packed_flags, values })
+}
 
-    /// One proof for a run of leaves in a `positional` or `padded` tree.
-    pub fn range_claim(&self, indices: Range<u64>) -> Result<MultiClaim> {
-        // Refuses a scheme without ranges, and a range that is too long, before its rows are listed.
-        self.range_proof(indices.clone())?;
-        Ok(MultiClaim { start: Some(indices.start), ..self.multi_claim(&Vec::from_iter(indices))? })
-    }
+pub(crate) fn range_claim(tree: &StoredTree, indices: Range<u64>) -> Result<MultiClaim> {
+    // Refuses a scheme without ranges, and a range that is too long, before its rows are listed.
+    tree.range_proof(indices.clone())?;
+    Ok(MultiClaim { start: Some(indices.start), ..multi_claim(tree, &Vec::from_iter(indices))? })
+}
 
-    /// The proof that a `positional` tree extends its own first `old_leaf_count` leaves.
-    pub fn consistency_claim(&self, old_leaf_count: u64) -> Result<ConsistencyClaim> {
-        let (proof, root, leaf_count) =
-            (self.consistency_proof(old_leaf_count)?, self.root(), self.layout().leaf_count());
-        let levels = (0..u64::BITS).rev().filter(|level| old_leaf_count >> level & 1 == 1);
-        let peak = |level| Ok(self.nodes(level, (old_leaf_count >> level) - 1..old_leaf_count >> level)?[0]);
-        let peaks = levels.map(peak).collect::<Result<Vec<_>>>()?;
-        let old_root = Accumulator::resume(Scheme::POSITIONAL, old_leaf_count, &peaks)?.root();
-        self.vouch(Scheme::POSITIONAL.verify_consistency(old_root, old_leaf_count, root, leaf_count, &proof))?;
-        Ok(ConsistencyClaim { old_root, old_leaf_count, root, leaf_count, proof })
-    }
+pub(crate) fn consistency_claim(tree: &StoredTree, old_leaf_count: u64) -> Result<ConsistencyClaim> {
+    let (proof, root, leaf_count) = (tree.consistency_proof(old_leaf_count)?, tree.root(), tree.layout().leaf_count());
+    let levels = (0..u64::BITS).rev().filter(|level| old_leaf_count >> level & 1 == 1);
+    let peak = |level| Ok(tree.nodes(level, (old_leaf_count >> level) - 1..old_leaf_count >> level)?[0]);
+    let peaks = levels.map(peak).collect::<Result<Vec<_>>>()?;
+    let old_root = Accumulator::resume(Scheme::POSITIONAL, old_leaf_count, &peaks)?.root();
+    vouch(tree, Scheme::POSITIONAL.verify_consistency(old_root, old_leaf_count, root, leaf_count, &proof))?;
+    Ok(ConsistencyClaim { old_root, old_leaf_count, root, leaf_count, proof })
+}
 
-    fn check_values(&self, values: Option<&Values>, leaf: B256) -> Result<()> {
-        self.vouch(values.is_none_or(|values| self.leaf_format().leaf(values).is_ok_and(|own| own == leaf)))
-    }
+fn check_values(tree: &StoredTree, values: Option<&Values>, leaf: B256) -> Result<()> {
+    vouch(tree, values.is_none_or(|values| tree.leaf_format().leaf(values).is_ok_and(|own| own == leaf)))
+}
 
-    fn vouch(&self, holds: bool) -> Result<()> {
-        holds.then_some(()).ok_or_else(|| self.damaged("its rows and nodes do not lead to its root"))
-    }
+fn vouch(tree: &StoredTree, holds: bool) -> Result<()> {
+    holds.then_some(()).ok_or_else(|| tree.damaged("its rows and nodes do not lead to its root"))
 }

@@ -4,45 +4,42 @@ use merkle_core::{LeafEncoding, Prover, Scheme};
 
 use crate::{
     abi::{Field, Type},
-    store::TreeFile,
+    store::StoredTree,
 };
 
-impl TreeFile {
-    /// A whole source file, with a contract `Verifier` that computes this tree's leaf and verifies it.
-    pub fn solidity(&self) -> String {
-        let (layout, format) = (self.layout(), self.leaf_format());
-        let mut constants = format!("    bytes32 public constant ROOT = {};\n", self.root());
-        let (library, index, check) = if layout.scheme().binds_index() {
-            constants += &format!("    uint256 public constant LEAF_COUNT = {};\n", layout.leaf_count());
-            let check = if layout.scheme() == Scheme::POSITIONAL {
-                "PositionalMerkleProof.verify(ROOT, leaf, index, LEAF_COUNT, proof)"
-            } else {
-                constants += &format!("    uint256 public constant DEPTH = {};\n", layout.depth());
-                "index < LEAF_COUNT && proof.length == DEPTH && PositionalMerkleProof.verify(ROOT, leaf, index, proof)"
-            };
-            ("PositionalMerkleProof", "uint256 index, ", check)
+pub(crate) fn solidity(tree: &StoredTree) -> String {
+    let (layout, format) = (tree.layout(), tree.leaf_format());
+    let mut constants = format!("    bytes32 public constant ROOT = {};\n", tree.root());
+    let (library, index, check) = if layout.scheme().binds_index() {
+        constants += &format!("    uint256 public constant LEAF_COUNT = {};\n", layout.leaf_count());
+        let check = if layout.scheme() == Scheme::POSITIONAL {
+            "PositionalMerkleProof.verify(ROOT, leaf, index, LEAF_COUNT, proof)"
         } else {
-            ("SortedMerkleProof", "", "SortedMerkleProof.verify(proof, ROOT, leaf)")
+            constants += &format!("    uint256 public constant DEPTH = {};\n", layout.depth());
+            "index < LEAF_COUNT && proof.length == DEPTH && PositionalMerkleProof.verify(ROOT, leaf, index, proof)"
         };
+        ("PositionalMerkleProof", "uint256 index, ", check)
+    } else {
+        ("SortedMerkleProof", "", "SortedMerkleProof.verify(proof, ROOT, leaf)")
+    };
 
-        let mut structs = Vec::new();
-        let (subject, leaf) = if format.has_values() {
-            let named = |(field, name): (&Field, &Option<String>)| Field { name: name.clone(), ty: field.ty.clone() };
-            let fields: Vec<Field> = format.fields.iter().zip(self.names()).map(named).collect();
-            declare("Row", &fields, &mut structs);
-            ("Row memory row", format!("        bytes32 leaf = {};\n", leaf(&fields, format.encoding())))
-        } else {
-            ("bytes32 leaf", String::new())
-        };
-        format!(
-            "// SPDX-License-Identifier: MIT\npragma solidity ^0.8.20;\n\n\
-             import {{{library}}} from \"evm-merkle/libraries/{library}.sol\";\n\n\
-             contract Verifier {{\n{structs}{constants}\n    \
-             function verify({subject}, {index}bytes32[] calldata proof) public pure returns (bool) {{\n\
-             {leaf}        return {check};\n    }}\n}}\n",
-            structs = structs.concat(),
-        )
-    }
+    let mut structs = Vec::new();
+    let (subject, leaf) = if format.has_values() {
+        let named = |(field, name): (&Field, &Option<String>)| Field { name: name.clone(), ty: field.ty.clone() };
+        let fields: Vec<Field> = format.fields.iter().zip(tree.names()).map(named).collect();
+        declare("Row", &fields, &mut structs);
+        ("Row memory row", format!("        bytes32 leaf = {};\n", leaf(&fields, format.encoding())))
+    } else {
+        ("bytes32 leaf", String::new())
+    };
+    format!(
+        "// SPDX-License-Identifier: MIT\npragma solidity ^0.8.20;\n\n\
+         import {{{library}}} from \"evm-merkle/libraries/{library}.sol\";\n\n\
+         contract Verifier {{\n{structs}{constants}\n    \
+         function verify({subject}, {index}bytes32[] calldata proof) public pure returns (bool) {{\n\
+         {leaf}        return {check};\n    }}\n}}\n",
+        structs = structs.concat(),
+    )
 }
 
 fn leaf(fields: &[Field], encoding: LeafEncoding) -> String {

@@ -8,10 +8,10 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use crate::{
-    abi::{MixedCase, WordType},
+    abi::{MixedCase, WordType, json_cell},
     error::{Error, Result, quoted},
     event::Event,
-    list::{Document, ListOptions, Text, json_cell},
+    list::{Document, ListOptions, Text},
     row::LeafFormat,
 };
 

@@ -7,11 +7,11 @@ use serde_json::value::RawValue;
 
 use super::{
     header::is_name,
-    json::{JsonRow, Members, cell},
+    json::{JsonRow, Members},
     text::{Text, count_lines},
 };
 use crate::{
-    abi::Type,
+    abi::{Type, json_cell},
     error::{Error, Result},
     list::ListOptions,
 };
@@ -80,7 +80,7 @@ impl Document {
                 let Members(members) = self.parse()?;
                 let keys_are_strings =
                     fields.first().is_some_and(|key| key.ty == Type::String) && options.read.columns.is_empty();
-                let is_member_name = |key: &RawValue| cell(key.get()).is_ok_and(|key| is_name(key.trimmed()));
+                let is_member_name = |key: &RawValue| json_cell(key.get()).is_ok_and(|key| is_name(key.trimmed()));
                 if keys_are_strings || members.is_empty() || !members.iter().all(|(key, _)| is_member_name(key)) {
                     return Ok(self.locate(members.into_iter().map(|(key, value)| (Some(key), value))));
                 }

@@ -1,6 +1,6 @@
 //! JSON rows as cells. Values stay raw text until their type reads them, so no number passes through a float.
 
-use std::{borrow::Cow, fmt};
+use std::fmt;
 
 use serde::{
     Deserialize, Deserializer,
@@ -13,9 +13,10 @@ use super::{
     columns::{Columns, same_name},
     header::{self, Record},
 };
+use crate::abi::{json_cell as cell, parse_json as parse};
 use crate::{
-    abi::{Cell, Form, Type, WordType},
-    error::{Error, Result, quoted},
+    abi::{Cell, Type, WordType, json_cells},
+    error::{Error, Result},
     event::{Event, Events},
     limits,
 };
@@ -68,29 +69,6 @@ impl<'de: 'a, 'a> Deserialize<'de> for Members<'a> {
 
         deserializer.deserialize_map(Collect)
     }
-}
-
-fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, String> {
-    serde_json::from_str(text).map_err(|error| {
-        let error = error.to_string();
-        let cause = error.rsplit_once(" at line ").map_or(error.as_str(), |(cause, _)| cause);
-        format!("{} is not valid JSON here ({cause})", quoted(text.as_bytes()))
-    })
-}
-
-/// `value` is one well-formed JSON value.
-pub(crate) fn cell(value: &str) -> Result<Cell<'_>, String> {
-    let text = match value.strip_prefix('"').and_then(|value| value.strip_suffix('"')) {
-        None => return Ok(Cell { text: value.as_bytes().into(), form: Form::Json }),
-        Some(escaped) if escaped.contains('\\') => Cow::Owned(parse::<String>(value)?.into_bytes()),
-        Some(plain) => Cow::Borrowed(plain.as_bytes()),
-    };
-    Ok(Cell { text, form: Form::Quoted })
-}
-
-/// The items of a JSON array.
-pub(crate) fn json_cells(array: &str) -> Result<Vec<Cell<'_>>, String> {
-    parse::<Vec<&RawValue>>(array)?.into_iter().map(|item| cell(item.get())).collect()
 }
 
 /// One row: an array, an object or a lone value, under its key if the list is a map.

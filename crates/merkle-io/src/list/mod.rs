@@ -34,11 +34,10 @@ use body::{Body, json_lines};
 pub(crate) use columns::Columns;
 pub(crate) use document::Document;
 use json::{JsonRow, Syntax};
-pub(crate) use json::{cell as json_cell, json_cells};
 pub use options::{ListOptions, ReadOptions};
 pub(crate) use published::{Claims, Published};
 pub(crate) use sample::{Sampled, sample_columns};
-pub(crate) use text::Text;
+pub(crate) use text::{TREE_FILE_MAGIC, Text};
 
 /// What the reader is asked to find in each row.
 pub(crate) struct Request {

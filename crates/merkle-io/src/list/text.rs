@@ -17,6 +17,9 @@ use crate::{
 /// Small enough that a block and its rows stay in a core's cache.
 const BLOCK_BYTES: usize = 128 << 10;
 
+/// How a tree file starts. The high first byte and the line end show a transfer that took the file for text.
+pub(crate) const TREE_FILE_MAGIC: &[u8] = b"\x89MERKLE\n";
+
 /// How files that are no text begin, and what to say.
 const NOT_TEXT: [(&[u8], &str); 6] = [
     (b"PK\x03\x04", SPREADSHEET),
@@ -24,7 +27,7 @@ const NOT_TEXT: [(&[u8], &str); 6] = [
     (b"\x1f\x8b", "is compressed: unpack it, or pipe it in through `gunzip -c` and give - as the list"),
     (b"\xff\xfe\0\0", "is UTF-32: save it as UTF-8"),
     (b"\0\0\xfe\xff", "is UTF-32: save it as UTF-8"),
-    (crate::store::MAGIC, "is a tree file, where a list is needed: `merkle inspect` shows its root"),
+    (TREE_FILE_MAGIC, "is a tree file, where a list is needed: `merkle inspect` shows its root"),
 ];
 const SPREADSHEET: &str = "is a spreadsheet (.xlsx, .xls or .ods) or an archive. A spreadsheet's numbers are floats, \
                            which round: format the amounts as text, and save as CSV";

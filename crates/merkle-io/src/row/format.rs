@@ -5,10 +5,9 @@ use alloy_primitives::B256;
 use merkle_core::{LeafEncoding, keccak256, keccak256_batch};
 
 use crate::{
-    abi::{Cell, Fault, Field, MixedCase, Refusal, Type, Types, Values, WordType, parse_value},
+    abi::{Cell, Fault, Field, MixedCase, Refusal, Type, Types, Values, WordType, json_cells, parse_value},
     error::{Error, Result},
     limits,
-    list::json_cells,
 };
 
 /// A row's types, and how its values become a leaf.

@@ -3,7 +3,7 @@
 use alloy_primitives::B256;
 use merkle_core::Prover;
 
-use super::TreeFile;
+use super::StoredTree;
 use crate::{
     abi::{Cell, MixedCase, WordType, parse_value},
     error::{Error, Result},
@@ -18,14 +18,12 @@ pub enum Selector {
     Index(u64),
     /// The entry at this place in input order, from 0.
     Row(u64),
-    /// Every row with this key or leaf: see [`TreeFile::find`].
+    /// Every row with this key or leaf: see [`TreeFile::find`](crate::TreeFile::find).
     Find(String),
 }
 
-impl TreeFile {
-    /// The rows that a selector names. Only [`Selector::Find`] can name several, or fail with
-    /// [`Error::NotFound`].
-    pub fn select(&self, selector: &Selector) -> Result<Vec<u64>> {
+impl StoredTree {
+    pub(crate) fn select(&self, selector: &Selector) -> Result<Vec<u64>> {
         match selector {
             Selector::Index(index) => Ok(vec![self.row_of_index(*index)?]),
             Selector::Row(row) => self.index_of_row(*row).map(|_| vec![*row]),
@@ -37,9 +35,7 @@ impl TreeFile {
         }
     }
 
-    /// The rows whose leaf or key is `value`, in order. The key is the first `address` or `bytes20`
-    /// column, else the first column. Hex may be in any case. Fails if `value` can be neither.
-    pub fn find(&self, value: &str) -> Result<Vec<u64>> {
+    pub(crate) fn find(&self, value: &str) -> Result<Vec<u64>> {
         let (format, field) = (self.leaf_format(), self.leaf_format().key_field());
         let (cell, unchecked) = (Cell::plain(value.as_bytes()), &mut MixedCase::default());
         let leaf = WordType::Bytes(32).parse(&cell.text, None, unchecked).ok();

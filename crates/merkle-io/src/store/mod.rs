@@ -8,10 +8,10 @@ mod read;
 pub(crate) mod write;
 
 pub use find::Selector;
-pub use read::TreeFile;
+pub(crate) use read::StoredTree;
 
-/// The high first byte and the line end show a transfer that took the file for text.
-pub(crate) const MAGIC: &[u8] = b"\x89MERKLE\n";
+pub(crate) use crate::list::TREE_FILE_MAGIC as MAGIC;
+
 const VERSION: u32 = 1;
 /// The magic number and the version.
 const HEADER_BYTES: u64 = 12;

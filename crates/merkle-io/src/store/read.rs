@@ -24,9 +24,8 @@ use crate::{
 const ROWS_PER_READ: u64 = 1 << 13;
 
 /// An open tree file, or a slice of one. It reads only the blocks that a question needs, and checks each.
-/// It is a [`Prover`]; the crate's front page has an example.
 #[derive(Debug)]
-pub struct TreeFile {
+pub(crate) struct StoredTree {
     pub(crate) blocks: BlockReader,
     pub(crate) metadata: Metadata,
     pub(crate) sections: Sections,
@@ -34,9 +33,9 @@ pub struct TreeFile {
     format: LeafFormat,
 }
 
-impl TreeFile {
+impl StoredTree {
     /// Opens the file, and reads its metadata.
-    pub fn open(path: &Path) -> Result<Self> {
+    pub(crate) fn open(path: &Path) -> Result<Self> {
         if path == Path::new("-") {
             // A pipe cannot be read out of order.
             let folder = std::env::temp_dir();
@@ -79,27 +78,27 @@ impl TreeFile {
     }
 
     /// Checks every block, where other methods check only those that they read.
-    pub fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         self.blocks.check_all()
     }
 
     /// The root.
-    pub fn root(&self) -> B256 {
+    pub(crate) fn root(&self) -> B256 {
         self.metadata.root
     }
 
     /// The tree's options, counts and totals.
-    pub fn summary(&self) -> Summary {
+    pub(crate) fn summary(&self) -> Summary {
         self.metadata.summary(self.layout, &self.format)
     }
 
     /// The types and the leaf encoding.
-    pub fn leaf_format(&self) -> &LeafFormat {
+    pub(crate) fn leaf_format(&self) -> &LeafFormat {
         &self.format
     }
 
     /// The indices that it can prove: all of them, unless it is a slice.
-    pub fn indices(&self) -> Range<u64> {
+    pub(crate) fn indices(&self) -> Range<u64> {
         if self.is_sorted() { 0..self.layout.leaf_count() } else { self.rows() }
     }
 
@@ -190,7 +189,7 @@ impl TreeFile {
     }
 }
 
-impl Prover for TreeFile {
+impl Prover for StoredTree {
     type Error = Error;
 
     fn layout(&self) -> Layout {

@@ -3,6 +3,7 @@
 mod audits;
 mod edges;
 mod edits;
+mod floors;
 mod identify;
 mod lists;
 mod proofs;
