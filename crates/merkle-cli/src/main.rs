@@ -1,6 +1,5 @@
 //! The `merkle` command. It only reads arguments and prints: the work is in `merkle-io`.
 
-mod args;
 mod commands;
 mod console;
 mod draw;
@@ -17,9 +16,9 @@ const NO: u8 = 1;
 const BAD_INPUT: u8 = 2;
 
 fn main() -> ExitCode {
-    let command = args::Args::parse().command;
+    let command = commands::Args::parse().command;
     let mut console = Console::new();
-    let error = match commands::run(command, &mut console) {
+    let error = match command.run(&mut console) {
         Ok(true) => return ExitCode::SUCCESS,
         Ok(false) => return NO.into(),
         Err(error) => error,

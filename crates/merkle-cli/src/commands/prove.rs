@@ -1,0 +1,79 @@
+use std::{ops::Range, path::PathBuf};
+
+use anyhow::{Result, ensure};
+use clap::ArgGroup;
+use merkle_core::{Prover, Scheme, to_placeholders};
+use merkle_io::{Selector, TreeFile};
+
+use super::range;
+use crate::console::Console;
+
+/// Print proofs from a tree file, one JSON object a line
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  merkle prove airdrop.tree --find 0x1111111111111111111111111111111111111111
+  merkle prove batch.tree --index 3,42,999 --multi
+  merkle prove batch.tree --range 40..48
+  merkle prove batch.tree --extends 500")]
+#[command(group(ArgGroup::new("leaves").required(true).args(["index", "row", "find", "range", "extends"])))]
+pub(crate) struct Prove {
+    /// A file that `merkle build` wrote
+    tree: PathBuf,
+    /// Leaves by their place in the tree, from 0
+    #[arg(long, value_name = "N", value_delimiter = ',')]
+    index: Vec<u64>,
+    /// Entries by their place in the list, from 0
+    #[arg(long, value_name = "N", value_delimiter = ',')]
+    row: Vec<u64>,
+    /// Every row with this leaf or key: the first address or bytes20 column, else the first column.
+    /// May be repeated
+    #[arg(long, value_name = "VALUE", allow_negative_numbers = true)]
+    find: Vec<String>,
+    /// One proof for the indices from A up to, but not including, B
+    #[arg(long, value_name = "A..B", value_parser = range)]
+    range: Option<Range<u64>>,
+    /// A consistency proof: that the tree extends its own first N leaves
+    #[arg(long, value_name = "N")]
+    extends: Option<u64>,
+    /// One multiproof for all the chosen leaves
+    #[arg(long, conflicts_with_all = ["range", "extends"])]
+    multi: bool,
+    /// Positional proofs with a zero at each promoted level, as in the yellow paper
+    #[arg(long, conflicts_with_all = ["range", "extends", "multi"])]
+    placeholders: bool,
+}
+
+impl Prove {
+    pub(super) fn run(self, console: &mut Console) -> Result<bool> {
+        let tree = TreeFile::open(&self.tree)?;
+        let scheme = tree.layout().scheme();
+        ensure!(
+            !self.placeholders || scheme == Scheme::POSITIONAL,
+            "only positional proofs have placeholders; this tree is {scheme}"
+        );
+
+        let by_place = self.index.into_iter().map(Selector::Index).chain(self.row.into_iter().map(Selector::Row));
+        let mut rows = Vec::new();
+        for selector in by_place.chain(self.find.into_iter().map(Selector::Find)) {
+            rows.extend(tree.select(&selector)?);
+        }
+
+        if let Some(range) = self.range {
+            console.print_json(&tree.range_claim(range)?)?;
+        } else if let Some(old_leaf_count) = self.extends {
+            console.print_json(&tree.consistency_claim(old_leaf_count)?)?;
+        } else if self.multi {
+            console.print_json(&tree.multi_claim(&rows)?)?;
+        } else {
+            for row in rows {
+                let mut claim = tree.claim_of_row(row)?;
+                if self.placeholders {
+                    claim.proof = to_placeholders(claim.index, claim.leaf_count, &claim.proof)?;
+                }
+                console.print_json(&claim)?;
+            }
+        }
+        Ok(true)
+    }
+}
