@@ -1,4 +1,5 @@
 //! Results go to stdout. Everything else goes to stderr, with a progress bar if that is a terminal.
+//! All of it may quote a file, so all of it is made printable here.
 
 use std::{
     fmt::Display,
@@ -8,7 +9,7 @@ use std::{
 
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressStyle};
-use merkle_io::Event;
+use merkle_io::{Event, printable};
 use serde::Serialize;
 
 /// Work that ends sooner shows no bar.
@@ -27,7 +28,7 @@ impl Console {
     /// A closed pipe is no error, so that the exit status still gives the answer.
     pub(crate) fn print(&mut self, result: impl Display) -> Result<()> {
         self.clear_bar();
-        match io::stdout().write_all(format!("{result}\n").as_bytes()) {
+        match io::stdout().write_all(printable(&format!("{result}\n")).as_bytes()) {
             Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error).context("cannot write standard output"),
             _ => Ok(()),
         }
@@ -40,7 +41,7 @@ impl Console {
     pub(crate) fn tell(&mut self, message: impl Display) {
         self.clear_bar();
         // With stderr gone, there is nobody to tell.
-        writeln!(io::stderr(), "{message}").ok();
+        writeln!(io::stderr(), "{}", printable(&message.to_string())).ok();
     }
 
     pub(crate) fn events(&mut self) -> impl FnMut(Event) {

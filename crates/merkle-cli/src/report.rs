@@ -2,13 +2,15 @@
 
 use std::ops::Range;
 
-use merkle_io::Summary;
+use merkle_io::{Summary, Total};
 
 /// A label and its value.
 pub(crate) type Line = (String, String);
 
 pub(crate) fn table(lines: impl IntoIterator<Item = Line>) -> String {
-    let lines: Vec<Line> = lines.into_iter().collect();
+    // A line end from a file could otherwise start a line that passes for one of ours.
+    let on_one_line = |text: String| text.replace('\n', "\\n");
+    let lines: Vec<Line> = lines.into_iter().map(|(label, value)| (on_one_line(label), on_one_line(value))).collect();
     let width = lines.iter().map(|(label, _)| label.chars().count()).max().unwrap_or(0);
     lines.iter().map(|(label, value)| format!("{label:<width$}  {value}")).collect::<Vec<_>>().join("\n")
 }
@@ -26,10 +28,7 @@ pub(crate) fn counts(summary: &Summary) -> impl Iterator<Item = Line> {
         summary.duplicate_keys.map(|count| line("duplicate keys", count)),
         (summary.dropped_duplicates > 0).then(|| line("dropped duplicates", summary.dropped_duplicates)),
     ];
-    let label = |column: &str| {
-        format!("total {}{}", if column.parse::<u64>().is_ok() { "of column " } else { "" }, column.escape_debug())
-    };
-    let totals = summary.totals.iter().map(move |total| line(&label(&total.column), &total.total));
+    let totals = summary.totals.iter().filter(|total| total.is_amount).map(total);
     let counts = [line("rows", summary.row_count), line("leaves", summary.leaf_count)];
     counts.into_iter().chain(duplicates.into_iter().flatten()).chain(totals)
 }
@@ -45,4 +44,11 @@ pub(crate) fn tree(summary: &Summary, indices: Range<u64>) -> String {
     table(
         [line("root", summary.root), line("scheme", options(summary))].into_iter().chain(slice).chain(counts(summary)),
     )
+}
+
+fn total(total: &Total) -> Line {
+    let of_column = if total.column.parse::<u64>().is_ok() { "of column " } else { "" };
+    let group = total.group.as_ref().map_or(String::new(), |group| format!(" for {group}"));
+    let tokens = total.in_tokens.as_ref().map_or(String::new(), |tokens| format!(" ({tokens} tokens)"));
+    (format!("total {of_column}{}{group}", total.column.escape_debug()), format!("{}{tokens}", total.total))
 }

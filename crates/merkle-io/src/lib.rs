@@ -29,6 +29,7 @@ mod jobs;
 mod limits;
 mod list;
 mod pipeline;
+mod printable;
 mod recipe;
 mod row;
 mod store;
@@ -38,7 +39,7 @@ pub use abi::{Types, Values};
 pub use error::{BadRow, Error};
 pub use event::Event;
 pub use jobs::{
-    audit::{Audit, audit},
+    audit::*,
     build::build,
     diff::{Change, Diff, Row},
     edit::{append, update},
@@ -48,7 +49,8 @@ pub use jobs::{
     sparse::{SparseClaim, SparseList},
     verify::{Trusted, Verdict, verify},
 };
-pub use list::{ListOptions, ReadOptions};
+pub use list::options::*;
+pub use printable::printable;
 pub use row::{LeafFormat, Summary, Total};
 pub use store::Selector;
 pub use tree_file::{TreeFile, diff};

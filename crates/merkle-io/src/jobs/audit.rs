@@ -61,9 +61,10 @@ pub fn audit(file: &Path, root: Option<B256>, events: &mut dyn FnMut(Event)) -> 
         ));
     };
     let list = List::from_published(&published, &ListOptions::default(), events)?;
-    let (scheme, format, names) = (list.scheme, list.request.format.clone(), list.columns.names.clone());
+    let (scheme, format, rules) = (list.scheme, list.request.format.clone(), list.columns.rules.clone());
 
-    let (mut totals, mut rows, mut leaves, mut lines) = (Totals::new(&format), Rows::default(), Vec::new(), Vec::new());
+    let (mut totals, mut rows, mut leaves, mut lines) =
+        (Totals::new(&format, &rules), Rows::default(), Vec::new(), Vec::new());
     let row_count = list.read(limits::ROWS, events, |batch| {
         totals.add(&format, &batch.rows);
         batch.rows.iter().for_each(|row| rows.push_with(|out| out.extend(row)));
@@ -73,7 +74,7 @@ pub fn audit(file: &Path, root: Option<B256>, events: &mut dyn FnMut(Event)) -> 
     })?;
     events(Event::stage("checking"));
     let (tree, indices) = Tree::with_indices(scheme, &leaves)?;
-    let rebuilt = Summary::new(tree.root(), tree.layout(), &format, row_count, totals.finish(&names));
+    let rebuilt = Summary::new(tree.root(), tree.layout(), &format, &rules, row_count, totals.finish(&rules));
 
     let stated_root = published.root;
     let mut auditor = Auditor { format, rows, leaves, lines, stated_root, problems: Vec::new() };

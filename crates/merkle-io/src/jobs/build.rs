@@ -5,7 +5,8 @@ use merkle_core::{B256, Prover, Tree};
 use crate::{
     error::{Error, OnFile, Result, try_extend},
     event::{Event, Events},
-    list::{self, ListOptions, Text},
+    list::{ListOptions, Text},
+    recipe,
     row::Summary,
     store::{
         MAGIC, StoredTree,
@@ -38,9 +39,9 @@ fn write(
     path: &Path,
     events: Events,
 ) -> Result<(Summary, Option<B256>)> {
-    list::open(text, options, events, |list, events| {
+    recipe::open(text, options, events, |list, events| {
         let (scheme, stated_root, row_limit) = (list.scheme, list.stated_root, list.request.read.row_limit());
-        let mut rows = RowWriter::new(file, path, list.request.format.clone(), (&list.columns).into())?;
+        let mut rows = RowWriter::new(file, path, list.request.format.clone(), list.columns.rules.clone())?;
         let mut leaves = Vec::new();
         list.read(row_limit, events, |batch| {
             rows.push(&batch.rows, &batch.lines)?;

@@ -10,11 +10,10 @@ use crate::{
     event::{Event, Events},
     limits,
     list::{self, Columns, ListOptions, ReadOptions, Request, Text},
-    row::{Rows, Summary},
+    row::{Rows, Rules, Summary},
     store::{
         Selector, StoredTree,
         atomic::{self, Draft},
-        metadata::Rules,
         write::RowWriter,
     },
 };
@@ -81,11 +80,11 @@ pub fn update(
         let read =
             ReadOptions { decimals: read.decimals.clone(), unique: read.unique.clone(), ..ReadOptions::default() };
         let names = old.names().iter().map(|name| name.clone().unwrap_or_default()).collect();
-        let columns = Columns::new(&Request { format: format.clone(), read }, Some(names), &[])?;
+        let columns = Columns::new(&Request { format: format.clone(), key: Vec::new(), read }, Some(names), &[])?;
         let rules = rules_after(old, &columns)?;
 
         let cells: Vec<Cell> = values.iter().map(|value| Cell::plain(value.as_ref().as_bytes())).collect();
-        let bytes = format.encode_alone(&cells, &columns.decimals)?;
+        let bytes = format.encode_alone(&cells, &columns.rules.decimals)?;
         tree.update(row, format.leaves(&[&bytes])[0])?;
 
         let mut rows = rewrite(old, draft, rules, 0..row)?;
@@ -136,10 +135,10 @@ pub(super) fn rewrite<'a>(
 
 /// The rules once rows that were read as `columns` say are added.
 fn rules_after(tree: &StoredTree, columns: &Columns) -> Result<Rules> {
-    let rules = &tree.metadata.rules;
+    let rules = &tree.rules;
     // An amount of 2 could be 2 tokens or 2 base units, and guessing would be silent.
     let mut decimals = rules.decimals.clone();
-    for (field, (kept, &given)) in decimals.iter_mut().zip(&columns.decimals).enumerate() {
+    for (field, (kept, &given)) in decimals.iter_mut().zip(&columns.rules.decimals).enumerate() {
         match *kept {
             Some(own @ 1..) if given != Some(own) && given != Some(0) => {
                 return Err(Error::Options(format!(
@@ -151,8 +150,9 @@ fn rules_after(tree: &StoredTree, columns: &Columns) -> Result<Rules> {
             _ => *kept = given.max(*kept),
         }
     }
-    if rules.unique.zip(columns.unique).is_some_and(|(built, given)| built != given) {
+    if !rules.unique.is_empty() && !columns.rules.unique.is_empty() && rules.unique != columns.rules.unique {
         return Err(Error::Options("the tree was built with --unique on another column, which still applies".into()));
     }
-    Ok(Rules { names: rules.names.clone(), decimals, unique: rules.unique.or(columns.unique) })
+    let unique = if rules.unique.is_empty() { &columns.rules.unique } else { &rules.unique };
+    Ok(Rules { decimals, unique: unique.clone(), ..rules.clone() })
 }

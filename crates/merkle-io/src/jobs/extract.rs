@@ -30,7 +30,7 @@ pub(crate) fn extract(
         return Err(tree.damaged("its nodes do not lead to its root"));
     }
     let draft = Draft::new(slice)?;
-    let mut nodes = rewrite(tree, &draft, tree.metadata.rules.clone(), indices.clone())?.finish(&mut |_| {})?;
+    let mut nodes = rewrite(tree, &draft, tree.rules.clone(), indices.clone())?.finish(&mut |_| {})?;
     nodes.index_leaves(&leaves)?;
     let summary = nodes.finish(&part, part.root(), indices.start, &[])?;
     commit_in_turn(draft, slice, events)?;

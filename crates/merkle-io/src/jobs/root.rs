@@ -28,10 +28,11 @@ pub fn root(list: &Path, options: &ListOptions, events: &mut dyn FnMut(Event)) -
 }
 
 fn root_of(list: List, events: Events) -> Result<Summary> {
-    let (scheme, format, names, stated_root) =
-        (list.scheme, list.request.format.clone(), list.columns.names.clone(), list.stated_root);
-    let mut unique = list.columns.unique.map(|field| (Keys::new(field), list.columns.describe(field)));
-    let mut totals = Totals::new(&format);
+    let (scheme, format, rules, stated_root) =
+        (list.scheme, list.request.format.clone(), list.columns.rules.clone(), list.stated_root);
+    let mut unique =
+        (!rules.unique.is_empty()).then(|| (Keys::new(&rules.unique), list.columns.describe_all(&rules.unique)));
+    let mut totals = Totals::new(&format, &rules);
     let (mut accumulator, mut leaves) = (Accumulator::new(scheme).ok(), Vec::new());
 
     let read = &list.request.read;
@@ -52,7 +53,7 @@ fn root_of(list: List, events: Events) -> Result<Summary> {
         Some(accumulator) => (accumulator.root(), Layout::new(scheme, row_count)?),
         None => Tree::new(scheme, leaves).map(|tree| (tree.root(), tree.layout()))?,
     };
-    let summary = Summary::new(root, layout, &format, row_count, totals.finish(&names));
+    let summary = Summary::new(root, layout, &format, &rules, row_count, totals.finish(&rules));
     summary.report(stated_root, events);
     Ok(summary)
 }

@@ -73,8 +73,10 @@ impl SparseList {
         };
         let entries = list::open(Text::open(list)?, &options, events, |list, events| {
             let format = list.request.format.clone();
-            let fields = std::iter::once(0).chain(list.columns.unique.filter(|&field| field != 0));
-            let mut unique: Vec<_> = fields.map(|field| (Keys::new(field), list.columns.describe(field))).collect();
+            let given = &list.columns.rules.unique[..];
+            let combinations = std::iter::once(&[0][..]).chain((!given.is_empty() && given != [0]).then_some(given));
+            let mut unique: Vec<_> =
+                combinations.map(|fields| (Keys::new(fields), list.columns.describe_all(fields))).collect();
             let mut entries = Vec::new();
             list.read(read.row_limit(), events, |batch| {
                 unique.iter_mut().try_for_each(|(keys, _)| keys.extend(&format, &batch.rows, &batch.lines))?;

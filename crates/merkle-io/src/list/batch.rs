@@ -116,7 +116,8 @@ impl<'a> Encoder<'a> {
             let reads = |((field, &pick), &decimals): ((&Field, &usize), _)| {
                 cells.get(pick).is_some_and(|cell| field.ty.reads(cell, decimals))
             };
-            cells.len() > 1 && self.format.fields.iter().zip(&self.columns.picks).zip(&self.columns.decimals).all(reads)
+            cells.len() > 1
+                && self.format.fields.iter().zip(&self.columns.picks).zip(&self.columns.rules.decimals).all(reads)
         };
         memchr2(b'\n', b'\r', text).is_some() && text.split(|byte| b"\r\n".contains(byte)).any(is_row)
     }
@@ -131,7 +132,8 @@ impl<'a> Encoder<'a> {
         }
         let (bytes, addresses) = (batch.rows.bytes.len(), mixed.addresses.len());
         mixed.row = batch.lines.len();
-        match format.encode(|field| &cells[columns.picks[field]], &columns.decimals, mixed, &mut batch.rows.bytes) {
+        match format.encode(|field| &cells[columns.picks[field]], &columns.rules.decimals, mixed, &mut batch.rows.bytes)
+        {
             Ok(()) => {
                 batch.rows.ends.push(batch.rows.bytes.len());
                 batch.lines.push(line);
@@ -176,7 +178,7 @@ impl<'a> Encoder<'a> {
 /// Whether a field that was refused and another would each read the other's cell.
 fn is_swapped(format: &LeafFormat, columns: &Columns, cells: &[Cell], refused: usize) -> bool {
     let reads = |field: usize, other: usize| {
-        format.fields[field].ty.reads(&cells[columns.picks[other]], columns.decimals[field])
+        format.fields[field].ty.reads(&cells[columns.picks[other]], columns.rules.decimals[field])
     };
     (0..format.fields.len()).any(|other| other != refused && reads(refused, other) && reads(other, refused))
 }

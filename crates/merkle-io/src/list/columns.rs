@@ -5,6 +5,7 @@ use crate::{
     abi::{Cell, Field, Type},
     error::{Error, Result},
     event::Event,
+    row::Rules,
 };
 
 /// A uint256 has at most 78 digits.
@@ -14,11 +15,7 @@ pub(crate) struct Columns {
     pub(crate) header: Option<Vec<String>>,
     /// Each field's column, from 0.
     pub(super) picks: Vec<usize>,
-    /// Each field's name, from the header or else from the types.
-    pub(crate) names: Vec<Option<String>>,
-    pub(crate) decimals: Vec<Option<u8>>,
-    /// The field that must not repeat.
-    pub(crate) unique: Option<usize>,
+    pub(crate) rules: Rules,
     /// Whether there may be columns that no field uses.
     pub(super) has_others: bool,
     width: usize,
@@ -63,19 +60,20 @@ impl Columns {
         let name = |i: usize| header.as_ref().map(|names| names[picks[i]].clone()).or_else(|| fields[i].name.clone());
         let names = (0..fields.len()).map(|i| name(i).filter(|name| !name.is_empty())).collect();
 
-        let mut columns = Self {
-            header,
-            picks,
-            names,
-            decimals: vec![None; fields.len()],
-            unique: None,
-            has_others,
-            width,
-            trailing,
-        };
-        columns.unique =
-            request.read.unique.as_ref().map(|column| columns.field(request, "--unique", column)).transpose()?;
-        request.read.decimals.iter().try_for_each(|rule| columns.scale(request, rule))?;
+        let key = vec![request.format.key_field()];
+        let rules = Rules { names, decimals: vec![None; fields.len()], key, unique: Vec::new() };
+        let mut columns = Self { header, picks, rules, has_others, width, trailing };
+        if !request.key.is_empty() {
+            columns.rules.key = columns.fields(request, "--key", request.key.iter().map(String::as_str))?;
+        }
+        if let Some(unique) = &request.read.unique {
+            // A header's name may have a comma in it.
+            let whole = columns.fields(request, "--unique", [unique.as_str()]);
+            columns.rules.unique = whole.or_else(|_| columns.fields(request, "--unique", unique.split(',')))?;
+        }
+        for rule in &request.read.decimals {
+            columns.scale(request, rule)?;
+        }
         Ok(columns)
     }
 
@@ -83,7 +81,7 @@ impl Columns {
     pub(super) fn surprises(&self, request: &Request) -> impl Iterator<Item = Event> {
         let fields = request.format.fields.iter().enumerate().filter(|_| !self.has_others);
         fields.filter_map(|(field, Field { name, .. })| {
-            let (wanted, found) = (name.as_ref()?, self.names[field].as_ref()?);
+            let (wanted, found) = (name.as_ref()?, self.rules.names[field].as_ref()?);
             let column = self.describe(field);
             if !same_name(wanted, found) {
                 return Some(Event::Warning(format!("read column {column} as {wanted:?}, by its place")));
@@ -114,10 +112,32 @@ impl Columns {
                 ty.describe(false)
             )));
         }
-        match self.decimals[field].replace(decimals) {
+        match self.rules.decimals[field].replace(decimals) {
             Some(_) => Err(Error::Options(format!("--decimals names column {} twice", self.describe(field)))),
             None => Ok(()),
         }
+    }
+
+    fn fields<'c>(
+        &self,
+        request: &Request,
+        flag: &str,
+        columns: impl IntoIterator<Item = &'c str>,
+    ) -> Result<Vec<usize>> {
+        let mut fields = Vec::new();
+        for column in columns {
+            let field = self.field(request, flag, column)?;
+            if fields.contains(&field) {
+                return Err(Error::Options(format!("{flag} names column {} twice", self.describe(field))));
+            }
+            fields.push(field);
+        }
+        Ok(fields)
+    }
+
+    /// The columns of several fields, for a message.
+    pub(crate) fn describe_all(&self, fields: &[usize]) -> String {
+        fields.iter().map(|&field| self.describe(field)).collect::<Vec<_>>().join(" and ")
     }
 
     /// The field in the column that a flag names.
@@ -133,7 +153,7 @@ impl Columns {
 
     /// A field's column, for a message.
     pub(crate) fn describe(&self, field: usize) -> String {
-        match &self.names[field] {
+        match &self.rules.names[field] {
             Some(name) => format!("{} ({})", self.picks[field] + 1, name.escape_debug()),
             None => (self.picks[field] + 1).to_string(),
         }

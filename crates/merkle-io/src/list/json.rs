@@ -161,7 +161,7 @@ pub(super) fn detect(first: Option<JsonRow>, request: &Request, events: Events) 
     let columns = Columns::new(request, names, &records[skipped..])?.exact();
     if is_object && !columns.has_others {
         // Members have no order of their own, and some programs sort them.
-        let names: Vec<&String> = columns.names.iter().flatten().collect();
+        let names: Vec<&String> = columns.rules.names.iter().flatten().collect();
         events(Event::Note(format!("read each object's members in the order {names:?}; --columns sets another")));
     }
     Ok((columns, skipped > 0))

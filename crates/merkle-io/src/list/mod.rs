@@ -14,7 +14,7 @@ mod dialect;
 mod document;
 mod header;
 mod json;
-mod options;
+pub(crate) mod options;
 mod published;
 mod sample;
 mod text;
@@ -34,14 +34,17 @@ use body::{Body, json_lines};
 pub(crate) use columns::Columns;
 pub(crate) use document::Document;
 use json::{JsonRow, Syntax};
-pub use options::{ListOptions, ReadOptions};
+pub(crate) use options::{ListOptions, ReadOptions};
 pub(crate) use published::{Claims, Published};
 pub(crate) use sample::{Sampled, sample_columns};
+#[allow(unused_imports)]
+pub(crate) use text::Block;
 pub(crate) use text::{TREE_FILE_MAGIC, Text};
 
 /// What the reader is asked to find in each row.
 pub(crate) struct Request {
     pub(crate) format: LeafFormat,
+    pub(crate) key: Vec<String>,
     pub(crate) read: ReadOptions,
 }
 
@@ -94,7 +97,7 @@ pub(crate) fn open<T>(
 
 fn resolve(options: &ListOptions) -> Result<(Scheme, Request)> {
     let (scheme, format) = options.resolve()?;
-    Ok((scheme, Request { format, read: options.read.clone() }))
+    Ok((scheme, Request { format, key: options.key.clone(), read: options.read.clone() }))
 }
 
 fn no_rows() -> Error {
@@ -122,7 +125,8 @@ impl<'a> List<'a> {
         let format = &request.format;
         columns.surprises(&request).for_each(&mut *events);
         let is_map = matches!(body, Body::Document([JsonRow { key: Some(_), .. }, ..]));
-        let mut map_keys = columns.picks.iter().position(|&column| is_map && column == 0).map(Keys::new);
+        let mut map_keys =
+            columns.picks.iter().position(|&column| is_map && column == 0).map(|field| Keys::new(&[field]));
 
         let (mut count, mut bad_rows, mut doubts) = (0, BadRows::default(), Doubts::default());
         body.encode(&request, &columns, &mut |mut batch, progress| {
@@ -148,7 +152,7 @@ impl<'a> List<'a> {
             return Err(bad_rows.into());
         }
         if let Some(keys) = map_keys {
-            keys.refuse_repeats(format, &columns.describe(keys.field), "a JSON map must not repeat a key")?;
+            keys.refuse_repeats(format, &columns.describe_all(&keys.fields), "a JSON map must not repeat a key")?;
         }
         doubts.warnings().chain(weak_leaves(format, scheme)).for_each(|warning| events(Event::Warning(warning)));
         if count == 0 { Err(no_rows()) } else { Ok(count) }

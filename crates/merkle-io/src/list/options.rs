@@ -33,6 +33,11 @@ pub struct ListOptions {
     #[cfg_attr(feature = "clap", arg(long, value_name = "hash|abi|abi-double|packed"))]
     pub leaf: Option<LeafEncoding>,
 
+    /// Rows are found by the first of these columns, and are the same row when all agree. With account,token each token
+    /// has its own total. The default is the first address, else the first column
+    #[cfg_attr(feature = "clap", arg(long, value_name = "A,B", value_delimiter = ','))]
+    pub key: Vec<String>,
+
     /// How to find the values in the list.
     #[cfg_attr(feature = "clap", command(flatten))]
     pub read: ReadOptions,
@@ -59,8 +64,8 @@ pub struct ReadOptions {
     #[cfg_attr(feature = "clap", arg(long, value_name = "COLUMN=N", value_delimiter = ','))]
     pub decimals: Vec<String>,
 
-    /// Refuse a list in which this column repeats a value
-    #[cfg_attr(feature = "clap", arg(long, value_name = "COLUMN"))]
+    /// Refuse a list in which this column, or this combination of columns, repeats
+    #[cfg_attr(feature = "clap", arg(long, value_name = "A,B"))]
     pub unique: Option<String>,
 
     /// Refuse a longer list. The default is 100000000 wherever rows are held in memory
@@ -101,6 +106,7 @@ impl ListOptions {
             depth: scheme.depth(),
             types: Some(format.types().clone()),
             leaf: Some(format.encoding()),
+            key: self.key.clone(),
             read: self.read.clone(),
         };
         match self.describe().into_iter().find(|flag| !own.describe().contains(flag)) {

@@ -36,18 +36,18 @@ pub(crate) struct Text<'a> {
     pub(crate) path: PathBuf,
     reader: Box<dyn Read + 'a>,
     /// The size of the text, if known.
-    pub(super) total: Option<u64>,
+    pub(crate) total: Option<u64>,
     /// Read but not yet handed out. It starts at a row.
-    pub(super) buffer: Vec<u8>,
-    pub(super) ended: bool,
+    pub(crate) buffer: Vec<u8>,
+    pub(crate) ended: bool,
     /// The line at the start of the buffer, and the bytes before it.
-    pub(super) line: u64,
-    pub(super) done: u64,
+    pub(crate) line: u64,
+    pub(crate) done: u64,
 }
 
-pub(super) struct Block {
-    pub(super) bytes: Vec<u8>,
-    pub(super) line: u64,
+pub(crate) struct Block {
+    pub(crate) bytes: Vec<u8>,
+    pub(crate) line: u64,
 }
 
 impl<'a> Text<'a> {
@@ -99,7 +99,7 @@ impl<'a> Text<'a> {
     }
 
     /// Reads enough to tell the list's form: `lines` lines with something on them, if there are so many.
-    pub(super) fn read_ahead(&mut self, lines: usize) -> Result<()> {
+    pub(crate) fn read_ahead(&mut self, lines: usize) -> Result<()> {
         let is_filled = |line: &&[u8]| line.iter().any(|byte| !b" \t,;".contains(byte));
         while self.grow(limits::ROW_BYTES)? {
             if self.buffer.split(|byte| b"\r\n".contains(byte)).filter(is_filled).nth(lines).is_some() {
@@ -110,7 +110,7 @@ impl<'a> Text<'a> {
     }
 
     /// Takes the first `length` bytes of the buffer.
-    pub(super) fn take(&mut self, length: usize) -> Block {
+    pub(crate) fn take(&mut self, length: usize) -> Block {
         let rest = self.buffer.split_off(length);
         let block = Block { bytes: std::mem::replace(&mut self.buffer, rest), line: self.line };
         self.line += count_lines(&block.bytes);
@@ -119,7 +119,7 @@ impl<'a> Text<'a> {
     }
 
     /// The next rows. `whole_rows` says how many bytes of some text they are.
-    pub(super) fn next_block(&mut self, whole_rows: impl Fn(&[u8]) -> usize) -> Result<Option<Block>> {
+    pub(crate) fn next_block(&mut self, whole_rows: impl Fn(&[u8]) -> usize) -> Result<Option<Block>> {
         self.fill(BLOCK_BYTES)?;
         loop {
             // A last CR may be half of a CRLF.
@@ -134,7 +134,7 @@ impl<'a> Text<'a> {
         }
     }
 
-    pub(super) fn row_too_long(&self) -> Error {
+    pub(crate) fn row_too_long(&self) -> Error {
         let (line, limit) = (self.line, limits::ROW_BYTES / MIB);
         Error::Input(format!("line {line}: the row is longer than the limit of {limit} MiB. Is a quote left open?"))
     }
@@ -158,7 +158,7 @@ impl<'a> Text<'a> {
 }
 
 /// Line ends, each of which is LF, CRLF or CR.
-pub(super) fn count_lines(text: &[u8]) -> u64 {
+pub(crate) fn count_lines(text: &[u8]) -> u64 {
     let lone_returns = memchr_iter(b'\r', text).filter(|&at| text.get(at + 1) != Some(&b'\n'));
     (memchr_iter(b'\n', text).count() + lone_returns.count()) as u64
 }

@@ -5,7 +5,9 @@ use alloy_primitives::B256;
 use merkle_core::{LeafEncoding, keccak256, keccak256_batch};
 
 use crate::{
-    abi::{Cell, Fault, Field, MixedCase, Refusal, Type, Types, Values, WordType, json_cells, parse_value},
+    abi::{
+        Cell, Fault, Field, MixedCase, Refusal, Type, Types, Values, WordType, describe_value, json_cells, parse_value,
+    },
     error::{Error, Result},
     limits,
 };
@@ -202,6 +204,24 @@ impl LeafFormat {
             _ => self.decode(row).map(|values| key_of(&values.0[field])),
         };
         key.unwrap_or_default()
+    }
+
+    /// 32 bytes that stand for several fields together.
+    pub(crate) fn joint_key(&self, fields: &[usize], row: &[u8]) -> B256 {
+        match *fields {
+            [field] => self.key(field, row),
+            _ => keccak256(fields.iter().flat_map(|&field| self.key(field, row).0).collect::<Vec<u8>>()),
+        }
+    }
+
+    /// Some fields of a row as a person would write them.
+    pub(crate) fn describe(&self, fields: &[usize], row: &[u8]) -> String {
+        let Some(values) = self.decode(row) else { return String::new() };
+        let describe = |&field: &usize| match self.fields[field].ty {
+            Type::Word(_) => describe_value(&values.0[field]).replace('"', ""),
+            _ => describe_value(&values.0[field]),
+        };
+        fields.iter().map(describe).collect::<Vec<_>>().join(" ")
     }
 }
 

@@ -1,10 +1,10 @@
-//! One field of every row, kept to find repeats and to index a tree file.
+//! Some fields of every row, kept to find repeats and to index a tree file.
 
 use alloy_primitives::B256;
 use rayon::prelude::*;
 
 use crate::{
-    abi::{Type, describe_value},
+    abi::{Type, WordType, describe_value},
     error::{BadRow, Error, Result, try_extend},
     event::{Event, Events},
     limits::REPORTED,
@@ -12,7 +12,7 @@ use crate::{
 };
 
 pub(crate) struct Keys {
-    pub(crate) field: usize,
+    pub(crate) fields: Vec<usize>,
     keys: Vec<B256>,
     /// 0 for a row that comes from a tree file.
     lines: Vec<u64>,
@@ -31,13 +31,13 @@ pub(crate) fn fingerprint(key: &B256) -> u64 {
 }
 
 impl Keys {
-    pub(crate) fn new(field: usize) -> Self {
-        Self { field, keys: Vec::new(), lines: Vec::new() }
+    pub(crate) fn new(fields: &[usize]) -> Self {
+        Self { fields: fields.to_vec(), keys: Vec::new(), lines: Vec::new() }
     }
 
     /// `lines` is empty for rows that come from a tree file.
     pub(crate) fn extend(&mut self, format: &LeafFormat, rows: &Rows, lines: &[u64]) -> Result<()> {
-        try_extend(&mut self.keys, rows.iter().map(|row| format.key(self.field, row)))?;
+        try_extend(&mut self.keys, rows.iter().map(|row| format.joint_key(&self.fields, row)))?;
         try_extend(&mut self.lines, (0..rows.ends.len()).map(|i| lines.get(i).copied().unwrap_or(0)))
     }
 
@@ -71,7 +71,8 @@ impl Keys {
     }
 
     fn describe(&self, format: &LeafFormat, row: usize) -> String {
-        match format.fields[self.field].ty {
+        match format.fields[self.fields[0]].ty {
+            _ if self.fields.len() > 1 => "the combination".into(),
             Type::Word(word) => describe_value(&word.value(self.keys[row])),
             _ => "the value".into(),
         }
@@ -110,6 +111,21 @@ impl Keys {
         if repeats.len() > REPORTED {
             events(Event::Warning(format!("{} more rows have a duplicate key", repeats.len() - REPORTED)));
         }
+        if !repeats.is_empty() {
+            hint_at_wider_key(format, &self.fields, events);
+        }
         repeats.len() as u64
+    }
+}
+
+/// With a row for each account and token, an account repeats, and one total adds up different tokens.
+pub(crate) fn hint_at_wider_key(format: &LeafFormat, key: &[usize], events: Events) {
+    let addresses = format.fields.iter().filter(|field| field.ty == Type::Word(WordType::Address));
+    if key.len() == 1 && addresses.count() > 1 {
+        events(Event::Note(
+            "if each row is for an account and a token, name those columns with --key ACCOUNT,TOKEN: \
+             rows then differ by both, and each token has its own total"
+                .into(),
+        ));
     }
 }

@@ -1,12 +1,9 @@
-use alloy_primitives::{B256, U256, U512};
+use alloy_primitives::B256;
 use merkle_core::Layout;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
-use crate::{
-    abi::{Type, WordType},
-    event::{Event, Events},
-    row::{LeafFormat, Rows},
-};
+use super::{LeafFormat, Rules, Total, totals};
+use crate::event::{Event, Events};
 
 /// What a tree is. As JSON, its fields are in camel case.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -38,18 +35,16 @@ pub struct Summary {
     pub totals: Vec<Total>,
 }
 
-/// The sum of an integer column.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Total {
-    /// The column's name, or its number from 1 among the types.
-    pub column: String,
-    /// In decimal, and exact: it can pass 2^256.
-    pub total: String,
-}
-
 impl Summary {
-    pub(crate) fn new(root: B256, layout: Layout, format: &LeafFormat, row_count: u64, totals: Vec<Total>) -> Self {
+    pub(crate) fn new(
+        root: B256,
+        layout: Layout,
+        format: &LeafFormat,
+        rules: &Rules,
+        row_count: u64,
+        mut totals: Vec<Total>,
+    ) -> Self {
+        totals::annotate(&mut totals, format, rules);
         let scheme = layout.scheme();
         Self {
             root,
@@ -79,38 +74,5 @@ impl Summary {
                 "the file states the root {stated}, which its rows do not give: see `merkle audit`"
             )));
         }
-    }
-}
-
-/// Running sums, in two's complement wide enough for any list.
-pub(crate) struct Totals(Vec<(usize, U512)>);
-
-impl Totals {
-    pub(crate) fn new(format: &LeafFormat) -> Self {
-        Self(
-            (0..format.fields.len())
-                .filter(|&field| format.fields[field].ty.is_integer())
-                .map(|field| (field, U512::ZERO))
-                .collect(),
-        )
-    }
-
-    pub(crate) fn add(&mut self, format: &LeafFormat, rows: &Rows) {
-        for (field, total) in &mut self.0 {
-            let is_signed = matches!(format.fields[*field].ty, Type::Word(WordType::Int(_)));
-            for row in rows.iter() {
-                let [a, b, c, d] = *U256::from_be_bytes(format.key(*field, row).0).as_limbs();
-                let sign = if is_signed && d.cast_signed() < 0 { u64::MAX } else { 0 };
-                *total = total.wrapping_add(U512::from_limbs([a, b, c, d, sign, sign, sign, sign]));
-            }
-        }
-    }
-
-    pub(crate) fn finish(self, names: &[Option<String>]) -> Vec<Total> {
-        let finish = |(field, total): (usize, U512)| Total {
-            column: names[field].clone().unwrap_or_else(|| (field + 1).to_string()),
-            total: if total.bit(511) { format!("-{}", total.wrapping_neg()) } else { total.to_string() },
-        };
-        self.0.into_iter().map(finish).collect()
     }
 }

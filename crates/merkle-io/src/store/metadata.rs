@@ -8,10 +8,10 @@ use serde::{Deserialize, Serialize};
 
 use super::HEADER_BYTES;
 use crate::{
-    error::Result,
+    error::{Error, Result},
     limits,
-    list::{Columns, ListOptions},
-    row::{LeafFormat, Summary, Total},
+    list::ListOptions,
+    row::{LeafFormat, Rules, Summary, Total},
 };
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -25,7 +25,7 @@ pub(crate) struct Metadata {
     /// With the names of fields. Empty for a list of hashes.
     pub(crate) types: String,
     #[serde(flatten)]
-    pub(crate) rules: Rules,
+    pub(crate) rules: StoredRules,
     pub(crate) leaf_count: u64,
     /// Above 0 only in a slice.
     pub(crate) first_row: u64,
@@ -35,17 +35,25 @@ pub(crate) struct Metadata {
     pub(crate) totals: Vec<Total>,
 }
 
-/// How the list was read, for each field. Later edits are held to it.
+/// [`Rules`] as version 1 keeps them.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Rules {
-    pub(crate) names: Vec<Option<String>>,
-    pub(crate) decimals: Vec<Option<u8>>,
-    pub(crate) unique: Option<usize>,
+pub(crate) struct StoredRules {
+    names: Vec<Option<String>>,
+    decimals: Vec<Option<u8>>,
+    unique: Option<usize>,
 }
 
-impl From<&Columns> for Rules {
-    fn from(columns: &Columns) -> Self {
-        Self { names: columns.names.clone(), decimals: columns.decimals.clone(), unique: columns.unique }
+impl StoredRules {
+    pub(crate) fn new(rules: &Rules, format: &LeafFormat) -> Result<Self> {
+        if rules.unique.len() > 1 || rules.key != [format.key_field()] {
+            return Err(Error::Options("a tree file cannot keep that --key or --unique".into()));
+        }
+        Ok(Self { names: rules.names.clone(), decimals: rules.decimals.clone(), unique: rules.unique.first().copied() })
+    }
+
+    pub(crate) fn rules(&self, format: &LeafFormat) -> Rules {
+        let Self { names, decimals, unique } = self.clone();
+        Rules { names, decimals, key: vec![format.key_field()], unique: Vec::from_iter(unique) }
     }
 }
 
@@ -78,7 +86,8 @@ impl Metadata {
     }
 
     pub(crate) fn summary(&self, layout: Layout, format: &LeafFormat) -> Summary {
-        let summary = Summary::new(self.root, layout, format, self.row_count, self.totals.clone());
+        let summary =
+            Summary::new(self.root, layout, format, &self.rules.rules(format), self.row_count, self.totals.clone());
         Summary { duplicate_keys: Some(self.duplicate_keys), ..summary }
     }
 

@@ -17,7 +17,7 @@ use super::{
 use crate::{
     abi::Values,
     error::{Error, OnFile, Result},
-    row::{LeafFormat, Rows, Summary},
+    row::{LeafFormat, Rows, Rules, Summary},
 };
 
 /// Rows are read this many at a time when all are needed.
@@ -31,6 +31,7 @@ pub(crate) struct StoredTree {
     pub(crate) sections: Sections,
     layout: Layout,
     format: LeafFormat,
+    pub(crate) rules: Rules,
 }
 
 impl StoredTree {
@@ -74,7 +75,8 @@ impl StoredTree {
         let (layout, format) = metadata.interpret().map_err(|error| unreadable(&error))?;
         let sections = metadata.sections(layout, &format).filter(|sections| sections.end == json_start);
         let sections = sections.ok_or_else(|| blocks.damaged("its metadata does not match its size"))?;
-        Ok(Self { blocks, metadata, sections, layout, format })
+        let rules = metadata.rules.rules(&format);
+        Ok(Self { rules, blocks, metadata, sections, layout, format })
     }
 
     /// Checks every block, where other methods check only those that they read.
@@ -115,7 +117,7 @@ impl StoredTree {
     }
 
     pub(crate) fn names(&self) -> &[Option<String>] {
-        &self.metadata.rules.names
+        &self.rules.names
     }
 
     pub(crate) fn damaged(&self, cause: impl Into<String>) -> Error {

@@ -8,12 +8,12 @@ use merkle_core::{Order, Prover};
 use super::{
     MAGIC, VERSION,
     blocks::BlockWriter,
-    metadata::{Metadata, Rules},
+    metadata::{Metadata, StoredRules},
 };
 use crate::{
     error::{Error, OnFile, Result, try_extend},
     event::{Event, Events},
-    row::{Keys, LeafFormat, Rows, Summary, Totals, keys},
+    row::{Keys, LeafFormat, Rows, Rules, Summary, Totals, keys},
 };
 
 /// The first half of the job: the rows, and the sections that depend on them alone.
@@ -54,7 +54,8 @@ impl<'a> RowWriter<'a> {
     pub(crate) fn new(file: &'a File, path: &'a Path, format: LeafFormat, rules: Rules) -> Result<Self> {
         let mut out = Output { blocks: BlockWriter::new(file), path };
         out.write([MAGIC, &VERSION.to_le_bytes()])?;
-        let (keys, unique, totals) = (Keys::new(format.key_field()), rules.unique.map(Keys::new), Totals::new(&format));
+        let (keys, totals) = (Keys::new(&rules.key[..1]), Totals::new(&format, &rules));
+        let unique = (!rules.unique.is_empty()).then(|| Keys::new(&rules.unique));
         Ok(Self { out, format, rules, keys, unique, totals, ends: Vec::new() })
     }
 
@@ -76,7 +77,7 @@ impl<'a> RowWriter<'a> {
         let Self { mut out, format, rules, keys, unique, totals, ends } = self;
         events(Event::stage("indexing"));
         if let Some(unique) = unique {
-            let column = rules.names[unique.field].clone().unwrap_or_else(|| (unique.field + 1).to_string());
+            let column = unique.fields.iter().map(|&field| rules.label(field)).collect::<Vec<_>>().join(" and ");
             unique.refuse_repeats(&format, &column, "--unique forbids that")?;
         }
         let index = keys.index();
@@ -120,8 +121,8 @@ impl NodeWriter<'_> {
             depth: scheme.depth(),
             leaf: format.encoding().to_string(),
             types: format.types().to_string(),
-            totals: totals.finish(&rules.names),
-            rules,
+            totals: totals.finish(&rules),
+            rules: StoredRules::new(&rules, &format)?,
             leaf_count: layout.leaf_count(),
             first_row,
             row_count,
