@@ -41,13 +41,13 @@ pub use event::Event;
 pub use jobs::{
     audit::*,
     build::build,
-    diff::{Change, Diff, Row},
+    diff::*,
     edit::{append, update},
     identify::{Identification, Match, identify},
     prove::{Claim, ConsistencyClaim, MultiClaim},
     root::root,
     sparse::{SparseClaim, SparseList},
-    verify::{Trusted, Verdict, verify},
+    verify::*,
 };
 pub use list::options::*;
 pub use printable::printable;

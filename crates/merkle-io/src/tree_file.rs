@@ -56,6 +56,11 @@ impl TreeFile {
         self.0.leaf_format()
     }
 
+    /// For each value of a row, its name in the list's header, else in the types.
+    pub fn column_names(&self) -> &[Option<String>] {
+        self.0.names()
+    }
+
     /// The indices that it can prove: all of them, unless it is a slice.
     pub fn indices(&self) -> Range<u64> {
         self.0.indices()
