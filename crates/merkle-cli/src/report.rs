@@ -35,8 +35,9 @@ pub(crate) fn counts(summary: &Summary) -> impl Iterator<Item = Line> {
 
 pub(crate) fn options(summary: &Summary) -> String {
     let depth = summary.depth.map_or(String::new(), |depth| format!(", depth {depth}"));
+    let padding = summary.padding.map_or(String::new(), |padding| format!(", padding {padding}"));
     let types = if summary.types.is_empty() { String::new() } else { format!(" of {}", summary.types.join(",")) };
-    format!("{}, {} order{depth}, {} leaves{types}", summary.scheme, summary.order, summary.leaf)
+    format!("{}, {} order{depth}{padding}, {} leaves{types}", summary.scheme, summary.order, summary.leaf)
 }
 
 pub(crate) fn tree(summary: &Summary, indices: Range<u64>) -> String {

@@ -20,7 +20,7 @@ mod sample;
 mod text;
 
 use alloy_primitives::B256;
-use merkle_core::{LeafEncoding, Scheme};
+use merkle_core::Scheme;
 
 use crate::{
     error::{Error, Result},
@@ -62,6 +62,9 @@ pub(crate) struct List<'a> {
     pub(crate) columns: Columns,
     /// The root that a published file states, if it is read as its publisher meant.
     pub(crate) stated_root: Option<B256>,
+    /// Where `@row` starts to count: above 0 when the rows are added to a tree.
+    #[allow(dead_code)]
+    pub(crate) first_row: u64,
     body: Body<'a>,
 }
 
@@ -92,7 +95,7 @@ pub(crate) fn open<T>(
         let (separator, columns) = dialect::detect(&mut text, &request, events)?;
         (columns, Body::Delimited(text, separator))
     };
-    then(List { scheme, request, columns, stated_root: None, body }, events)
+    then(List { scheme, request, columns, stated_root: None, first_row: 0, body }, events)
 }
 
 fn resolve(options: &ListOptions) -> Result<(Scheme, Request)> {
@@ -108,7 +111,14 @@ impl<'a> List<'a> {
     fn from_rows(rows: &'a [JsonRow<'a>], options: &ListOptions, events: Events) -> Result<Self> {
         let (scheme, request) = resolve(options)?;
         let (columns, is_header) = json::detect(rows.first().copied(), &request, events)?;
-        Ok(Self { scheme, request, columns, stated_root: None, body: Body::Document(&rows[usize::from(is_header)..]) })
+        Ok(Self {
+            scheme,
+            request,
+            columns,
+            stated_root: None,
+            first_row: 0,
+            body: Body::Document(&rows[usize::from(is_header)..]),
+        })
     }
 
     pub(crate) fn from_published(published: &'a Published, given: &ListOptions, events: Events) -> Result<Self> {
@@ -175,8 +185,12 @@ fn weak_leaves(format: &LeafFormat, scheme: Scheme) -> impl Iterator<Item = Stri
          pass as a leaf",
     );
     let dynamic_fields = format.fields.iter().filter(|field| field.ty.is_dynamic()).count();
-    let shared_leaf = (format.encoding() == LeafEncoding::Packed && dynamic_fields > 1)
+    let shared_leaf = (format.is_packed() && dynamic_fields > 1)
         .then_some("with two or more dynamic fields packed, different rows can share a leaf");
     let risks = inner_node.into_iter().chain(shared_leaf);
-    risks.map(|risk| format!("{risk}. Use --leaf abi-double if the contract is yours to choose"))
+    let self_paired = scheme.pairs_with_itself().then(|| {
+        "an odd node is paired with itself, so the rows a,b,c and a,b,c,c share a root: keep the leaf count with it"
+            .into()
+    });
+    risks.map(|risk| format!("{risk}. Use --leaf abi-double if the contract is yours to choose")).chain(self_paired)
 }

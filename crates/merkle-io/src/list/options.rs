@@ -1,4 +1,4 @@
-use merkle_core::{LeafEncoding, Order, Scheme};
+use merkle_core::{B256, LeafEncoding, Order, Scheme};
 
 use crate::{
     abi::Types,
@@ -12,8 +12,8 @@ use crate::{
 #[cfg_attr(feature = "clap", derive(clap::Args), command(next_help_heading = "Tree options", about = None, long_about = None))]
 #[non_exhaustive]
 pub struct ListOptions {
-    /// positional, flare, padded, openzeppelin, sorted-pairs, uniswap, sorted-padded or murky.
-    /// A published file brings its own
+    /// positional, flare, padded, openzeppelin, sorted-pairs, uniswap, sorted-padded, murky, zero-sibling, self-paired
+    /// or sorted-self-paired. A published file brings its own
     #[cfg_attr(feature = "clap", arg(long, value_name = "NAME"))]
     pub scheme: Option<Scheme>,
 
@@ -25,12 +25,16 @@ pub struct ListOptions {
     #[cfg_attr(feature = "clap", arg(long, value_name = "N"))]
     pub depth: Option<u32>,
 
+    /// Instead of zero: the pad leaf of padded and sorted-padded, or the odd node's sibling in murky and zero-sibling
+    #[cfg_attr(feature = "clap", arg(long, value_name = "HASH"))]
+    pub padding: Option<B256>,
+
     /// The ABI type of each column, such as address,uint256. Without it, a row is one 32-byte hash
     #[cfg_attr(feature = "clap", arg(long, value_name = "TYPES"))]
     pub types: Option<Types>,
 
-    /// How a row becomes a leaf, if not in the scheme's usual way
-    #[cfg_attr(feature = "clap", arg(long, value_name = "hash|abi|abi-double|packed"))]
+    /// How a row becomes a leaf, if not in the scheme's usual way: hash, abi, abi-double, packed, packed-double or word
+    #[cfg_attr(feature = "clap", arg(long, value_name = "NAME"))]
     pub leaf: Option<LeafEncoding>,
 
     /// Rows are found by the first of these columns, and are the same row when all agree. With account,token each token
@@ -82,6 +86,8 @@ const NO_SCHEME: &str = "--scheme is needed, since a wrong guess is a wrong root
   uniswap        Uniswap's merkle-distributor
   sorted-padded  Rocket Pool's reward trees
   murky          murky's Merkle
+  zero-sibling   proofs bind a leaf to its index; Arbitrum's outbox
+  self-paired    merkletreejs with duplicateOdd; sorted-self-paired with sortPairs too
 If you have a root already, `merkle identify` finds its scheme.";
 
 impl ListOptions {
@@ -92,6 +98,9 @@ impl ListOptions {
         }
         if let Some(depth) = self.depth {
             scheme = scheme.with_depth(depth)?;
+        }
+        if let Some(padding) = self.padding {
+            scheme = scheme.with_padding(padding)?;
         }
         let types = self.types.clone().unwrap_or_default();
         let usual = if types.0.is_empty() { LeafEncoding::Hash } else { scheme.default_leaf() };
@@ -104,11 +113,18 @@ impl ListOptions {
             scheme: Some(scheme),
             order: Some(scheme.order()),
             depth: scheme.depth(),
+            padding: scheme.padding(),
             types: Some(format.types().clone()),
             leaf: Some(format.encoding()),
             key: self.key.clone(),
             read: self.read.clone(),
         };
+        if self.padding.is_some_and(|padding| padding.is_zero()) && own.padding.is_some() {
+            return Err(Error::Options(format!(
+                "a zero --padding contradicts the tree's {}",
+                own.describe().join(" ")
+            )));
+        }
         match self.describe().into_iter().find(|flag| !own.describe().contains(flag)) {
             Some(flag) => Err(Error::Options(format!("{flag} contradicts the tree's {}", own.describe().join(" ")))),
             None => Ok(own),
@@ -122,6 +138,7 @@ impl ListOptions {
             self.scheme.map(|scheme| format!("--scheme {scheme}")),
             self.order.map(|order| format!("--order {order}")),
             self.depth.map(|depth| format!("--depth {depth}")),
+            self.padding.filter(|padding| !padding.is_zero()).map(|padding| format!("--padding {padding}")),
             types.map(|types| format!("--types {}", shell_word(&types))),
             self.leaf.map(|leaf| format!("--leaf {leaf}")),
         ];

@@ -45,9 +45,14 @@ impl LeafFormat {
         } else if fields.len() > 1 || fields[0].ty != hash.ty {
             return Err(Error::Options(format!("--leaf hash takes one bytes32 as it is, so it cannot encode {types}")));
         }
+        if encoding == LeafEncoding::Word && !matches!(fields[..], [Field { ty: Type::Word(_), .. }]) {
+            return Err(Error::Options(format!(
+                "--leaf word takes one value that fills one word, such as an address, so it cannot encode {types}"
+            )));
+        }
         let is_packable =
             |ty: &Type| !ty.is_nested() || matches!(ty, Type::Array(item, _) if matches!(**item, Type::Word(_)));
-        if let Some(field) = fields.iter().find(|field| encoding == LeafEncoding::Packed && !is_packable(&field.ty)) {
+        if let Some(field) = fields.iter().find(|field| is_packed(encoding) && !is_packable(&field.ty)) {
             let ty = field.ty.describe(false);
             return Err(Error::Options(format!(
                 "Solidity has no packed encoding of {ty}: use --leaf abi or abi-double"
@@ -146,18 +151,18 @@ impl LeafFormat {
 
     /// The leaves of rows that [`encode`](Self::encode) wrote.
     pub(crate) fn leaves(&self, rows: &[&[u8]]) -> Vec<B256> {
-        match self.encoding {
-            LeafEncoding::Hash => rows.iter().map(|row| B256::from_slice(row)).collect(),
-            LeafEncoding::AbiDouble => {
-                keccak256_batch(&keccak256_batch(rows).iter().map(B256::as_slice).collect::<Vec<_>>())
-            }
-            LeafEncoding::Packed => {
-                let mut packed = Rows::default();
-                rows.iter().for_each(|row| packed.push_with(|out| self.pack(row, out)));
-                keccak256_batch(&packed.iter().collect::<Vec<_>>())
-            }
-            _ => keccak256_batch(rows),
+        if !self.is_packed() {
+            return hash_encoded(self.encoding, rows);
         }
+        let mut packed = Rows::default();
+        for row in rows {
+            packed.push_with(|out| self.pack(row, out));
+        }
+        hash_encoded(self.encoding, &packed.iter().collect::<Vec<_>>())
+    }
+
+    pub(crate) fn is_packed(&self) -> bool {
+        is_packed(self.encoding)
     }
 
     /// Whether some values, which a prover may choose, make a leaf the single hash of 64 bytes, as an inner node is.
@@ -173,21 +178,14 @@ impl LeafFormat {
             LeafEncoding::Abi => missing == 0 && dynamic.is_empty(),
             // An array grows by whole words, and bytes and strings by any length.
             LeafEncoding::Packed => missing == 0 || dynamic.iter().any(|ty| !ty.is_nested() || missing % 32 == 0),
+            LeafEncoding::Word => matches!(self.fields[0].ty, Type::Word(word) if word.packed().len() == 32),
             _ => false,
         }
     }
 
-    /// `abi.encodePacked`, cut out of `abi.encode`. Items of arrays keep their padding, as in Solidity.
     fn pack(&self, row: &[u8], out: &mut Vec<u8>) {
-        let number = |at: usize| row[at + 24..at + 32].iter().fold(0, |number, &byte| number << 8 | usize::from(byte));
         for (field, &head) in self.fields.iter().zip(&self.heads) {
-            let tail = |item_bytes: usize| &row[number(head) + 32..][..number(number(head)) * item_bytes];
-            out.extend_from_slice(match &field.ty {
-                Type::Word(word) => &row[head..][word.packed()],
-                Type::Bytes | Type::String => tail(1),
-                Type::Array(_, None) => tail(32),
-                fixed => &row[head..][..fixed.head_bytes()],
-            });
+            out.extend_from_slice(packed_part(&field.ty, row, head));
         }
     }
 
@@ -222,6 +220,34 @@ impl LeafFormat {
             _ => describe_value(&values.0[field]),
         };
         fields.iter().map(describe).collect::<Vec<_>>().join(" ")
+    }
+}
+
+pub(crate) fn is_packed(encoding: LeafEncoding) -> bool {
+    matches!(encoding, LeafEncoding::Packed | LeafEncoding::PackedDouble)
+}
+
+/// The leaves of rows that are already encoded, or packed if the encoding packs.
+pub(crate) fn hash_encoded(encoding: LeafEncoding, rows: &[&[u8]]) -> Vec<B256> {
+    match encoding {
+        LeafEncoding::Hash | LeafEncoding::Word => rows.iter().map(|row| B256::from_slice(row)).collect(),
+        LeafEncoding::AbiDouble | LeafEncoding::PackedDouble => {
+            keccak256_batch(&keccak256_batch(rows).iter().map(B256::as_slice).collect::<Vec<_>>())
+        }
+        _ => keccak256_batch(rows),
+    }
+}
+
+/// `abi.encodePacked` of the field whose head is at `head`, cut out of its row's `abi.encode`. Items of arrays keep
+/// their padding, as in Solidity.
+pub(crate) fn packed_part<'a>(ty: &Type, row: &'a [u8], head: usize) -> &'a [u8] {
+    let number = |at: usize| row[at + 24..at + 32].iter().fold(0, |number, &byte| number << 8 | usize::from(byte));
+    let tail = |item_bytes: usize| &row[number(head) + 32..][..number(number(head)) * item_bytes];
+    match ty {
+        Type::Word(word) => &row[head..][word.packed()],
+        Type::Bytes | Type::String => tail(1),
+        Type::Array(_, None) => tail(32),
+        fixed => &row[head..][..fixed.head_bytes()],
     }
 }
 

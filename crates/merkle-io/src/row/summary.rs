@@ -18,6 +18,9 @@ pub struct Summary {
     pub order: String,
     /// The depth, if it was fixed.
     pub depth: Option<u32>,
+    /// The padding, if it is not zero.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub padding: Option<B256>,
     /// The leaf encoding.
     pub leaf: String,
     /// The types: none for a list of hashes.
@@ -51,6 +54,7 @@ impl Summary {
             scheme: scheme.to_string(),
             order: scheme.order().to_string(),
             depth: scheme.depth(),
+            padding: scheme.padding(),
             leaf: format.encoding().to_string(),
             types: format.types().canonical(),
             row_count,

@@ -22,6 +22,8 @@ macro_rules! case {
             "abi": abi,
             "abiDouble": keccak256(abi),
             "packed": $packs.then(|| keccak256(Row::abi_encode_packed(&$row))),
+            "packedDouble": $packs.then(|| keccak256(keccak256(Row::abi_encode_packed(&$row)))),
+            "word": (!$types.contains([';', '[', '(']) && !Row::DYNAMIC).then(|| Bytes::from(Row::abi_encode_params(&$row))),
         })
     }};
 }
@@ -110,9 +112,13 @@ fn format(case: &Value, encoding: LeafEncoding) -> Option<LeafFormat> {
 fn every_leaf_is_reproduced_and_every_bad_value_refused() {
     let vectors: Value = serde_json::from_str(&file()).unwrap();
     for case in vectors["leaves"].as_array().unwrap() {
-        for (key, encoding) in
-            [("abi", LeafEncoding::Abi), ("abiDouble", LeafEncoding::AbiDouble), ("packed", LeafEncoding::Packed)]
-        {
+        for (key, encoding) in [
+            ("abi", LeafEncoding::Abi),
+            ("abiDouble", LeafEncoding::AbiDouble),
+            ("packed", LeafEncoding::Packed),
+            ("packedDouble", LeafEncoding::PackedDouble),
+            ("word", LeafEncoding::Word),
+        ] {
             let leaf = format(case, encoding).map(|format| {
                 let values = format.parse_json(&case["values"].to_string()).unwrap();
                 assert_eq!(format.parse_json(&values.to_string()).unwrap(), values, "printed values read back");
