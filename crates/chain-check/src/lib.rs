@@ -27,6 +27,8 @@
 //! # anyhow::Ok(())
 //! ```
 //!
+//! [`check_contract`] puts a tree's rows to a contract of the user's own instead.
+//!
 //! Every function blocks. From async code, call them through `spawn_blocking`.
 
 mod cases;
@@ -35,6 +37,10 @@ mod findings;
 mod node;
 mod report;
 
-pub use checks::{suite::check_all, tree::check_tree};
-pub use findings::Report;
+pub use checks::{
+    contract::{ContractOptions, check_contract},
+    suite::check_all,
+    tree::check_tree,
+};
+pub use findings::{Report, contract::ContractReport};
 pub use node::{anvil::Anvil, chain::Chain};

@@ -4,7 +4,7 @@ use std::{collections::HashMap, mem};
 
 use alloy_primitives::{B256, Bytes};
 use alloy_sol_types::SolCall;
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use crate::{
     cases::{
@@ -12,7 +12,7 @@ use crate::{
         contracts::{Batch, Contract, EMBEDDED},
     },
     findings::{Mismatch, Report},
-    node::{chain::Chain, chain::Installed},
+    node::{chain::Chain, chain::Installed, rpc::Refused},
 };
 
 /// With the contracts' code and in hex, a request stays under 400 kB. Hosted nodes commonly allow 1 MB.
@@ -27,6 +27,8 @@ pub(crate) struct Checker<'a> {
     installed: HashMap<Contract, Installed>,
     queued: Vec<Case>,
     queued_bytes: usize,
+    /// Halved whenever the node refuses a batch.
+    batch_bytes: usize,
     pub(crate) report: Report,
 }
 
@@ -34,7 +36,15 @@ impl<'a> Checker<'a> {
     pub(crate) fn new(chain: &'a Chain, peers: Option<Bytes>) -> Self {
         let mut code = EMBEDDED.code.clone();
         code.extend(peers.map(|peers| (Contract::Peers, peers)));
-        Self { chain, code, installed: HashMap::new(), queued: Vec::new(), queued_bytes: 0, report: Report::new() }
+        Self {
+            chain,
+            code,
+            installed: HashMap::new(),
+            queued: Vec::new(),
+            queued_bytes: 0,
+            batch_bytes: BATCH_BYTES,
+            report: Report::new(),
+        }
     }
 
     pub(crate) fn has_peers(&self) -> bool {
@@ -70,7 +80,15 @@ impl<'a> Checker<'a> {
     pub(crate) fn run(&mut self, mut cases: &[Case]) -> Result<Vec<u64>> {
         let mut gas = Vec::new();
         while !cases.is_empty() {
-            let replies = self.ask(first_batch(cases))?;
+            let batch = first_batch(cases, self.batch_bytes);
+            let replies = match self.ask(batch) {
+                Ok(replies) => replies,
+                Err(error) if error.is::<Refused>() && batch.len() > 1 => {
+                    self.batch_bytes /= 2;
+                    continue;
+                }
+                Err(error) => return Err(error),
+            };
             for (case, reply) in cases.iter().zip(&replies) {
                 self.judge(case, case.read(reply));
                 gas.push(reply.gasUsed.saturating_to());
@@ -91,7 +109,11 @@ impl<'a> Checker<'a> {
         let Batch::runReturn { answered, mut replies } =
             Batch::runCall::abi_decode_returns(&output).context("the node's answer is not the contract's")?;
         ensure!(replies.len() == batch.len(), "the node gave {} answers to {} calls", replies.len(), batch.len());
-        ensure!(!answered.is_zero(), "{} ran out of gas; is the node's cap on eth_call low?", first.signature);
+        if answered.is_zero() {
+            // An unknown instruction burns all the gas too.
+            self.chain.require_cancun()?;
+            bail!("{} ran out of gas; is the node's cap on eth_call low?", first.signature);
+        }
         replies.truncate(answered.saturating_to());
         Ok(replies)
     }
@@ -144,13 +166,14 @@ impl<'a> Checker<'a> {
     }
 }
 
-/// The longest start of `cases` that goes to one contract, and overshoots [`BATCH_BYTES`] by at most one case.
-fn first_batch(cases: &[Case]) -> &[Case] {
+/// The longest start of `cases` that goes to one contract, and overshoots `limit` by at most one case.
+fn first_batch(cases: &[Case], limit: usize) -> &[Case] {
     let mut bytes = 0;
-    let fitting = cases.iter().take_while(|case| {
-        let has_room = bytes < BATCH_BYTES;
+    for (place, case) in cases.iter().enumerate() {
+        if bytes > limit || case.call.contract != cases[0].call.contract {
+            return &cases[..place];
+        }
         bytes += case.call.calldata.len() + BYTES_PER_CALL;
-        has_room && case.call.contract == cases[0].call.contract
-    });
-    &cases[..fitting.count()]
+    }
+    cases
 }

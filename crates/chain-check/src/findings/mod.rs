@@ -1,5 +1,6 @@
 //! What the checks found, as data. It serializes as the command's JSON.
 
+pub(crate) mod contract;
 pub(crate) mod gas;
 pub(crate) mod targets;
 

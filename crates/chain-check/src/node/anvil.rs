@@ -2,7 +2,7 @@
 
 use std::{
     env, fs,
-    io::{self, BufRead, BufReader, PipeReader, Read},
+    io::{self, BufRead, BufReader, PipeReader},
     path::{Path, PathBuf},
     process::{Child, Command, Stdio},
     sync::mpsc,
@@ -10,7 +10,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use crate::node::node_modules;
 
@@ -39,10 +39,15 @@ impl Anvil {
     /// Starts the binary named by `$ANVIL`, or else the one from npm's `@foundry-rs/anvil`, or else the
     /// one on `PATH`, and waits until it listens.
     pub fn start() -> Result<Self> {
+        Self::start_with(&["--hardfork", HARDFORK], START_TIMEOUT)
+    }
+
+    pub(super) fn start_with(options: &[&str], timeout: Duration) -> Result<Self> {
         let binary = find()?;
         let (output, writer) = io::pipe()?;
         let child = guarded(&binary)
-            .args(["--host", "127.0.0.1", "--port", "0", "--hardfork", HARDFORK, "--accounts", "1"])
+            .args(["--host", "127.0.0.1", "--port", "0", "--accounts", "1"])
+            .args(options)
             // Otherwise old states go to a folder in the user's home, and stay there after a kill.
             .arg("--prune-history")
             .stdin(Stdio::piped())
@@ -52,7 +57,8 @@ impl Anvil {
             .with_context(|| format!("cannot run {}", binary.display()))?;
 
         let mut anvil = Self { child, url: String::new() };
-        let address = listening_address(output).with_context(|| format!("{} did not start", binary.display()))?;
+        let address =
+            listening_address(output, timeout).with_context(|| format!("{} did not start", binary.display()))?;
         anvil.url = format!("http://{address}");
         Ok(anvil)
     }
@@ -97,20 +103,26 @@ fn guarded(binary: &Path) -> Command {
     Command::new(binary)
 }
 
-fn listening_address(output: PipeReader) -> Result<String> {
+fn listening_address(output: PipeReader, timeout: Duration) -> Result<String> {
     let (sender, receiver) = mpsc::channel();
     thread::spawn(move || {
-        let mut said = String::new();
         let mut output = BufReader::new(output);
-        let address = output.by_ref().lines().map_while(Result::ok).find_map(|line| {
-            said = format!("{said}\n{line}");
-            line.strip_prefix("Listening on ").map(str::to_owned)
-        });
-        let _ = sender.send(address.ok_or_else(|| anyhow!("it exited before listening{said}")));
+        let _ = sender.send(read_address(&mut output));
         // anvil logs every request, and would stall on a full pipe.
         let _ = io::copy(&mut output, &mut io::sink());
     });
-    receiver.recv_timeout(START_TIMEOUT).map_err(|_| anyhow!("it was not listening after {START_TIMEOUT:?}"))?
+    receiver.recv_timeout(timeout).map_err(|_| anyhow!("it was not listening after {timeout:?}"))?
+}
+
+fn read_address(output: impl BufRead) -> Result<String> {
+    let mut said = String::new();
+    for line in output.lines().map_while(Result::ok) {
+        if let Some(address) = line.strip_prefix("Listening on ") {
+            return Ok(address.to_owned());
+        }
+        said = format!("{said}\n{line}");
+    }
+    bail!("it exited before listening{said}")
 }
 
 fn find() -> Result<PathBuf> {
@@ -128,7 +140,7 @@ fn find() -> Result<PathBuf> {
         .find(|binary| binary.is_file());
     from_npm.or_else(|| on_path(&name)).context(
         "anvil is not in $ANVIL, in node_modules or on PATH: \
-         run `npm install @foundry-rs/anvil`, install Foundry, or give --rpc-url",
+         run `npm install @foundry-rs/anvil`, install Foundry, or give --rpc-url without --rehearse",
     )
 }
 

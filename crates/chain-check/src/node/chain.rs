@@ -1,23 +1,18 @@
-//! Talks to a node.
+//! Runs our own contracts on a node.
 
-use std::{collections::HashMap, time::Duration};
-
-use alloy::{
-    rpc::{
-        client::{ClientBuilder, RpcClient},
-        types::{TransactionInput, TransactionReceipt, TransactionRequest, state::AccountOverride},
-    },
-    transports::{RpcError, TransportError, TransportErrorKind, layers::RetryBackoffLayer},
+use std::{
+    thread,
+    time::{Duration, Instant},
 };
-use alloy_primitives::{Address, Bytes, TxKind, hex, keccak256};
-use anyhow::{Context, Result, anyhow, ensure};
-use reqwest::Url;
-use serde::de::DeserializeOwned;
-use serde_json::value::to_raw_value;
-use tokio::runtime::{self, Runtime};
 
-/// Under EIP-7825's cap on a transaction, and so under any ordinary node's cap on a call.
-const GAS_LIMIT: u64 = 16_000_000;
+use alloy_primitives::{Address, B256, Bytes, U64, hex, keccak256};
+use anyhow::{Context, Result, bail, ensure};
+use serde_json::{Map, json};
+
+use crate::node::{receipt::Receipt, rpc::Rpc};
+
+/// Under EIP-7825's cap on a transaction. A call names no gas, since a node may refuse more than its own cap.
+pub(super) const TRANSACTION_GAS: U64 = U64::from_limbs([16_000_000]);
 
 /// A node of our own is slow only because the machine is busy.
 const DEVELOPMENT_TIMEOUT: Duration = Duration::from_secs(60);
@@ -36,11 +31,7 @@ const DEVELOPMENT_TIMEOUT: Duration = Duration::from_secs(60);
 /// ```
 #[derive(Debug)]
 pub struct Chain {
-    client: RpcClient,
-    runtime: Runtime,
-    /// The URL without its path or password, where API keys live.
-    origin: String,
-    timeout: Duration,
+    rpc: Rpc,
     /// The unlocked account that sends transactions, if any may be sent.
     sender: Option<Address>,
 }
@@ -57,49 +48,45 @@ impl Chain {
     /// Connects to a development node such as [`Anvil`](crate::Anvil). Checks will deploy contracts and
     /// send transactions from its first unlocked account.
     pub fn deploying(url: &str) -> Result<Self> {
-        let chain = Self::connect(url, DEVELOPMENT_TIMEOUT)?;
-        let accounts: Vec<Address> = chain.request("eth_accounts", [(); 0])?;
-        Ok(Self { sender: Some(*accounts.first().context("the node has no unlocked account")?), ..chain })
+        let rpc = Rpc::direct(url, DEVELOPMENT_TIMEOUT)?;
+        let accounts: Vec<Address> = rpc.request("eth_accounts", json!([]))?;
+        let sender = *accounts.first().context("the node has no unlocked account")?;
+        Ok(Self { rpc, sender: Some(sender) })
     }
 
-    /// Connects to any node. Checks will use nothing but `eth_call` with state overrides, and wait at
-    /// most `timeout` for each answer. They cannot measure the gas of whole transactions.
+    /// Connects to any node. Checks will use nothing but `eth_call` with state overrides. They wait at most
+    /// `timeout` for each answer, and try again for two minutes while the node is busy. They cannot measure the
+    /// gas of whole transactions.
     pub fn read_only(url: &str, timeout: Duration) -> Result<Self> {
         // CALLDATACOPY(0, 0, CALLDATASIZE), then RETURN(0, CALLDATASIZE).
         const ECHO: &[u8] = &hex!("36 6000 6000 37 36 6000 f3");
 
-        let chain = Self::connect(url, timeout)?;
+        let chain = Self { rpc: Rpc::patient(url, timeout)?, sender: None };
         let echo = chain.install(&Bytes::from_static(ECHO))?;
         let reply = chain.call(&[&echo], ECHO.to_vec())?;
-        ensure!(*reply == ECHO, "the node at {} ignores eth_call's state overrides", chain.origin);
+        ensure!(*reply == ECHO, "{} ignores eth_call's state overrides", chain.rpc);
         Ok(chain)
-    }
-
-    fn connect(url: &str, timeout: Duration) -> Result<Self> {
-        let url = Url::parse(url).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
-        let url = url.context("the node's URL must be a valid one that starts with http:// or https://")?;
-        let origin = url.origin().ascii_serialization();
-
-        // This fails only if the program has chosen a provider already.
-        #[allow(deprecated, reason = "ring lacks post-quantum key exchange, but aws-lc takes minutes to compile")]
-        let _ = rustls::crypto::ring::default_provider().install_default();
-        let mut http = reqwest::Client::builder();
-        if url.scheme() == "http" {
-            // A machine with no root certificates can still use plain HTTP.
-            http = http.tls_certs_only([]);
-        }
-        if matches!(url.host_str(), Some("127.0.0.1" | "localhost" | "[::1]")) {
-            http = http.no_proxy();
-        }
-        let (retries, backoff_ms, compute_units_per_second) = (5, 500, 300);
-        let when_rate_limited = RetryBackoffLayer::new(retries, backoff_ms, compute_units_per_second);
-        let client = ClientBuilder::default().layer(when_rate_limited).http_with_client(http.build()?, url);
-        let runtime = runtime::Builder::new_current_thread().enable_all().build()?;
-        Ok(Self { client, runtime, origin, timeout, sender: None })
     }
 
     pub(crate) fn sends_transactions(&self) -> bool {
         self.sender.is_some()
+    }
+
+    /// Fails on a chain that lacks the instructions which our contracts were compiled to.
+    pub(crate) fn require_cancun(&self) -> Result<()> {
+        // MCOPY(0, 0, 0), with Shanghai's PUSH0.
+        const NEW_INSTRUCTIONS: &str = "0x5f5f5f5e";
+
+        let probe = Address::from_word(keccak256(NEW_INSTRUCTIONS)).to_string();
+        let params = json!([{ "to": probe }, "latest", { &probe: { "code": NEW_INSTRUCTIONS } }]);
+        if self.rpc.replies("eth_call", &[params])?[0].is_err() {
+            bail!(
+                "{} runs a hardfork older than Cancun, which chain-check's own contracts need. Leave out --rpc-url \
+                 to use anvil, or check your own contract with --to, which works on any hardfork",
+                self.rpc
+            );
+        }
+        Ok(())
     }
 
     /// Makes runtime code callable: by deploying it if we may, and else by overriding an unused address.
@@ -110,56 +97,46 @@ impl Chain {
         // PUSH2 length, DUP1, CODECOPY(0, 12, length), RETURN(0, length): returns what follows its own 12 bytes.
         let length = u16::try_from(code.len())?.to_be_bytes();
         let creation = [&hex!("61")[..], &length, &hex!("80 600c 6000 39 6000 f3"), code].concat();
-        let address = self.send(TxKind::Create, creation)?.contract_address.context("no contract was deployed")?;
+        let address = self.send(None, creation)?.contract_address.context("no contract was deployed")?;
         Ok(Installed { address, override_code: None })
     }
 
     /// Calls the first of `contracts`, which may call the others.
     pub(crate) fn call(&self, contracts: &[&Installed], calldata: Vec<u8>) -> Result<Bytes> {
-        let overrides: HashMap<Address, AccountOverride> = contracts
-            .iter()
-            .filter_map(|it| Some((it.address, AccountOverride::default().with_code(it.override_code.clone()?))))
-            .collect();
-        self.request("eth_call", (self.transaction(contracts[0].address.into(), calldata), "latest", overrides))
+        let mut overrides = Map::new();
+        for contract in contracts {
+            if let Some(code) = &contract.override_code {
+                overrides.insert(contract.address.to_string(), json!({ "code": code }));
+            }
+        }
+        let call = json!({ "to": contracts[0].address, "data": Bytes::from(calldata) });
+        match self.rpc.replies("eth_call", &[json!([call, "latest", overrides])])?.remove(0) {
+            Ok(output) => self.rpc.read("eth_call", output),
+            Err(revert) => {
+                self.require_cancun()?;
+                Err(self.rpc.refusal("eth_call", &revert))
+            }
+        }
     }
 
     /// Sends a transaction, and gives the gas on its receipt.
     pub(crate) fn transact(&self, contract: &Installed, calldata: Vec<u8>) -> Result<u64> {
-        Ok(self.send(contract.address.into(), calldata)?.gas_used)
+        Ok(self.send(Some(contract.address), calldata)?.gas())
     }
 
-    fn send(&self, to: TxKind, calldata: Vec<u8>) -> Result<TransactionReceipt> {
-        let receipt: TransactionReceipt = self.request("eth_sendTransactionSync", [self.transaction(to, calldata)])?;
-        ensure!(receipt.status(), "transaction {} reverted", receipt.transaction_hash);
-        Ok(receipt)
-    }
+    fn send(&self, to: Option<Address>, calldata: Vec<u8>) -> Result<Receipt> {
+        let transaction =
+            json!({ "from": self.sender, "to": to, "gas": TRANSACTION_GAS, "data": Bytes::from(calldata) });
+        let hash: B256 = self.rpc.request("eth_sendTransaction", json!([transaction]))?;
 
-    fn transaction(&self, to: TxKind, calldata: Vec<u8>) -> TransactionRequest {
-        // Every node reads `data`, while older ones do not know `input`.
-        let input = TransactionInput { input: None, data: Some(calldata.into()) };
-        TransactionRequest { from: self.sender, to: Some(to), gas: Some(GAS_LIMIT), input, ..Default::default() }
-    }
-
-    fn request<T: DeserializeOwned>(&self, method: &'static str, params: impl serde::Serialize) -> Result<T> {
-        let Self { client, runtime, origin, timeout, .. } = self;
-        let request = client.request(method, to_raw_value(&params)?);
-        let reply: serde_json::Value = runtime
-            .block_on(async { tokio::time::timeout(*timeout, request).await })
-            .map_err(|_| anyhow!("the node at {origin} did not answer within {timeout:?}"))?
-            .map_err(|error| anyhow!("the node at {origin} {}", explain(method, error)))?;
-        serde_json::from_value(reply).with_context(|| format!("the node at {origin} gave a bad answer to {method}"))
-    }
-}
-
-fn explain(method: &str, error: TransportError) -> String {
-    let brief = |text: &str| text.trim().chars().take(200).collect::<String>();
-    match error {
-        RpcError::ErrorResp(refusal) => format!("refused {method}: {}", brief(&refusal.message)),
-        RpcError::DeserError { text, .. } => format!("does not speak JSON-RPC; it said: {}", brief(&text)),
-        RpcError::Transport(TransportErrorKind::HttpError(http)) => {
-            format!("refused {method} with HTTP status {}: {}", http.status, brief(&http.body))
+        let deadline = Instant::now() + DEVELOPMENT_TIMEOUT;
+        while Instant::now() < deadline {
+            if let Some(receipt) = self.rpc.request::<Option<Receipt>>("eth_getTransactionReceipt", json!([hash]))? {
+                ensure!(receipt.succeeded(), "transaction {hash} reverted");
+                return Ok(receipt);
+            }
+            thread::sleep(Duration::from_millis(1));
         }
-        // The outer errors would print the whole URL.
-        other => format!("is not answering: {}", brief(&anyhow!(other).root_cause().to_string())),
+        bail!("{} did not mine transaction {hash} within {DEVELOPMENT_TIMEOUT:?}", self.rpc)
     }
 }

@@ -5,12 +5,12 @@ use alloy_primitives::U256;
 use anyhow::{Context, Result};
 use merkle_core::{LeafEncoding, keccak256};
 use merkle_io::LeafFormat;
-use serde_json::Value;
 
 use crate::{
     cases::{
         case::{Call, Case, Subject},
         contracts::Contract,
+        row::from_json,
     },
     checks::checker::Checker,
 };
@@ -100,24 +100,10 @@ pub(super) fn check(checker: &mut Checker) -> Result<()> {
 /// alloy reads the row for the call, so that a misread of ours is not made on both sides.
 fn call(types: &str, encoding: u8, row: &str) -> Result<Call> {
     let signature = format!("leaf(uint8,{types})");
-    let values = read(&format!("({types})").parse()?, &serde_json::from_str(row)?)?;
+    let row_type: DynSolType = format!("({types})").parse()?;
+    let values = from_json(&row_type, &serde_json::from_str(row)?)?;
     let mut arguments = vec![DynSolValue::Uint(U256::from(encoding), 8)];
     arguments.extend_from_slice(values.as_tuple().context("a row is a tuple")?);
     let calldata = [&keccak256(&signature)[..4], &DynSolValue::Tuple(arguments).abi_encode_params()].concat();
     Ok(Call { contract: Contract::Leaves, signature, calldata })
-}
-
-fn read(ty: &DynSolType, json: &Value) -> Result<DynSolValue> {
-    let items = || json.as_array().into_iter().flatten();
-    let all = |ty| items().map(|item| read(ty, item)).collect::<Result<_>>();
-    let text = || json.as_str().context("a value is a JSON string");
-    Ok(match ty {
-        DynSolType::Array(item) => DynSolValue::Array(all(item)?),
-        DynSolType::FixedArray(item, _) => DynSolValue::FixedArray(all(item)?),
-        DynSolType::Tuple(types) => {
-            DynSolValue::Tuple(types.iter().zip(items()).map(|(ty, item)| read(ty, item)).collect::<Result<_>>()?)
-        }
-        DynSolType::String => DynSolValue::String(text()?.into()),
-        _ => ty.coerce_str(text()?)?,
-    })
 }

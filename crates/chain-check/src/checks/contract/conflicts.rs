@@ -1,0 +1,68 @@
+//! Explains a row that passes alone, but not after the rows before it.
+
+use anyhow::Result;
+
+use super::trial::Trial;
+use crate::{
+    cases::row::{Row, show},
+    findings::contract::{CauseKind, Findings},
+    node::fork::Fork,
+};
+
+/// How many rows are worth explaining, since each costs a pass over the list.
+pub(super) const MOST: usize = 3;
+
+/// The fork must be in the state before any claim.
+pub(super) fn explain(trial: &Trial, fork: &Fork, refused: u64, findings: &mut Findings) -> Result<()> {
+    let row = trial.row(refused)?;
+    if !trial.passes_alone(&trial.plan.message(&row)?)? {
+        return Ok(());
+    }
+
+    for earlier in suspects(trial, &row)? {
+        if !blocks(trial, fork, &earlier, &row)? {
+            continue;
+        }
+        let shared = (0..row.values.len()).filter(|&column| row.values[column] == earlier.values[column]);
+        let shared: Vec<_> =
+            shared.map(|column| format!("@{} {}", trial.columns.label(column), show(&row.values[column]))).collect();
+        let advice = format!(
+            "row {refused} is refused once row {} is claimed, and both have {}. The contract pays only one of them: \
+             give each row its own, or merge them.",
+            earlier.number,
+            shared.join(" and ")
+        );
+        findings.explain(CauseKind::Conflict, advice);
+        return Ok(());
+    }
+
+    let advice = format!(
+        "row {refused} passes alone, but not after the rows before it. Look for funds or a cap that they use up."
+    );
+    findings.explain(CauseKind::Conflict, advice);
+    Ok(())
+}
+
+/// For each column, the first earlier row that has the same value there.
+fn suspects(trial: &Trial, row: &Row) -> Result<Vec<Row>> {
+    let mut unmatched: Vec<usize> = (0..row.values.len()).collect();
+    let mut suspects = Vec::new();
+    for number in (0..trial.turns).map(|turn| trial.row_number(turn)).take_while(|&number| number < row.number) {
+        let earlier = trial.row(number)?;
+        let before = unmatched.len();
+        unmatched.retain(|&column| earlier.values[column] != row.values[column]);
+        if unmatched.len() < before {
+            suspects.push(earlier);
+        }
+    }
+    Ok(suspects)
+}
+
+/// Whether the claim of `earlier` alone gets `row` refused.
+fn blocks(trial: &Trial, fork: &Fork, earlier: &Row, row: &Row) -> Result<bool> {
+    let before = fork.snapshot()?;
+    let receipts = fork.send(&[trial.plan.message(earlier)?, trial.plan.message(row)?])?;
+    let traces = fork.traces(receipts.iter())?;
+    fork.go_back(before)?;
+    Ok(!trial.judge.accepts(&traces[1].outcome()))
+}

@@ -1,0 +1,65 @@
+//! Keeps a URL's API key out of our output, even when the node repeats it.
+
+use reqwest::{Client, Url, header::AUTHORIZATION};
+
+/// A shorter word, such as `v3` or `rpc`, is no key.
+const SHORTEST: usize = 4;
+
+/// Any run of this many of a key's characters is hidden, as a node may repeat only a part of it.
+const RUN: usize = 8;
+
+/// Every piece of a URL's path, query, user and password, in lowercase.
+pub(super) struct Secrets {
+    pieces: Vec<String>,
+}
+
+impl Secrets {
+    pub(super) fn of(url: &Url, http: &Client) -> Self {
+        let parts = [url.username(), url.password().unwrap_or(""), url.path(), url.query().unwrap_or("")];
+        let mut text = parts.join(" ");
+        // A user and a password travel in base64.
+        if let Ok(request) = http.post(url.clone()).build()
+            && let Some(header) = request.headers().get(AUTHORIZATION)
+        {
+            text += header.to_str().unwrap_or("").trim_start_matches("Basic");
+        }
+
+        let mut pieces = Vec::new();
+        for (place, stretch) in text.split('%').enumerate() {
+            // An escape such as %2F may come back decoded, so it only parts words.
+            let stretch = if place == 0 { stretch } else { stretch.get(2..).unwrap_or("") };
+            for word in stretch.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| word.len() >= SHORTEST) {
+                let run = RUN.min(word.len());
+                pieces.extend((0..=word.len() - run).map(|start| word[start..start + run].to_ascii_lowercase()));
+            }
+        }
+        Self { pieces }
+    }
+
+    /// `text`, with `*` for each character of a secret.
+    pub(super) fn hide(&self, text: &str) -> String {
+        let lowercase = text.to_ascii_lowercase();
+        let mut hidden = text.to_owned();
+        for piece in &self.pieces {
+            for (start, _) in lowercase.match_indices(piece) {
+                hidden.replace_range(start..start + piece.len(), &"*".repeat(piece.len()));
+            }
+        }
+        hidden
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_key_is_hidden_wherever_it_stands_and_however_it_comes_back() {
+        let url = Url::parse("http://user:hunter2@localhost/v3/PathKey0123456789?token=ab%2Fquery9").unwrap();
+        let secrets = Secrets::of(&url, &crate::node::rpc::client(&url).unwrap());
+
+        assert_eq!(secrets.hide("é /v3/pathkey0123456789!"), "é /v3/*****************!");
+        assert_eq!(secrets.hide("PathKey012… ab/query9 hunter2"), "**********… ab/****** *******");
+        assert_eq!(secrets.hide("Basic dXNlcjpodW50ZXIy"), "Basic ****************");
+    }
+}
