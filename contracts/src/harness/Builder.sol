@@ -13,13 +13,15 @@ contract Builder {
     enum Odd {
         Promote,
         Pad,
-        ZeroSibling
+        FixedSibling,
+        Itself
     }
 
     error UnknownScheme(string scheme);
 
     /// @param depth The least depth to pad to, in the schemes that pad.
-    function root(string calldata scheme, Order order, uint256 depth, bytes32[] memory leaves)
+    /// @param padding The leaf to pad with, or the sibling of an unpaired node.
+    function root(string calldata scheme, Order order, uint256 depth, bytes32 padding, bytes32[] memory leaves)
         external
         pure
         returns (bytes32)
@@ -31,14 +33,10 @@ contract Builder {
             if (dropsDuplicates) leaves = _distinct(leaves);
         }
 
-        if (_is(scheme, "positional")) return _levels(leaves, Odd.Promote, 0, _ordered);
-        if (_is(scheme, "padded")) return _levels(leaves, Odd.Pad, depth, _ordered);
-        if (_is(scheme, "sorted-pairs") || _is(scheme, "uniswap")) return _levels(leaves, Odd.Promote, 0, _sorted);
-        if (_is(scheme, "sorted-padded")) return _levels(leaves, Odd.Pad, depth, _sorted);
-        if (_is(scheme, "murky")) return _levels(leaves, Odd.ZeroSibling, 0, _sorted);
         if (_is(scheme, "flare")) return _heap(leaves, false);
         if (_is(scheme, "openzeppelin")) return _heap(leaves, true);
-        revert UnknownScheme(scheme);
+        (Odd odd, function(bytes32, bytes32) pure returns (bytes32) pair) = _rule(scheme);
+        return _levels(leaves, odd, depth, padding, pair);
     }
 
     /// @notice The sparse tree's root. The keys must be distinct.
@@ -47,22 +45,45 @@ contract Builder {
         return _sparse(entries, 0);
     }
 
+    function _rule(string calldata scheme)
+        private
+        pure
+        returns (Odd, function(bytes32, bytes32) pure returns (bytes32))
+    {
+        if (_is(scheme, "positional")) {
+            return (Odd.Promote, _ordered);
+        }
+        if (_is(scheme, "sorted-pairs") || _is(scheme, "uniswap")) return (Odd.Promote, _sorted);
+        if (_is(scheme, "padded")) return (Odd.Pad, _ordered);
+        if (_is(scheme, "sorted-padded")) return (Odd.Pad, _sorted);
+        if (_is(scheme, "zero-sibling")) return (Odd.FixedSibling, _ordered);
+        if (_is(scheme, "murky")) return (Odd.FixedSibling, _sorted);
+        if (_is(scheme, "self-paired")) return (Odd.Itself, _ordered);
+        if (_is(scheme, "sorted-self-paired")) return (Odd.Itself, _sorted);
+        revert UnknownScheme(scheme);
+    }
+
     function _levels(
         bytes32[] memory nodes,
         Odd odd,
         uint256 depth,
+        bytes32 padding,
         function(bytes32, bytes32) pure returns (bytes32) pair
     ) private pure returns (bytes32) {
-        // A tree of no leaves has the root of a tree of one zero leaf.
-        if (nodes.length == 0) nodes = new bytes32[](1);
-        bytes32 filler;
+        if (nodes.length == 0) {
+            if (odd != Odd.Pad) return 0;
+            nodes = new bytes32[](1);
+            nodes[0] = padding;
+        }
+
         uint256 width = nodes.length;
         for (uint256 level; width > 1 || level < depth; ++level) {
             for (uint256 i; i < width; i += 2) {
                 if (i + 1 < width) nodes[i / 2] = pair(nodes[i], nodes[i + 1]);
-                else nodes[i / 2] = odd == Odd.Promote ? nodes[i] : pair(nodes[i], filler);
+                else if (odd == Odd.Promote) nodes[i / 2] = nodes[i];
+                else nodes[i / 2] = pair(nodes[i], odd == Odd.Itself ? nodes[i] : padding);
             }
-            if (odd == Odd.Pad) filler = pair(filler, filler);
+            if (odd == Odd.Pad) padding = pair(padding, padding);
             width = (width + 1) / 2;
         }
         return nodes[0];

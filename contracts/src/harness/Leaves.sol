@@ -6,7 +6,9 @@ contract Leaves {
     enum Encoding {
         Abi,
         AbiDouble,
-        Packed
+        Packed,
+        PackedDouble,
+        Word
     }
 
     struct Payment {
@@ -19,8 +21,20 @@ contract Leaves {
         bytes[] attachments;
     }
 
-    /// @notice Solidity has no packed encoding of tuples or nested arrays.
-    error CannotPack();
+    /// @notice Solidity has no packed encoding of tuples or nested arrays, and only one field is one word.
+    error CannotEncode();
+
+    function leaf(Encoding encoding, address account) external pure returns (bytes32) {
+        return _hash(encoding, abi.encode(account), abi.encodePacked(account));
+    }
+
+    function leaf(Encoding encoding, int16 delta) external pure returns (bytes32) {
+        return _hash(encoding, abi.encode(delta), abi.encodePacked(delta));
+    }
+
+    function leaf(Encoding encoding, bytes3 tag) external pure returns (bytes32) {
+        return _hash(encoding, abi.encode(tag), abi.encodePacked(tag));
+    }
 
     function leaf(Encoding encoding, address account, uint256 amount) external pure returns (bytes32) {
         return _hash(encoding, abi.encode(account, amount), abi.encodePacked(account, amount));
@@ -89,11 +103,15 @@ contract Leaves {
     }
 
     function _hash(Encoding encoding, bytes memory encoded, bytes memory packed) private pure returns (bytes32) {
-        return encoding == Encoding.Packed ? keccak256(packed) : _hash(encoding, encoded);
+        if (encoding == Encoding.Packed) return keccak256(packed);
+        if (encoding == Encoding.PackedDouble) return keccak256(abi.encode(keccak256(packed)));
+        return _hash(encoding, encoded);
     }
 
     function _hash(Encoding encoding, bytes memory encoded) private pure returns (bytes32) {
-        if (encoding == Encoding.Packed) revert CannotPack();
-        return encoding == Encoding.Abi ? keccak256(encoded) : keccak256(abi.encode(keccak256(encoded)));
+        if (encoding == Encoding.Abi) return keccak256(encoded);
+        if (encoding == Encoding.AbiDouble) return keccak256(abi.encode(keccak256(encoded)));
+        if (encoding == Encoding.Word && encoded.length == 32) return abi.decode(encoded, (bytes32));
+        revert CannotEncode();
     }
 }

@@ -12,6 +12,9 @@ import {PaperMerkleProof} from "./PaperMerkleProof.sol";
 /// @notice The libraries behind external functions. Each gives the library's answer, and the gas used between two
 /// `gasleft()` reads around the internal call. A function that gives a new root gives zero for a refused proof.
 contract Verifiers {
+    /// @dev Stands for the empty tree's root, which is zero too.
+    bytes32 private constant EMPTIED = bytes32(uint256(1));
+
     function positional(bytes32 root, bytes32 leaf, uint256 index, uint256 leafCount, bytes32[] calldata proof)
         external
         view
@@ -40,6 +43,20 @@ contract Verifiers {
     {
         used = gasleft();
         ok = proof.length == depth && PositionalMerkleProof.verify(root, leaf, index, proof);
+        used -= gasleft();
+    }
+
+    /// @dev The last leaf is its own sibling, so its proof also holds past the leaf count. The caller checks that too.
+    function selfPaired(
+        bytes32 root,
+        bytes32 leaf,
+        uint256 index,
+        uint256 leafCount,
+        uint256 depth,
+        bytes32[] calldata proof
+    ) external view returns (bool ok, uint256 used) {
+        used = gasleft();
+        ok = index < leafCount && proof.length == depth && PositionalMerkleProof.verify(root, leaf, index, proof);
         used -= gasleft();
     }
 
@@ -204,5 +221,21 @@ contract Verifiers {
         (ok, newRoot) = SparseMerkleProof.update(root, key, value, newValue, bitmap, siblings);
         used -= gasleft();
         assert(ok == (newRoot != 0));
+    }
+
+    function sparseRemove(
+        bytes32 root,
+        bytes32 key,
+        bytes32 value,
+        SparseMerkleProof.Sibling memory sibling,
+        uint256 bitmap,
+        bytes32[] calldata siblings
+    ) external view returns (bytes32 newRoot, uint256 used) {
+        bool ok;
+        used = gasleft();
+        (ok, newRoot) = SparseMerkleProof.remove(root, key, value, sibling, bitmap, siblings);
+        used -= gasleft();
+        assert(ok || newRoot == 0);
+        if (ok && newRoot == 0) newRoot = EMPTIED;
     }
 }

@@ -71,12 +71,12 @@ impl Case {
 
 impl Intent {
     pub(crate) fn is_met(self, rust: Answer, solidity: Answer) -> bool {
-        rust == solidity
-            && match self {
-                Self::Honest | Self::InnerNode => rust == Answer::Verdict(true),
-                Self::Forged(_) => rust == Answer::Verdict(false),
-                Self::SameHash => matches!(rust, Answer::Hash(_)),
-            }
+        let is_right = match self {
+            Self::Honest | Self::InnerNode => rust == Answer::Verdict(true),
+            Self::Forged(_) => rust == Answer::Verdict(false),
+            Self::SameHash => matches!(rust, Answer::Hash(_)),
+        };
+        is_right && rust == solidity
     }
 }
 
@@ -88,6 +88,9 @@ impl Subject {
         }
         if let Some(depth) = scheme.depth() {
             name += &format!(" --depth {depth}");
+        }
+        if let Some(padding) = scheme.padding() {
+            name += &format!(" --padding {padding}");
         }
         Self { scheme: name, leaf_count, index: None }
     }

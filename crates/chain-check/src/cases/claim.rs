@@ -57,6 +57,8 @@ impl Claim {
             verifiers.call(Verifiers::placeholdersCall { root, leaf, index, leafCount: count, proof })
         } else if layout.scheme() == Scheme::POSITIONAL {
             verifiers.call(Verifiers::positionalCall { root, leaf, index, leafCount: count, proof })
+        } else if layout.scheme() == Scheme::SELF_PAIRED {
+            verifiers.call(Verifiers::selfPairedCall { root, leaf, index, leafCount: count, depth, proof })
         } else if layout.scheme().binds_index() {
             verifiers.call(Verifiers::paddedCall { root, leaf, index, depth, proof })
         } else {

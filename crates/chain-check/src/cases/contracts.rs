@@ -29,10 +29,14 @@ pub(crate) enum Contract {
     Leaves,
     Log,
     Peers,
+    Replay,
     Verifiers,
 }
 
 sol! {
+    struct Neighbour { bool exists; bytes32 key; bytes32 value; }
+    struct Sibling { bool isLeaf; bytes32 first; bytes32 second; }
+
     interface Batch {
         struct Reply { bool reverted; bytes32 value; uint256 gasUsed; }
 
@@ -42,7 +46,7 @@ sol! {
     interface Builder {
         enum Order { Default, Input, Sorted }
 
-        function root(string scheme, Order order, uint256 depth, bytes32[] leaves);
+        function root(string scheme, Order order, uint256 depth, bytes32 padding, bytes32[] leaves);
         function sparseRoot(bytes32[2][] entries);
     }
 
@@ -62,12 +66,27 @@ sol! {
         function solarityRoots(Change[] changes) returns (bytes32[] roots);
     }
 
-    interface Verifiers {
-        struct Neighbour { bool exists; bytes32 key; bytes32 value; }
+    interface Replay {
+        enum Kind { Insert, Update, Remove }
+        struct Write {
+            Kind kind;
+            bytes32 key;
+            bytes32 oldValue;
+            bytes32 newValue;
+            Neighbour neighbour;
+            Sibling sibling;
+            uint256 bitmap;
+            bytes32[] siblings;
+        }
 
+        function rootsAfterWrites(bytes32 root, Write[] writes) returns (bytes32[] roots);
+    }
+
+    interface Verifiers {
         function positional(bytes32 root, bytes32 leaf, uint256 index, uint256 leafCount, bytes32[] proof);
         function placeholders(bytes32 root, bytes32 leaf, uint256 index, uint256 leafCount, bytes32[] proof);
         function padded(bytes32 root, bytes32 leaf, uint256 index, uint256 depth, bytes32[] proof);
+        function selfPaired(bytes32 root, bytes32 leaf, uint256 index, uint256 leafCount, uint256 depth, bytes32[] proof);
         function sorted(bytes32[] proof, bytes32 root, bytes32 leaf);
         function paper(bytes32 root, bytes32 leaf, uint256 index, bytes32[] proof);
 
@@ -84,5 +103,6 @@ sol! {
         function absence(bytes32 root, bytes32 key, Neighbour neighbour, uint256 bitmap, bytes32[] siblings);
         function sparseInsert(bytes32 root, bytes32 key, bytes32 value, Neighbour neighbour, uint256 bitmap, bytes32[] siblings);
         function sparseUpdate(bytes32 root, bytes32 key, bytes32 value, bytes32 newValue, uint256 bitmap, bytes32[] siblings);
+        function sparseRemove(bytes32 root, bytes32 key, bytes32 value, Sibling sibling, uint256 bitmap, bytes32[] siblings);
     }
 }

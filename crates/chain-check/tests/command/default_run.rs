@@ -35,8 +35,8 @@ fn a_running_node_is_enough_even_far_from_the_checkout() {
             .env_remove("NODE_PATH"),
     );
     assert_eq!(report["ok"], true);
-    // Every proof of 1 to 64, 1,000, 1,024 and 1,025 leaves, in eight schemes.
-    assert!(report["accepted"].as_u64().unwrap() > 8 * (2080 + 3049));
+    // Every proof of 1 to 64, 1,000, 1,024 and 1,025 leaves, in eleven schemes.
+    assert!(report["accepted"].as_u64().unwrap() > 11 * (2080 + 3049));
     assert!(report["rejected"].as_u64().unwrap() > 10_000);
     for check in report["checks"].as_array().unwrap() {
         assert!(check["matched"] != 0 || check["accepted"] != 0, "{check}");

@@ -66,3 +66,20 @@ fn list_options_need_a_list() {
         assert_refused(chain_check().args(flags).output().unwrap(), "<LIST | TREE>");
     }
 }
+
+#[test]
+fn the_newer_schemes_paddings_and_leaves_hold_on_chain() {
+    let folder = tempfile::tempdir().unwrap();
+    let padding = leaf(99).to_string();
+    for (scheme, flags) in [
+        ("zero-sibling", &["--types", "bytes32"][..]),
+        ("self-paired", &[]),
+        ("sorted-self-paired", &["--types", "bytes32", "--leaf", "word"]),
+        ("padded", &["--padding", &padding]),
+        ("murky", &["--padding", &padding]),
+    ] {
+        let report = report(on_hashes(&folder, 5, scheme).args(flags));
+        assert_eq!(report["accepted"], 5, "{scheme}");
+        assert_ne!(report["rejected"], 0);
+    }
+}

@@ -107,7 +107,7 @@ impl Meter<'_, '_> {
             self.one(dearest_name, cases.swap_remove(dearest))?;
         }
         for (name, keys) in
-            [("sparse update, 2^20 keys, mean of 100", present), ("sparse insert, 2^20 keys, mean of 100", absent)]
+            [("sparse update, 2^20 keys, mean of 100", &present), ("sparse insert, 2^20 keys, mean of 100", &absent)]
         {
             let mut cases = Vec::new();
             for &key in &keys[..100] {
@@ -115,6 +115,12 @@ impl Meter<'_, '_> {
             }
             self.mean(name, &cases)?;
         }
+
+        let mut cases = Vec::new();
+        for &key in &present[..100] {
+            cases.push(SparseClaim::honest(&tree, KEYS, key).remove(&mut tree));
+        }
+        self.mean("sparse remove, 2^20 keys, mean of 100", &cases)?;
         Ok(())
     }
 

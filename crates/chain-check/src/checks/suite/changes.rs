@@ -4,7 +4,7 @@ use alloy_primitives::{B256, U256};
 use anyhow::Result;
 use merkle_core::{Accumulator, Prover, Scheme, Tree};
 
-use super::{leaves, proofs, tree};
+use super::{PADDING, leaves, proofs, tree};
 use crate::{
     cases::{
         case::{Answer, Case, Intent, Subject},
@@ -45,7 +45,8 @@ pub(super) fn check_consistency(checker: &mut Checker) -> Result<()> {
 
 pub(super) fn check_updates(checker: &mut Checker) -> Result<()> {
     let mut seeded = Seeded::new("updates");
-    for scheme in [Scheme::POSITIONAL, Scheme::PADDED] {
+    // A self-paired tree is left out: where a node is its own sibling, the old proof does not give the new root.
+    for scheme in [Scheme::POSITIONAL, Scheme::PADDED, Scheme::PADDED.with_padding(PADDING)?, Scheme::ZERO_SIBLING] {
         let small = (1..=17).map(|size| (size, (0..size).collect()));
         for (size, indices) in small.chain([(1025, vec![0, 42, 1023, 1024])]) {
             let mut tree = tree(scheme, size)?;

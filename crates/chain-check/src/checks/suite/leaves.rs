@@ -16,7 +16,8 @@ use crate::{
 };
 
 /// In the order of `Leaves.Encoding`.
-const ENCODINGS: [LeafEncoding; 3] = [LeafEncoding::Abi, LeafEncoding::AbiDouble, LeafEncoding::Packed];
+const ENCODINGS: [LeafEncoding; 5] =
+    [LeafEncoding::Abi, LeafEncoding::AbiDouble, LeafEncoding::Packed, LeafEncoding::PackedDouble, LeafEncoding::Word];
 
 /// For each overload of `Leaves.leaf`: its types, and rows of ordinary and of extreme values.
 const PACKABLE: &[(&str, &[&str])] = &[
@@ -66,6 +67,13 @@ const PACKABLE: &[(&str, &[&str])] = &[
     ),
 ];
 
+/// The same for rows of one word, which pads on the left, with the sign, or on the right.
+const WORDS: &[(&str, &[&str])] = &[
+    ("address", &[r#"["0x5aAeb6053F3E94C9b9A09f33669435E7Ef1BeAed"]"#]),
+    ("int16", &[r#"["-2"]"#, r#"["32767"]"#]),
+    ("bytes3", &[r#"["0x0102ff"]"#]),
+];
+
 /// The same for the types that Solidity cannot pack.
 const NESTED: &[(&str, &[&str])] = &[
     ("(address,uint256),uint8", &[r#"[["0x1111111111111111111111111111111111111111", "100"], "255"]"#]),
@@ -81,7 +89,7 @@ const NESTED: &[(&str, &[&str])] = &[
 ];
 
 pub(super) fn check(checker: &mut Checker) -> Result<()> {
-    for (samples, encodings) in [(PACKABLE, &ENCODINGS[..]), (NESTED, &ENCODINGS[..2])] {
+    for (samples, encodings) in [(WORDS, &ENCODINGS[..]), (PACKABLE, &ENCODINGS[..4]), (NESTED, &ENCODINGS[..2])] {
         for (types, rows) in samples {
             for (number, &encoding) in (0..).zip(encodings) {
                 let format = LeafFormat::new(types.parse()?, encoding)?;

@@ -8,6 +8,7 @@ pub(crate) mod ranges;
 mod roots;
 pub(crate) mod sorted_multiproofs;
 pub(crate) mod sparse;
+mod sparse_writes;
 
 use anyhow::Result;
 use merkle_core::{B256, Order, Scheme, Tree};
@@ -21,6 +22,12 @@ use crate::{
 
 type Check = fn(&mut Checker) -> Result<()>;
 
+/// Any value but zero will do.
+const PADDING: B256 = B256::repeat_byte(0x5a);
+
+/// The schemes that bind indices, and so have multiproofs and ranges.
+const INDEXED: [Scheme; 4] = [Scheme::POSITIONAL, Scheme::PADDED, Scheme::ZERO_SIBLING, Scheme::SELF_PAIRED];
+
 const CHECKS: &[(&str, Check)] = &[
     ("leaves", leaves::check),
     ("roots", roots::check),
@@ -33,6 +40,7 @@ const CHECKS: &[(&str, Check)] = &[
     ("updates", changes::check_updates),
     ("accumulator", changes::check_accumulator),
     ("sparse tree", sparse::check),
+    ("sparse writes", sparse_writes::check),
 ];
 
 /// Compares Rust with Solidity for every scheme and every kind of proof, then measures gas. `progress`
@@ -79,6 +87,12 @@ fn schemes_and_sizes() -> Result<Vec<(Scheme, u64)>> {
         Scheme::SORTED_PADDED.with_order(Order::Input)?,
         Scheme::SORTED_PAIRS.with_order(Order::Sorted)?,
         Scheme::MURKY.with_order(Order::Sorted)?,
+        Scheme::SORTED_SELF_PAIRED.with_order(Order::Sorted)?,
+        Scheme::PADDED.with_padding(PADDING)?,
+        Scheme::PADDED.with_padding(PADDING)?.with_depth(14)?,
+        Scheme::SORTED_PADDED.with_padding(PADDING)?,
+        Scheme::MURKY.with_padding(PADDING)?,
+        Scheme::ZERO_SIBLING.with_padding(PADDING)?,
         Scheme::PADDED.with_depth(32)?,
         Scheme::SORTED_PADDED.with_depth(8)?,
     ];

@@ -4,7 +4,7 @@ use alloy_primitives::{B256, U256};
 use anyhow::Result;
 use merkle_core::{Layout, Multiproof, Prover, Scheme, Tree};
 
-use super::tree;
+use super::{INDEXED, tree};
 use crate::{
     cases::{
         case::{Answer, Call, Case, Intent, Subject},
@@ -23,14 +23,16 @@ pub(crate) struct MultiClaim {
 }
 
 pub(super) fn check(checker: &mut Checker) -> Result<()> {
-    for scheme in [Scheme::POSITIONAL, Scheme::PADDED] {
+    for scheme in INDEXED {
         for (size, selections) in selections() {
             let tree = tree(scheme, size)?;
             for (turn, indices) in selections.iter().enumerate() {
                 let claim = MultiClaim::honest(&tree, indices)?;
                 checker.queue(claim.case(Intent::Honest))?;
                 for (intent, forged) in in_rotation(claim.forgeries(), size, turn) {
-                    checker.queue(forged.case(intent))?;
+                    if !forged.multiproof.indices.iter().any(|&index| is_copy(tree.layout(), U256::from(index))) {
+                        checker.queue(forged.case(intent))?;
+                    }
                 }
                 if checker.has_peers() && scheme == Scheme::POSITIONAL {
                     checker.queue(claim.polytope_case(Intent::Honest))?;
@@ -70,6 +72,12 @@ pub(super) fn in_rotation<T>(mut forgeries: Vec<T>, size: u64, turn: usize) -> V
 /// The leaf count that makes a positional verifier walk this tree: a padded tree is a full one.
 pub(super) fn width(layout: Layout) -> U256 {
     if layout.scheme() == Scheme::POSITIONAL { U256::from(layout.leaf_count()) } else { U256::ONE << layout.depth() }
+}
+
+/// Whether a self-paired tree has a copy of a real leaf at `index`, past its leaf count. A verifier of full trees
+/// accepts it there, so its caller must bound the indices.
+pub(super) fn is_copy(layout: Layout, index: U256) -> bool {
+    layout.scheme().pairs_with_itself() && (U256::from(layout.leaf_count())..width(layout)).contains(&index)
 }
 
 impl MultiClaim {

@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use alloy_primitives::{B256, U256};
 use anyhow::Result;
-use merkle_core::{Layout, Prover, Scheme, Tree};
+use merkle_core::{Layout, Prover, Tree};
 
 use super::{
-    multiproofs::{in_rotation, width},
+    INDEXED,
+    multiproofs::{in_rotation, is_copy, width},
     tree,
 };
 use crate::{
@@ -34,14 +35,16 @@ pub(super) fn check(checker: &mut Checker) -> Result<()> {
     ranges.push((1000, vec![40..48, 41..73, 511..513, 990..1000]));
     ranges.push((1025, vec![1000..1025, 1024..1025]));
 
-    for scheme in [Scheme::POSITIONAL, Scheme::PADDED] {
+    for scheme in INDEXED {
         for (size, ranges) in &ranges {
             let tree = tree(scheme, *size)?;
             for (turn, range) in ranges.iter().enumerate() {
                 let claim = RangeClaim::honest(&tree, range.clone())?;
                 checker.queue(claim.case(Intent::Honest))?;
                 for (intent, forged) in in_rotation(claim.forgeries(), *size, turn) {
-                    checker.queue(forged.case(intent))?;
+                    if !is_copy(tree.layout(), forged.start) {
+                        checker.queue(forged.case(intent))?;
+                    }
                 }
             }
         }

@@ -4,7 +4,7 @@ use alloy_primitives::{B256, U256};
 use anyhow::Result;
 use merkle_core::{Order, Scheme, Tree};
 
-use super::{leaves, schemes_and_sizes};
+use super::{INDEXED, PADDING, leaves, schemes_and_sizes};
 use crate::{
     cases::{
         case::{Case, Subject, has_default_order},
@@ -23,7 +23,13 @@ pub(super) fn check(checker: &mut Checker) -> Result<()> {
             compare(checker, scheme, &leaves)?;
         }
     }
-    for scheme in [Scheme::POSITIONAL, Scheme::PADDED, Scheme::PADDED.with_depth(32)?] {
+
+    let with_options = [
+        Scheme::PADDED.with_depth(32)?,
+        Scheme::PADDED.with_padding(PADDING)?.with_depth(14)?,
+        Scheme::ZERO_SIBLING.with_padding(PADDING)?,
+    ];
+    for scheme in INDEXED.into_iter().chain(with_options) {
         compare(checker, scheme, &[])?;
     }
     Ok(())
@@ -36,7 +42,8 @@ fn compare(checker: &mut Checker, scheme: Scheme, leaves: &[B256]) -> Result<()>
         _ => Builder::Order::Sorted,
     };
     let depth = U256::from(scheme.depth().unwrap_or(0));
-    let call = Builder::rootCall { scheme: scheme.name().to_owned(), order, depth, leaves: leaves.to_vec() };
+    let padding = scheme.padding().unwrap_or_default();
+    let call = Builder::rootCall { scheme: scheme.name().to_owned(), order, depth, padding, leaves: leaves.to_vec() };
     let root = Tree::new(scheme, leaves)?.root();
     checker.queue(Case::hash(Subject::tree(scheme, leaves.len() as u64), Contract::Builder.call(call), root))
 }

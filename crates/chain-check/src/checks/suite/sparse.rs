@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use alloy_primitives::{B256, U256};
 use anyhow::Result;
-use merkle_core::{SparseProof, SparseTree};
+use merkle_core::{SparseProof, SparseSibling, SparseTree};
 
 use crate::{
     cases::{
         case::{Answer, Call, Case, Intent, Subject},
-        contracts::{Builder, Contract, Peers, Verifiers},
+        contracts::{Builder, Contract, Neighbour, Peers, Sibling, Verifiers},
         forgery::{Forgeries, corrupt},
         seeded::Seeded,
     },
@@ -22,14 +22,19 @@ type Change = (B256, Option<B256>);
 /// solarity's tree recurses once a level, and overflows the EVM's stack on much deeper paths.
 const SOLARITY_SHARED_BITS: usize = 64;
 
+/// What `Verifiers.sparseRemove` gives for the empty tree, since zero is a refusal.
+const EMPTIED: B256 = B256::with_last_byte(1);
+
 /// That a key has a value, or that it has none.
 #[derive(Clone)]
 pub(crate) struct SparseClaim {
     root: B256,
     entry_count: u64,
     key: B256,
-    value: Option<B256>,
-    proof: SparseProof,
+    pub(super) value: Option<B256>,
+    pub(super) proof: SparseProof,
+    /// What a removal needs besides.
+    sibling: Option<SparseSibling>,
 }
 
 pub(super) fn check(checker: &mut Checker) -> Result<()> {
@@ -73,7 +78,10 @@ fn check_history(checker: &mut Checker, changes: &[Change], fits_solarity: bool)
             checker.queue(before.write(&mut tree, value))?;
         } else {
             entries.remove(&key);
-            tree.remove(key);
+            for (intent, forged) in before.forged_removals() {
+                checker.queue(forged.removal_case(intent))?;
+            }
+            checker.queue(before.remove(&mut tree))?;
         }
 
         let subject = subject(entries.len() as u64, key);
@@ -95,13 +103,20 @@ fn check_history(checker: &mut Checker, changes: &[Change], fits_solarity: bool)
     Ok(())
 }
 
-fn subject(entry_count: u64, key: B256) -> Subject {
+pub(super) fn subject(entry_count: u64, key: B256) -> Subject {
     Subject { scheme: "sparse".to_owned(), leaf_count: entry_count, index: Some(key.to_string()) }
 }
 
 impl SparseClaim {
     pub(crate) fn honest(tree: &SparseTree, entry_count: u64, key: B256) -> Self {
-        Self { root: tree.root(), entry_count, key, value: tree.get(key), proof: tree.proof(key) }
+        Self {
+            root: tree.root(),
+            entry_count,
+            key,
+            value: tree.get(key),
+            proof: tree.proof(key),
+            sibling: tree.sibling(key),
+        }
     }
 
     pub(crate) fn case(&self, intent: Intent) -> Case {
@@ -120,6 +135,44 @@ impl SparseClaim {
     pub(crate) fn write(&self, tree: &mut SparseTree, new_value: B256) -> Case {
         tree.insert(self.key, new_value);
         Case::hash(subject(self.entry_count, self.key), self.write_call(new_value), tree.root())
+    }
+
+    /// Removes the key from `tree`, and asks Solidity for the new root from this proof.
+    pub(crate) fn remove(&self, tree: &mut SparseTree) -> Case {
+        tree.remove(self.key);
+        let root = if tree.root().is_zero() { EMPTIED } else { tree.root() };
+        Case::hash(subject(self.entry_count, self.key), self.remove_call(), root)
+    }
+
+    fn remove_call(&self) -> Call {
+        let Self { root, key, proof: SparseProof { bitmap, siblings, .. }, .. } = self.clone();
+        let (value, sibling) = (self.value.unwrap_or_default(), self.sibling());
+        Contract::Verifiers.call(Verifiers::sparseRemoveCall { root, key, value, sibling, bitmap, siblings })
+    }
+
+    fn removal_case(&self, intent: Intent) -> Case {
+        let new_root = self.proof.replay_remove(self.root, self.key, self.value.unwrap_or_default(), self.sibling);
+        let rust = Answer::Verdict(new_root.is_some());
+        Case { subject: subject(self.entry_count, self.key), call: self.remove_call(), rust, intent }
+    }
+
+    fn forged_removals(&self) -> Vec<(Intent, Self)> {
+        let Sibling { isLeaf: is_leaf, first, second } = self.sibling();
+        let leaf = |value| Some(SparseSibling::Leaf { key: first, value });
+        let branch = |right| Some(SparseSibling::Branch { left: first, right });
+        let (changed, other_kind) =
+            if is_leaf { (leaf(!second), branch(second)) } else { (branch(!second), leaf(second)) };
+
+        let mut forgeries = Forgeries::of(self);
+        forgeries.add("a wrong root", |claim| corrupt(&mut claim.root));
+        forgeries.add("a wrong value", |claim| claim.value = self.value.map(|value| !value));
+        forgeries.add("a sibling with another part", |claim| claim.sibling = changed);
+        forgeries.add("a sibling of the other kind", |claim| claim.sibling = other_kind);
+        if self.sibling.is_some() {
+            forgeries.add("a hidden sibling", |claim| claim.sibling = None);
+        }
+        forgeries.add_siblings(|claim| &mut claim.proof.siblings);
+        forgeries.finish()
     }
 
     fn write_call(&self, new_value: B256) -> Call {
@@ -144,9 +197,17 @@ impl SparseClaim {
         Case { subject: subject(self.entry_count, self.key), call, rust: Answer::Verdict(holds), intent }
     }
 
-    fn neighbour(&self) -> Verifiers::Neighbour {
+    pub(super) fn sibling(&self) -> Sibling {
+        match self.sibling {
+            Some(SparseSibling::Leaf { key, value }) => Sibling { isLeaf: true, first: key, second: value },
+            Some(SparseSibling::Branch { left, right }) => Sibling { isLeaf: false, first: left, second: right },
+            None => Sibling { isLeaf: false, first: B256::ZERO, second: B256::ZERO },
+        }
+    }
+
+    pub(super) fn neighbour(&self) -> Neighbour {
         let (key, value) = self.proof.neighbour.unwrap_or_default();
-        Verifiers::Neighbour { exists: self.proof.neighbour.is_some(), key, value }
+        Neighbour { exists: self.proof.neighbour.is_some(), key, value }
     }
 
     fn forgeries(&self) -> Vec<(Intent, Self)> {
