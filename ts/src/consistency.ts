@@ -1,6 +1,6 @@
-import { falseIfMalformed } from "./errors.js";
+import { holds } from "./claim.js";
 import { equal, orderedHash, type Hex } from "./hash.js";
-import { checkOptionNames, readCount, readHash, readHashes, readObject, type Integer } from "./read.js";
+import { checkOptionNames, readCount, readHash, readHashes, type Integer } from "./read.js";
 
 /** Two states of a positional tree. Each leaf count is as trusted as its root: never take it from the prover. */
 export interface TrustedHistory {
@@ -22,8 +22,8 @@ export function verifyConsistency(consistency: { readonly proof: readonly Hex[] 
   const root = readHash(trusted.root, "root");
   const leafCount = readCount(trusted.leafCount, "leafCount");
 
-  return falseIfMalformed(() => {
-    const nodes = readHashes(readObject(consistency, "consistency").proof, "proof");
+  return holds(consistency, "consistency", (fields) => {
+    const nodes = readHashes(fields.proof, "proof");
     if (oldLeafCount === 0n || oldLeafCount > leafCount) return false;
     if (oldLeafCount === leafCount) return nodes.length === 0 && equal(oldRoot, root);
 

@@ -19,9 +19,14 @@ export class MerkleError extends Error {
   readonly code: MerkleErrorCode;
 
   constructor(code: MerkleErrorCode, message: string) {
-    super(message);
+    super(printable(message));
     this.code = code;
   }
+}
+
+/** Escapes what would move a terminal's cursor, reorder its text, or not show. */
+export function printable(text: string): string {
+  return text.replace(/[\p{C}\p{Zl}\p{Zp}]/gu, (character) => `\\u{${character.codePointAt(0)!.toString(16)}}`);
 }
 
 const MAX_QUOTED_LENGTH = 80;
@@ -40,12 +45,12 @@ export function invalidValue(place: string, value: unknown, cause: string): Merk
   return new MerkleError("invalid-value", `${place}: ${show(value)} ${cause}`);
 }
 
-/** Runs a check that reads an untrusted proof: one that cannot be read is simply not valid. */
+/** Runs a check of an untrusted proof. One that cannot be read is not valid, but the caller's mistakes still throw. */
 export function falseIfMalformed(check: () => boolean): boolean {
   try {
     return check();
   } catch (error) {
-    if (error instanceof MerkleError) return false;
+    if (error instanceof MerkleError && error.code !== "invalid-option") return false;
     throw error;
   }
 }

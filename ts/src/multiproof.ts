@@ -1,14 +1,18 @@
-import { falseIfMalformed, invalidValue, MerkleError } from "./errors.js";
+import { holds, readLeaves } from "./claim.js";
+import { invalidValue } from "./errors.js";
 import { equal, sortedHash, type Hash, type Hex } from "./hash.js";
-import { provesPositions } from "./positional.js";
-import { checkOptionNames, readArray, readCount, readHashes, readObject, readUnsigned, type Integer } from "./read.js";
-import { isHeap } from "./scheme.js";
-import { readCommitment, TREE_OPTIONS, type TrustedTree } from "./trusted.js";
+import { provesPositions, type Placed } from "./positional.js";
+import { readArray, readCount, readHashes, readUnsigned, type Fields, type Integer } from "./read.js";
+import { checkHasProof } from "./scheme.js";
+import { readCommitment, type TrustedList } from "./trusted.js";
+import type { InputValue } from "./value.js";
 
 /** A proof for several leaves at once. */
 export interface Multiproof {
   readonly leaves: readonly Hex[];
   readonly proof: readonly Hex[];
+  /** One row for each leaf. */
+  readonly values?: readonly (readonly InputValue[])[] | undefined;
   /** For `positional` and `padded`: each leaf's index, strictly ascending. The heap schemes ignore it. */
   readonly indices?: readonly Integer[] | undefined;
   /** For `flare` and `openzeppelin`: OpenZeppelin's flags. */
@@ -23,67 +27,53 @@ export interface RangeProof {
   readonly start: Integer;
   readonly leaves: readonly Hex[];
   readonly proof: readonly Hex[];
+  /** One row for each leaf. */
+  readonly values?: readonly (readonly InputValue[])[] | undefined;
 }
 
 const WORD_BITS = 256;
 
 /**
- * Whether all the leaves are in the trusted tree: `positional`, `padded`, `flare` or `openzeppelin`.
- * A wrong or malformed proof gives false, and so does one with no leaves. Make the leaves yourself
- * with `hashLeaf`, and take the leaf count from where you took the root.
- * @throws {MerkleError} if `trusted` is not valid.
+ * Whether all the leaves are in the trusted tree, which has ordered pairing or is a heap. A wrong or malformed
+ * proof gives false, and so does one with no leaves. With `types`, the leaves are recomputed from `values`.
+ * Take the leaf count from where you took the root.
+ * @throws {MerkleError} if `trusted` is not valid, or the proof has `values` that nothing would check.
  */
-export function verifyMultiproof(multiproof: Multiproof, trusted: TrustedTree): boolean {
-  checkOptionNames(trusted, TREE_OPTIONS);
-  const { rules, root, bounds } = readCommitment(trusted);
-  if (!bounds && !isHeap(rules.shape)) {
-    throw new MerkleError(
-      "invalid-option",
-      `multiproofs are for positional, padded, flare and openzeppelin, not ${rules.scheme}`,
-    );
-  }
+export function verifyMultiproof(multiproof: Multiproof, trusted: TrustedList): boolean {
+  const commitment = readCommitment(trusted);
+  const { rules, root, bounds } = commitment;
+  checkHasProof(rules, "multiproofs");
 
-  return falseIfMalformed(() => {
-    const fields = readObject(multiproof, "multiproof");
-    const leaves = readHashes(fields.leaves, "leaves");
+  return holds(multiproof, "several", (fields) => {
+    const leaves = readLeaves(fields, commitment);
     const siblings = readHashes(fields.proof, "proof");
-    if (leaves.length === 0) return false;
+    if (bounds) return provesPositions(root, bounds, withIndices(leaves, fields), siblings);
 
-    if (!bounds) {
-      const flags = readFlags(fields.proofFlags, fields.packedFlags, leaves.length + siblings.length - 1);
-      return provesWithFlags(root, leaves, siblings, flags);
-    }
-    return provesPositions(root, bounds, withIndices(leaves, fields), siblings);
+    // A `start` would make it a range, which flags cannot prove.
+    if (leaves.length === 0 || fields.start !== undefined) return false;
+    const flags = readFlags(fields.proofFlags, fields.packedFlags, leaves.length + siblings.length - 1);
+    return provesWithFlags(root, leaves, siblings, flags);
   });
 }
 
 /**
- * Whether the leaves sit side by side from `start` in a trusted `positional` or `padded` tree. A wrong
- * or malformed proof gives false. Take the leaf count from where you took the root.
- * @throws {MerkleError} if `trusted` is not valid.
+ * Whether the leaves sit side by side from `start` in a trusted tree with ordered pairing. Otherwise as
+ * {@link verifyMultiproof}. Take the leaf count from where you took the root.
  */
-export function verifyRange(range: RangeProof, trusted: TrustedTree): boolean {
-  checkOptionNames(trusted, TREE_OPTIONS);
-  const { rules, root, bounds } = readCommitment(trusted);
-  if (!bounds) {
-    throw new MerkleError("invalid-option", `range proofs are for positional and padded, not ${rules.scheme}`);
-  }
+export function verifyRange(range: RangeProof, trusted: TrustedList): boolean {
+  const commitment = readCommitment(trusted);
+  const { rules, root, bounds } = commitment;
+  checkHasProof(rules, "range proofs");
 
-  return falseIfMalformed(() => {
-    const fields = readObject(range, "range");
-    const placed = withIndices(readHashes(fields.leaves, "leaves"), {
-      ...fields,
-      start: readCount(fields.start, "start"),
-    });
-    return provesPositions(root, bounds, placed, readHashes(fields.proof, "proof"));
+  return holds(range, "several", (fields) => {
+    const leaves = readLeaves(fields, commitment);
+    if (!bounds || fields.start === undefined) return false;
+    return provesPositions(root, bounds, withIndices(leaves, fields), readHashes(fields.proof, "proof"));
   });
 }
 
 /** Each leaf with its index. The command prints a range with both `start` and `indices`, which must then agree. */
-function withIndices(
-  leaves: Hash[],
-  { start, indices }: Readonly<Record<string, unknown>>,
-): { index: bigint; node: Hash }[] {
+function withIndices(leaves: Hash[], { start, indices }: Fields): Placed[] {
   const first = start === undefined ? undefined : readCount(start, "start");
   const run = first === undefined ? undefined : leaves.map((_, i) => first + BigInt(i));
   const listed = indices === undefined && run ? run : readArray(indices, "indices", readCount);

@@ -6,6 +6,9 @@ import { fromHex, HASH_SIZE, type Hash, type Hex } from "./hash.js";
 /** A bigint, a safe JS integer, a decimal string or a `0x` hex string. */
 export type Integer = bigint | number | string;
 
+/** An object whose members are not yet checked. */
+export type Fields = Readonly<Record<string, unknown>>;
+
 const INTEGER = /^-?(?:\d+|0x[\da-fA-F]+)$/;
 /** Room for 256 bits and many leading zeros. BigInt() takes seconds on millions of digits, and then throws. */
 const LONGEST_INTEGER = 1000;
@@ -74,11 +77,11 @@ export function readHashes(value: unknown, place: string): Hash[] {
   return readArray(value, place, readHash);
 }
 
-export function readObject(value: unknown, place: string): Readonly<Record<string, unknown>> {
+export function readObject(value: unknown, place: string): Fields {
   if (typeof value !== "object" || value === null || Array.isArray(value)) {
     throw invalidValue(place, value, "is not an object");
   }
-  return value as Record<string, unknown>;
+  return value as Fields;
 }
 
 /** Refuses options that would otherwise be ignored: a misspelt one means a wrong root, or a check not made. */

@@ -56,12 +56,13 @@ const SCHEMES: Readonly<Record<Scheme, Choices>> = {
   murky: { order: "input", shape: "zero-sibling", pairing: "sorted", defaultEncoding: "abi-double" },
 };
 
+const SCHEME_NAMES = Object.keys(SCHEMES) as Scheme[];
 const MAX_DEPTH = 64;
 
 export const SCHEME_OPTIONS = ["scheme", "order", "depth"] as const;
 
 export function readRules(options: SchemeOptions): Rules {
-  const scheme = readChoice(options.scheme, Object.keys(SCHEMES) as Scheme[], "scheme");
+  const scheme = readChoice(options.scheme, SCHEME_NAMES, "scheme");
   const choices = SCHEMES[scheme];
 
   const order = readChoice(options.order ?? choices.order, ["input", "sorted"], "order");
@@ -77,6 +78,23 @@ export function readRules(options: SchemeOptions): Rules {
     throw new MerkleError("invalid-option", `depth must be a number from 0 to ${MAX_DEPTH}, not ${show(depth)}`);
   }
   return { ...choices, scheme, order, depth };
+}
+
+const HAS_PROOF = {
+  placeholders: ({ shape, pairing }) => pairing === "ordered" && shape === "promote",
+  multiproofs: ({ shape, pairing }) => pairing === "ordered" || isHeap(shape),
+  "range proofs": ({ pairing }) => pairing === "ordered",
+} satisfies Record<string, (choices: Choices) => boolean>;
+
+/** Refuses a kind of proof that the scheme lacks. */
+export function checkHasProof(rules: Rules, kind: keyof typeof HAS_PROOF): void {
+  checkSuits(rules, `${kind} are`, HAS_PROOF[kind]);
+}
+
+function checkSuits(rules: Rules, subject: string, suits: (choices: Choices) => boolean): void {
+  if (suits(rules)) return;
+  const suited = SCHEME_NAMES.filter((name) => suits(SCHEMES[name]));
+  throw new MerkleError("invalid-option", `${subject} only for ${suited.join(", ")}, not ${rules.scheme}`);
 }
 
 export function isHeap(shape: Shape): boolean {

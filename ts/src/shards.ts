@@ -1,23 +1,21 @@
 // Reads the folder that `merkle export --format shards` writes: `manifest.json`, and one
 // `<prefix>.json` for every prefix of keccak256(abi.encode(key)). Nothing in it is trusted.
 
+import { checkDownloadOptions, download, DOWNLOAD_OPTIONS, RequestFailed, type DownloadOptions } from "./download.js";
 import { invalidValue, MerkleError, show } from "./errors.js";
 import { equal, fromHex, keccak, toHex, type Hash, type Hex } from "./hash.js";
 import { RowFormat } from "./leaf.js";
-import { checkOptionNames, readArray, readCount, readHash, readHashes, readObject, readUnsigned } from "./read.js";
+import { readArray, readHash, readHashes, readObject, readUnsigned } from "./read.js";
 import type { Proof, RowProof } from "./tree.js";
-import { LIST_OPTIONS, readCommitment, readRowFormat, type Commitment, type TrustedList } from "./trusted.js";
+import { readCommitment, type Commitment, type TrustedList } from "./trusted.js";
 import type { InputValue } from "./value.js";
 import { provesLeaf } from "./verify.js";
 
 /** Where the shards are, and what their proofs must lead to. */
-export interface LookupOptions<Types extends readonly string[] = readonly string[]> extends TrustedList<Types> {
+export interface LookupOptions<Types extends readonly string[] = readonly string[]>
+  extends TrustedList<Types>, DownloadOptions {
   /** The folder that holds `manifest.json`. */
   readonly url: string | URL;
-  /** Ends the requests early, as `AbortSignal.timeout(10_000)` does. */
-  readonly signal?: AbortSignal | undefined;
-  /** Replaces the global `fetch`, to add headers or a cache. */
-  readonly fetch?: ((url: string, init: RequestInit) => Promise<Response>) | undefined;
 }
 
 /** The outcome of {@link lookup}. */
@@ -28,7 +26,7 @@ export type LookupResult<P extends Proof = Proof> =
   | { readonly status: "missing" }
   /** A file did not arrive, so nothing is known about the key. A 404 is one of these. */
   | { readonly status: "request-failed"; readonly url: string; readonly reason: string; readonly cause: unknown }
-  /** A file arrived, but is damaged, forged, or for another tree. */
+  /** A file arrived, but is damaged, forged, past a limit, or for another tree. */
   | { readonly status: "tampered"; readonly url: string; readonly reason: string };
 
 /**
@@ -65,7 +63,6 @@ export async function lookup(key: InputValue, options: LookupOptions): Promise<L
 
 interface Query {
   readonly commitment: Commitment;
-  readonly leafCount: bigint | undefined;
   readonly format: RowFormat;
   /** False for a list of hashes. */
   readonly hasValues: boolean;
@@ -79,12 +76,10 @@ interface Shard {
 }
 
 function readQuery(key: InputValue, options: LookupOptions): Query {
-  checkOptionNames(options, [...LIST_OPTIONS, "url", "signal", "fetch"]);
-  const commitment = readCommitment(options);
-  const rowFormat = readRowFormat(options, commitment.rules);
-  const format = rowFormat ?? RowFormat.hashes();
-  const leafCount = options.leafCount === undefined ? undefined : readCount(options.leafCount, "leafCount");
-  return { commitment, leafCount, format, hasValues: rowFormat !== undefined, encodedKey: format.encodeKey(key) };
+  const commitment = readCommitment(options, ["url", ...DOWNLOAD_OPTIONS]);
+  checkDownloadOptions(options);
+  const format = commitment.format ?? RowFormat.hashes();
+  return { commitment, format, hasValues: commitment.format !== undefined, encodedKey: format.encodeKey(key) };
 }
 
 function readFolder(url: unknown): string {
@@ -95,21 +90,7 @@ function readFolder(url: unknown): string {
   return folder.endsWith("/") ? folder : `${folder}/`;
 }
 
-class RequestFailed extends Error {}
-
-async function download(url: string, { fetch = globalThis.fetch, signal }: LookupOptions): Promise<Uint8Array> {
-  let response: Response;
-  try {
-    response = await fetch(url, { signal: signal ?? null });
-    if (response.status === 200) return new Uint8Array(await response.arrayBuffer());
-    await response.body?.cancel();
-  } catch (cause) {
-    throw new RequestFailed(String(cause), { cause });
-  }
-  throw new RequestFailed(`HTTP status ${response.status}`, { cause: response });
-}
-
-function locateShard(bytes: Uint8Array, { commitment, leafCount, format, hasValues, encodedKey }: Query): Shard {
+function locateShard(bytes: Uint8Array, { commitment, format, hasValues, encodedKey }: Query): Shard {
   const manifest = readObject(parseJson(bytes, "the manifest"), "the manifest");
   const expect = (field: string, found: unknown, expected: unknown) => {
     if (found !== expected) throw invalidValue(field, found, `is not the expected ${show(expected)}`);
@@ -127,7 +108,7 @@ function locateShard(bytes: Uint8Array, { commitment, leafCount, format, hasValu
   for (const [column, name] of typeNames.entries()) expect(`types[${column}]`, types[column], name);
   expect("keyColumn", manifest.keyColumn, hasValues ? format.keyColumn : null);
   const statedLeafCount = readSafeCount(manifest.leafCount, "leafCount");
-  if (leafCount !== undefined) expect("leafCount", BigInt(statedLeafCount), leafCount);
+  if (commitment.leafCount !== undefined) expect("leafCount", BigInt(statedLeafCount), commitment.leafCount);
 
   const digits = toHex(keccak(fromHex(encodedKey))).slice(2);
   const prefixLength = readSafeCount(manifest.prefixLength, "prefixLength");
@@ -158,6 +139,7 @@ function readShard(bytes: Uint8Array, shard: Shard, query: Query): Proof[] {
     if (!equal(leaf, readHash(entry.leaf, `${place}.leaf`)) || !provesLeaf(commitment, leaf, index, siblings)) {
       throw new MerkleError("invalid-proof", `${place} does not lead to the trusted root`);
     }
+    if (index >= shard.leafCount) throw invalidValue(`${place}.index`, index, "is past the leaf count");
     proofs.push({
       root: toHex(commitment.root),
       leaf: toHex(leaf),

@@ -2,7 +2,7 @@
 // entry is its leaf, and any other splits on the next bit of the key, least significant first.
 
 import { concatBytes } from "@noble/hashes/utils.js";
-import { falseIfMalformed } from "./errors.js";
+import { holds } from "./claim.js";
 import { equal, HASH_SIZE, keccak, orderedHash, toHex, ZERO, type Hash, type Hex } from "./hash.js";
 import { checkOptionNames, readHash, readHashes, readObject, readUnsigned, type Integer } from "./read.js";
 import { bitLength } from "./scheme.js";
@@ -29,8 +29,7 @@ export function verifySparseProof(proof: SparseProof, trusted: { readonly root: 
   checkOptionNames(trusted, ["root"]);
   const root = readHash(trusted.root, "root");
 
-  return falseIfMalformed(() => {
-    const fields = readObject(proof, "proof");
+  return holds(proof, "sparse", (fields) => {
     const key = readHash(fields.key, "key");
     const bitmap = readUnsigned(fields.bitmap, 256, "bitmap");
     const siblings = readHashes(fields.siblings, "siblings");

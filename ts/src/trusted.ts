@@ -3,7 +3,7 @@
 import { MerkleError } from "./errors.js";
 import type { Hash, Hex } from "./hash.js";
 import { LEAF_OPTIONS, RowFormat } from "./leaf.js";
-import { readCount, readHash, type Integer } from "./read.js";
+import { checkOptionNames, readCount, readHash, type Integer } from "./read.js";
 import { depthFor, readRules, SCHEME_OPTIONS, type LeafEncoding, type Rules, type SchemeOptions } from "./scheme.js";
 
 /** A tree as you know it from a source that you trust, such as a contract's storage. */
@@ -25,8 +25,7 @@ export interface TrustedList<Types extends readonly string[] = readonly string[]
   readonly leafEncoding?: LeafEncoding | undefined;
 }
 
-export const TREE_OPTIONS = [...SCHEME_OPTIONS, "root", "leafCount"] as const;
-export const LIST_OPTIONS = [...TREE_OPTIONS, ...LEAF_OPTIONS] as const;
+const LIST_OPTIONS = [...SCHEME_OPTIONS, ...LEAF_OPTIONS, "root", "leafCount"] as const;
 
 /** What fixes every path in a tree with ordered pairing. */
 export interface Bounds {
@@ -36,18 +35,27 @@ export interface Bounds {
   readonly width: bigint;
 }
 
+/** A {@link TrustedList}, checked. */
 export interface Commitment {
   readonly rules: Rules;
   readonly root: Hash;
+  readonly leafCount: bigint | undefined;
   /** Absent under sorted pairing, where a proof says nothing of position. */
   readonly bounds: Bounds | undefined;
+  /** Absent for a list of hashes. */
+  readonly format: RowFormat | undefined;
+  /** The caller has asked for only the leaves to be checked. */
+  readonly ignoresValues: boolean;
 }
 
-export function readCommitment(trusted: TrustedTree): Commitment {
+export function readCommitment(trusted: TrustedList, otherOptions: readonly string[] = []): Commitment {
+  checkOptionNames(trusted, [...LIST_OPTIONS, ...otherOptions]);
   const rules = readRules(trusted);
   const root = readHash(trusted.root, "root");
   const leafCount = trusted.leafCount === undefined ? undefined : readCount(trusted.leafCount, "leafCount");
-  return { rules, root, bounds: rules.pairing === "ordered" ? boundsOf(rules, leafCount) : undefined };
+  const bounds = rules.pairing === "ordered" ? boundsOf(rules, leafCount) : undefined;
+  const format = readRowFormat(trusted, rules);
+  return { rules, root, leafCount, bounds, format, ignoresValues: !format && trusted.leafEncoding === "hash" };
 }
 
 function boundsOf({ scheme, shape, depth }: Rules, leafCount: bigint | undefined): Bounds {
@@ -59,8 +67,7 @@ function boundsOf({ scheme, shape, depth }: Rules, leafCount: bigint | undefined
   throw new MerkleError("invalid-option", `${scheme} needs a trusted ${needed}, from the same source as the root`);
 }
 
-/** Nothing for a list of hashes. */
-export function readRowFormat({ types, leafEncoding }: TrustedList, rules: Rules): RowFormat | undefined {
+function readRowFormat({ types, leafEncoding }: TrustedList, rules: Rules): RowFormat | undefined {
   if (types === undefined && (leafEncoding ?? "hash") === "hash") return undefined;
   return new RowFormat(types, leafEncoding ?? rules.defaultEncoding);
 }

@@ -1,9 +1,11 @@
-import { falseIfMalformed, MerkleError, show } from "./errors.js";
+import { holds, readLeaf } from "./claim.js";
+import { MerkleError, show } from "./errors.js";
 import { equal, sortedHash, type Hash, type Hex } from "./hash.js";
 import { withoutPlaceholders } from "./placeholders.js";
 import { provesPositions } from "./positional.js";
-import { checkOptionNames, readCount, readHash, readHashes, readObject, type Integer } from "./read.js";
-import { LIST_OPTIONS, readCommitment, readRowFormat, type Commitment, type TrustedList } from "./trusted.js";
+import { readCount, readHashes, type Integer } from "./read.js";
+import { checkHasProof, type Rules } from "./scheme.js";
+import { readCommitment, type Commitment, type TrustedList } from "./trusted.js";
 import type { InputValue } from "./value.js";
 
 /** What a prover says about one leaf. A `Proof` is one, and so is a parsed line of `merkle prove`. */
@@ -30,21 +32,12 @@ export interface VerifyOptions extends TrustedList {
  * @throws {MerkleError} if `trusted` is not valid, or the claim has `values` that nothing would check.
  */
 export function verifyProof(claim: Claim, trusted: VerifyOptions): boolean {
-  checkOptionNames(trusted, [...LIST_OPTIONS, "placeholders"]);
-  const commitment = readCommitment(trusted);
-  const format = readRowFormat(trusted, commitment.rules);
-  const placeholders = readPlaceholdersOption(trusted);
-  if (!format && trusted.leafEncoding !== "hash" && hasValues(claim)) {
-    throw new MerkleError(
-      "invalid-option",
-      'the proof has values: give types to check them, or leafEncoding "hash" to check only the leaf',
-    );
-  }
+  const commitment = readCommitment(trusted, ["placeholders"]);
+  const placeholders = readPlaceholdersOption(trusted, commitment.rules);
 
-  return falseIfMalformed(() => {
-    const { leaf: statedLeaf, values, index, proof } = readObject(claim, "claim");
-    const leaf = format ? format.leaf(format.read(values, "values")) : readHash(statedLeaf, "leaf");
-    if (statedLeaf !== undefined && !equal(leaf, readHash(statedLeaf, "leaf"))) return false;
+  return holds(claim, "single", (fields) => {
+    const { index, proof } = fields;
+    const leaf = readLeaf(fields, commitment);
 
     let siblings = readHashes(proof, "proof");
     if (placeholders && commitment.bounds) {
@@ -60,16 +53,10 @@ export function provesLeaf({ rules, root, bounds }: Commitment, leaf: Hash, inde
   return equal(siblings.reduce(sortedHash, leaf), root);
 }
 
-function readPlaceholdersOption({ scheme, placeholders = false }: VerifyOptions): boolean {
+function readPlaceholdersOption({ placeholders = false }: VerifyOptions, rules: Rules): boolean {
   if (typeof placeholders !== "boolean") {
     throw new MerkleError("invalid-option", `placeholders must be true or false, not ${show(placeholders)}`);
   }
-  if (placeholders && scheme !== "positional") {
-    throw new MerkleError("invalid-option", `placeholders are only for positional, not ${scheme}`);
-  }
+  if (placeholders) checkHasProof(rules, "placeholders");
   return placeholders;
-}
-
-function hasValues(claim: unknown): boolean {
-  return falseIfMalformed(() => readObject(claim, "claim").values !== undefined);
 }

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { SimpleMerkleTree } from "@openzeppelin/merkle-tree";
 import { zeroHash, type Hex } from "viem";
-import { MerkleTree, verifyMultiproof, verifyRange } from "../src/index.js";
+import { hashLeaf, MerkleTree, verifyMultiproof, verifyProof, verifyRange } from "../src/index.js";
 import {
   FOREIGN,
   forgeries,
@@ -15,7 +15,7 @@ import {
   subsets,
   word,
 } from "./reference.js";
-import { assertRefused, untyped } from "./support.js";
+import { A, assertRefused, B, untyped } from "./support.js";
 
 const SIZES = range(9).map((i) => i + 1);
 
@@ -180,4 +180,61 @@ test("a start and indices that disagree are false to both verifiers", () => {
     return [verifyRange(claim, trusted), verifyMultiproof(claim, trusted)];
   };
   assert.deepEqual([verdicts(0, 0), verdicts(0, 1), verdicts(1, 0)].flat(), [true, true, false, false, false, false]);
+});
+
+test("values are checked against the leaves, or the call is refused", () => {
+  const values = [
+    [A, "1"],
+    [B, "2"],
+  ];
+  for (const [scheme, verify, extra] of [
+    ["positional", verifyRange, { start: 0 }],
+    ["padded", verifyMultiproof, { indices: [0, 1] }],
+    ["openzeppelin", verifyMultiproof, { proofFlags: [true] }],
+  ] as const) {
+    const list = { scheme, types: ["address", "uint256"] };
+    const trusted = { ...list, root: MerkleTree.fromRows(values, list).root, leafCount: 2 };
+    const honest = { leaves: values.map((row) => hashLeaf(row, list)), values, proof: [], ...extra };
+    const verdict = (change: object, options = {}) =>
+      verify(untyped({ ...honest, ...change }), { ...trusted, ...options });
+
+    assert.equal(verdict({}), true);
+    assert.equal(verdict({ leaves: undefined }), true);
+    const forged = [
+      values.with(0, [A, "9"]),
+      values.with(1, [B, "9"]),
+      values.slice(0, 1),
+      [...values, [A, "9"]],
+      undefined,
+    ];
+    for (const rows of forged) {
+      assert.equal(verdict({ values: rows }), false);
+      assert.equal(verdict({ values: rows, leaves: undefined }), false);
+    }
+    assert.equal(verdict({ leaves: honest.leaves.with(1, FOREIGN) }), false);
+
+    assertRefused(() => verdict({}, { types: undefined }), "invalid-option", /give types/);
+    assert.equal(verdict({}, { types: undefined, leafEncoding: "hash" }), true);
+  }
+});
+
+test("an inner node does not pass as a row through a multiproof that the scheme lacks", () => {
+  const list = { scheme: "sorted-padded", depth: 2, types: ["uint256", "uint256"] } as const;
+  const tree = MerkleTree.fromRows(
+    [1, 2, 3, 4].map((i) => [i, 10 * i]),
+    list,
+  );
+  const { leaf, proof } = tree.prove({ index: 0 });
+  const values = [leaf, proof[0]!].sort();
+  const forged = { values: [values], leaves: [sorted(leaf, proof[0]!)], proof: proof.slice(1), proofFlags: [false] };
+
+  assertRefused(() => verifyMultiproof(forged, { ...list, root: tree.root }), "invalid-option", /not sorted-padded/);
+  assert.equal(verifyProof({ values, proof: forged.proof }, { ...list, root: tree.root }), false);
+});
+
+test("flags do not prove a range", () => {
+  const [leaf] = sampleLeaves(1) as [Hex];
+  const claim = { leaves: [leaf], proof: [], proofFlags: [] };
+  assert.equal(verifyMultiproof(claim, { scheme: "flare", root: leaf }), true);
+  assert.equal(verifyMultiproof(untyped({ ...claim, start: 7 }), { scheme: "flare", root: leaf }), false);
 });

@@ -163,5 +163,41 @@ test("the caller's own mistakes are errors, before any request", async (context)
   await assert.rejects(lookup("alice.eth", options), { code: "invalid-value" });
   await assert.rejects(lookup(A, { ...options, leafCount: undefined }), { code: "invalid-option" });
   await assert.rejects(lookup(A, { ...options, url: `${options.url}?v=2` }), { code: "invalid-option" });
+  await assert.rejects(lookup(A, { ...options, maxBytes: NaN }), { code: "invalid-option" });
   assert.deepEqual(requests, []);
+});
+
+test("a file past a limit is tampered, and maxBytes moves both limits", async (context) => {
+  const { options, publish, prefixOf } = await setUp(context);
+  const withFiller = (filler: unknown) => (proofs: Printed[]) =>
+    proofs.map((proof) => (proof.row === 0 ? { ...proof, filler } : proof));
+
+  publish(withFiller(Array(300_000).fill("")));
+  const result = await lookup(A, options);
+  assertFailure(result, "tampered", /limit of 262144 JSON items.*maxBytes/);
+  assert.equal("url" in result && result.url, `${options.url}/${prefixOf(A)}.json`);
+  assert.equal((await lookup(A, { ...options, maxBytes: 32 * 2 ** 20 })).status, "found");
+  assertFailure(await lookup(A, { ...options, maxBytes: 100 }), "tampered", /limit of 100 bytes/);
+});
+
+test("a file without end is read only as far as the limit", async (context) => {
+  const { options } = await setUp(context);
+  let mebibytes = 0;
+  const endless = new ReadableStream({
+    pull(controller) {
+      mebibytes++;
+      controller.enqueue(new Uint8Array(2 ** 20));
+    },
+  });
+  const result = await lookup(A, { ...options, fetch: () => Promise.resolve(new Response(endless)) });
+  assertFailure(result, "tampered", /limit of 16777216 bytes/);
+  assert.ok(mebibytes <= 18);
+});
+
+test("a host's text is escaped in the reason", async (context) => {
+  const { options, publish } = await setUp(context);
+  publish(undefined, { scheme: "\u009b2J\u202e" });
+  assertFailure(await lookup(A, options), "tampered", /"\\u\{9b\}2J\\u\{202e\}"/);
+  const failing = () => Promise.reject(new Error("\u001b[2J"));
+  assertFailure(await lookup(A, { ...options, fetch: failing }), "request-failed", /^Error: \\u\{1b\}\[2J$/);
 });

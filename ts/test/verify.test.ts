@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { zeroHash } from "viem";
-import { addPlaceholders, MerkleTree, removePlaceholders, verifyProof, type Claim } from "../src/index.js";
+import { addPlaceholders, MerkleTree, removePlaceholders, verifyProof, verifyRange, type Claim } from "../src/index.js";
 import { FOREIGN, forgeries, ordered, range, rootOf, sampleLeaves } from "./reference.js";
 import { A, assertRefused, B, SCHEMES, toJson, untyped } from "./support.js";
 
@@ -189,4 +189,29 @@ test("an endless number is false, and a null leaf encoding checks no less than n
   assert.equal(verifyProof({ ...claim, index: "0".repeat(1001) }, trusted), false);
   const unchecked = () => verifyProof({ ...claim, values: [1] }, { ...trusted, leafEncoding: untyped(null) });
   assertRefused(unchecked, "invalid-option", /has values/);
+});
+
+test("a row too large for any transaction is false, not an error", () => {
+  const list = { scheme: "flare", types: ["string[]"] } as const;
+  const claim = { values: [Array<string>(4_500_000).fill("")], proof: [] };
+  assert.equal(verifyProof(claim, { ...list, root: FOREIGN }), false);
+});
+
+test("a proof that also has the fields of another kind is false, since they would go unchecked", () => {
+  const { leaves, tree, trusted } = positional(2);
+  const single = tree.prove({ index: 0 });
+  for (const extra of [{ leaves: [FOREIGN] }, { indices: [1] }, { start: 1 }, { oldRoot: FOREIGN }, { bitmap: 0 }]) {
+    assert.equal(verifyProof({ ...single, ...extra }, trusted), false);
+  }
+
+  const several = { start: 0, leaves, proof: [] };
+  assert.equal(verifyRange(several, trusted), true);
+  for (const extra of [{ leaf: FOREIGN }, { index: 1 }])
+    assert.equal(verifyRange({ ...several, ...extra }, trusted), false);
+});
+
+test("text that a terminal would act on is escaped in errors", () => {
+  const build = () =>
+    MerkleTree.fromRows([["\u009b2J\u007f\u202eé\u2028\u{e0041}"]], { scheme: "flare", types: ["uint8"] });
+  assertRefused(build, "invalid-value", /"\\u\{9b\}2J\\u\{7f\}\\u\{202e\}é\\u\{2028\}\\u\{e0041\}" is not/);
 });
