@@ -78,9 +78,12 @@ export function canonicalName(type: AbiType): string {
   }
 }
 
+/** Whether the type's ABI encoding is one word, and it is not an array or a tuple. */
+export function isWord(type: AbiType): boolean {
+  return type.kind === "bytes" ? type.size !== undefined : !["array", "tuple", "string"].includes(type.kind);
+}
+
 /** Whether `abi.encodePacked` takes the type: no tuples, and arrays only of single words. */
 export function isPackable(type: AbiType): boolean {
-  if (type.kind !== "array") return type.kind !== "tuple";
-  const { item } = type;
-  return item.kind === "bytes" ? item.size !== undefined : !["array", "tuple", "string"].includes(item.kind);
+  return type.kind === "array" ? isWord(type.item) : type.kind !== "tuple";
 }

@@ -1,5 +1,5 @@
 import { encodeAbiParameters, encodePacked } from "viem/utils";
-import { canonicalName, isPackable, readColumn, type Column } from "./abi-type.js";
+import { canonicalName, isPackable, isWord, readColumn, type AbiType, type Column } from "./abi-type.js";
 import { MerkleError } from "./errors.js";
 import { fromHex, keccak, toHex, type Hash, type Hex } from "./hash.js";
 import { checkOptionNames, readArray, readChoice } from "./read.js";
@@ -17,7 +17,7 @@ export interface LeafOptions<Types extends readonly string[] = readonly string[]
 
 export const LEAF_OPTIONS = ["types", "leafEncoding"] as const;
 
-const ENCODINGS: readonly LeafEncoding[] = ["hash", "abi", "abi-double", "packed"];
+const ENCODINGS: readonly LeafEncoding[] = ["hash", "abi", "abi-double", "packed", "packed-double", "word"];
 
 /**
  * The leaf of one row.
@@ -38,10 +38,10 @@ export class RowFormat {
   }
 
   readonly encoding: LeafEncoding;
+  readonly types: readonly AbiType[];
   readonly typeNames: readonly string[];
   /** The column that a row is looked up by: the first `address` or `bytes20`, or else the first. */
   readonly keyColumn: number;
-  readonly #types: readonly Column["type"][];
   readonly #parameters: readonly Column["parameter"][];
 
   constructor(types: unknown, encoding: unknown) {
@@ -49,46 +49,66 @@ export class RowFormat {
       throw new MerkleError("invalid-type", 'types must list one type for each column, as in ["address", "uint256"]');
     }
     const columns = readArray(types, "types", readColumn);
-    this.#types = columns.map(({ type }) => type);
+    this.types = columns.map(({ type }) => type);
+    this.typeNames = this.types.map(canonicalName);
     this.#parameters = columns.map(({ parameter }) => parameter);
-    this.typeNames = this.#types.map(canonicalName);
-    this.encoding = readChoice(encoding, ENCODINGS, "leaf encoding");
+
     const addressColumn = this.typeNames.findIndex((name) => name === "address" || name === "bytes20");
     this.keyColumn = Math.max(addressColumn, 0);
 
-    if (this.encoding === "hash" && this.typeNames.join() !== "bytes32") {
-      throw new MerkleError("invalid-type", `a hash leaf is one bytes32, not ${this.typeNames.join()}`);
+    this.encoding = readChoice(encoding, ENCODINGS, "leaf encoding");
+    this.#checkEncoding();
+  }
+
+  get isPacked(): boolean {
+    return this.encoding === "packed" || this.encoding === "packed-double";
+  }
+
+  #checkEncoding(): void {
+    const names = this.typeNames.join();
+    if (this.encoding === "hash" && names !== "bytes32") {
+      throw new MerkleError("invalid-type", `a hash leaf is one bytes32, not ${names}`);
     }
-    const unpackable = this.encoding === "packed" && this.#types.find((type) => !isPackable(type));
+    if (this.encoding === "word" && !(this.types.length === 1 && this.types.every(isWord))) {
+      throw new MerkleError("invalid-type", `a word leaf is one integer, address, bool or bytesN, not ${names}`);
+    }
+    const unpackable = this.isPacked && this.types.find((type) => !isPackable(type));
     if (unpackable) {
       throw new MerkleError("invalid-type", `Solidity cannot pack ${canonicalName(unpackable)}; use abi or abi-double`);
     }
   }
 
   read(values: unknown, place: string): Value[] {
-    return readValues(this.#types, values, place);
+    return readValues(this.types, values, place);
   }
 
   present(row: readonly Value[]): Value[] {
-    return this.#types.map((type, column) => presentValue(type, row[column]!));
+    return this.types.map((type, column) => presentValue(type, row[column]!));
   }
 
   leaf(row: readonly Value[]): Hash {
-    switch (this.encoding) {
-      case "hash":
-        return fromHex(row[0] as Hex);
-      case "abi":
-        return keccak(fromHex(encodeAbiParameters(this.#parameters, row)));
-      case "abi-double":
-        return keccak(keccak(fromHex(encodeAbiParameters(this.#parameters, row))));
-      case "packed":
-        return keccak(fromHex(encodePacked(this.typeNames, row)));
-    }
+    const encoded = this.isPacked ? encodePacked(this.typeNames, row) : encodeAbiParameters(this.#parameters, row);
+    return hashEncoded(fromHex(encoded), this.encoding);
   }
 
   /** `abi.encode(key)`, which is the same however the key was spelt. */
-  encodeKey(key: unknown): Hex {
-    const value = readValue(this.#types[this.keyColumn]!, key, "key");
-    return encodeAbiParameters([this.#parameters[this.keyColumn]!], [value]);
+  encodeKey(key: unknown, column = this.keyColumn): Hex {
+    const value = readValue(this.types[column]!, key, "key");
+    return encodeAbiParameters([this.#parameters[column]!], [value]);
+  }
+}
+
+/** The leaf of a row that is already encoded. */
+export function hashEncoded(encoded: Uint8Array, encoding: LeafEncoding): Hash {
+  switch (encoding) {
+    case "hash":
+    case "word":
+      return encoded;
+    case "abi":
+    case "packed":
+      return keccak(encoded);
+    case "abi-double":
+    case "packed-double":
+      return keccak(keccak(encoded));
   }
 }

@@ -13,7 +13,7 @@ export interface Multiproof {
   readonly proof: readonly Hex[];
   /** One row for each leaf. */
   readonly values?: readonly (readonly InputValue[])[] | undefined;
-  /** For `positional` and `padded`: each leaf's index, strictly ascending. The heap schemes ignore it. */
+  /** Under ordered pairing: each leaf's index, strictly ascending. The heap schemes ignore it. */
   readonly indices?: readonly Integer[] | undefined;
   /** For `flare` and `openzeppelin`: OpenZeppelin's flags. */
   readonly proofFlags?: readonly boolean[] | undefined;

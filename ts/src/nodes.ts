@@ -77,16 +77,22 @@ function nodeAt({ nodes, filler }: Level, position: number): Hash | undefined {
   return position < nodes.length ? nodes.get(position) : filler;
 }
 
-function levelAbove(level: Level, { shape }: Rules, pair: Pairing): Level {
+function levelAbove(level: Level, rules: Rules, pair: Pairing): Level {
   const nodes = new HashArray(Math.ceil(level.nodes.length / 2));
   for (let parent = 0; parent < nodes.length; parent++) {
     const left = level.nodes.get(2 * parent);
     const right = nodeAt(level, 2 * parent + 1);
     nodes.set(parent, right ? pair(left, right) : left);
   }
-  // Padding is never stored: one all-zero subtree's root stands for all of it at each level.
+
+  // Padding is never stored: the root of one subtree of pad leaves stands for all of it at each level.
   const { filler } = level;
-  return { nodes, filler: filler && shape === "pad" ? pair(filler, filler) : filler };
+  return { nodes, filler: filler && rules.shape === "pad" ? pair(filler, filler) : fillerOf(nodes, rules) };
+}
+
+function fillerOf(nodes: HashArray, { shape, padding }: Rules): Hash | undefined {
+  if (shape === "promote") return undefined;
+  return shape === "self-paired" ? nodes.get(nodes.length - 1) : (padding ?? ZERO);
 }
 
 function buildLevels(leaves: readonly Hash[], rules: Rules, pair: Pairing): Nodes {
@@ -95,14 +101,15 @@ function buildLevels(leaves: readonly Hash[], rules: Rules, pair: Pairing): Node
   for (const [index, leaf] of leaves.entries()) bottom.set(index, leaf);
 
   const belowRoot: Level[] = [];
-  let top: Level = { nodes: bottom, filler: rules.shape === "promote" ? undefined : ZERO };
+  let top: Level = { nodes: bottom, filler: fillerOf(bottom, rules) };
   while (belowRoot.length < depth) {
     belowRoot.push(top);
     top = levelAbove(top, rules, pair);
   }
 
+  const isEmpty = leaves.length === 0 && rules.shape !== "pad";
   return {
-    root: nodeAt(top, 0) ?? ZERO,
+    root: isEmpty ? ZERO : nodeAt(top, 0)!,
     leaf: (index) => bottom.get(index),
     siblings(index) {
       const siblings = [];

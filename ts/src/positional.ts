@@ -24,6 +24,7 @@ export function provesPositions(
 
   let level = leaves;
   let used = 0;
+  let lastIndex = bounds.leafCount - 1n;
   for (let width = bounds.width; width > 1n; width = (width + 1n) / 2n) {
     const parents: Placed[] = [];
     for (let i = 0; i < level.length; i++) {
@@ -33,11 +34,13 @@ export function provesPositions(
       if (siblingIndex < width) {
         const sibling = level[i + 1]?.index === siblingIndex ? level[++i]!.node : siblings[used++];
         if (!sibling) return false;
+        if (bounds.selfPaired && siblingIndex > lastIndex && !equal(sibling, node)) return false;
         parent = index < siblingIndex ? orderedHash(node, sibling) : orderedHash(sibling, node);
       }
       parents.push({ index: index / 2n, node: parent });
     }
     level = parents;
+    lastIndex /= 2n;
   }
   return used === siblings.length && equal(level[0]!.node, root);
 }

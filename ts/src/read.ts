@@ -89,7 +89,7 @@ export function checkOptionNames(options: unknown, known: readonly string[]): vo
   for (const name of Object.keys(readObject(options, "options"))) readChoice(name, known, "option");
 }
 
-export function readChoice<T extends string>(value: unknown, choices: readonly T[], what: string): T {
+export function readChoice<T extends string | number>(value: unknown, choices: readonly T[], what: string): T {
   const choice = choices.find((candidate) => candidate === value);
   if (choice === undefined) {
     throw new MerkleError("invalid-option", `unknown ${what} ${show(value)}; expected one of ${choices.join(", ")}`);

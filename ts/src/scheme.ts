@@ -1,11 +1,22 @@
 // A scheme is three choices: the order of the leaves, the shape of the tree, and the pairing.
 
 import { MerkleError, show } from "./errors.js";
-import { readChoice } from "./read.js";
+import type { Hash, Hex } from "./hash.js";
+import { readChoice, readHash } from "./read.js";
 
 /** A kind of tree. There is no default, since a wrong guess is a wrong root. */
 export type Scheme =
-  "positional" | "flare" | "padded" | "openzeppelin" | "sorted-pairs" | "uniswap" | "sorted-padded" | "murky";
+  | "positional"
+  | "flare"
+  | "padded"
+  | "openzeppelin"
+  | "sorted-pairs"
+  | "uniswap"
+  | "sorted-padded"
+  | "murky"
+  | "zero-sibling"
+  | "self-paired"
+  | "sorted-self-paired";
 
 /** Whether leaves stay as given, or are sorted by their bytes. */
 export type Order = "input" | "sorted";
@@ -16,19 +27,23 @@ export type Order = "input" | "sorted";
  * - `abi`: `keccak256(abi.encode(values))`
  * - `abi-double`: keccak256 of that
  * - `packed`: `keccak256(abi.encodePacked(values))`
+ * - `packed-double`: keccak256 of that
+ * - `word`: the ABI word of its one value, not hashed
  */
-export type LeafEncoding = "hash" | "abi" | "abi-double" | "packed";
+export type LeafEncoding = "hash" | "abi" | "abi-double" | "packed" | "packed-double" | "word";
 
 /** The options that fix a tree, given its leaves. */
 export interface SchemeOptions {
   readonly scheme: Scheme;
-  /** Overrides the scheme's order. `positional` and `padded` refuse `sorted`. */
+  /** Overrides the scheme's order. Schemes with ordered pairing refuse `sorted`. */
   readonly order?: Order | undefined;
   /** For `padded` and `sorted-padded`, from 0 to 64. A build defaults to the least depth that fits. */
   readonly depth?: number | undefined;
+  /** Replaces zero as the pad leaf of `padded` and `sorted-padded`, or the odd sibling of `murky` and `zero-sibling`. */
+  readonly padding?: Hex | undefined;
 }
 
-export type Shape = "promote" | "pad" | "zero-sibling" | "heap" | "reversed-heap";
+export type Shape = "promote" | "pad" | "zero-sibling" | "self-paired" | "heap" | "reversed-heap";
 
 interface Choices {
   readonly order: Order;
@@ -43,6 +58,7 @@ interface Choices {
 export interface Rules extends Choices {
   readonly scheme: Scheme;
   readonly depth: number | undefined;
+  readonly padding: Hash | undefined;
 }
 
 const SCHEMES: Readonly<Record<Scheme, Choices>> = {
@@ -54,12 +70,15 @@ const SCHEMES: Readonly<Record<Scheme, Choices>> = {
   uniswap: { order: "sorted", unique: true, shape: "promote", pairing: "sorted", defaultEncoding: "packed" },
   "sorted-padded": { order: "sorted", shape: "pad", pairing: "sorted", defaultEncoding: "packed" },
   murky: { order: "input", shape: "zero-sibling", pairing: "sorted", defaultEncoding: "abi-double" },
+  "zero-sibling": { order: "input", shape: "zero-sibling", pairing: "ordered", defaultEncoding: "packed-double" },
+  "self-paired": { order: "input", shape: "self-paired", pairing: "ordered", defaultEncoding: "packed" },
+  "sorted-self-paired": { order: "input", shape: "self-paired", pairing: "sorted", defaultEncoding: "packed" },
 };
 
 const SCHEME_NAMES = Object.keys(SCHEMES) as Scheme[];
 const MAX_DEPTH = 64;
 
-export const SCHEME_OPTIONS = ["scheme", "order", "depth"] as const;
+export const SCHEME_OPTIONS = ["scheme", "order", "depth", "padding"] as const;
 
 export function readRules(options: SchemeOptions): Rules {
   const scheme = readChoice(options.scheme, SCHEME_NAMES, "scheme");
@@ -71,13 +90,19 @@ export function readRules(options: SchemeOptions): Rules {
   }
 
   const { depth } = options;
-  if (depth !== undefined && choices.shape !== "pad") {
-    throw new MerkleError("invalid-option", `depth is only for padded and sorted-padded, not ${scheme}`);
+  if (depth !== undefined) {
+    checkSuits(scheme, "depth is", ({ shape }) => shape === "pad");
+    if (!(Number.isInteger(depth) && depth >= 0 && depth <= MAX_DEPTH)) {
+      throw new MerkleError("invalid-option", `depth must be a number from 0 to ${MAX_DEPTH}, not ${show(depth)}`);
+    }
   }
-  if (depth !== undefined && !(Number.isInteger(depth) && depth >= 0 && depth <= MAX_DEPTH)) {
-    throw new MerkleError("invalid-option", `depth must be a number from 0 to ${MAX_DEPTH}, not ${show(depth)}`);
+
+  let padding: Hash | undefined;
+  if (options.padding !== undefined) {
+    checkSuits(scheme, "padding is", ({ shape }) => takesPadding(shape));
+    padding = readHash(options.padding, "padding");
   }
-  return { ...choices, scheme, order, depth };
+  return { ...choices, scheme, order, depth, padding };
 }
 
 const HAS_PROOF = {
@@ -88,13 +113,17 @@ const HAS_PROOF = {
 
 /** Refuses a kind of proof that the scheme lacks. */
 export function checkHasProof(rules: Rules, kind: keyof typeof HAS_PROOF): void {
-  checkSuits(rules, `${kind} are`, HAS_PROOF[kind]);
+  checkSuits(rules.scheme, `${kind} are`, HAS_PROOF[kind]);
 }
 
-function checkSuits(rules: Rules, subject: string, suits: (choices: Choices) => boolean): void {
-  if (suits(rules)) return;
+function checkSuits(scheme: Scheme, subject: string, suits: (choices: Choices) => boolean): void {
+  if (suits(SCHEMES[scheme])) return;
   const suited = SCHEME_NAMES.filter((name) => suits(SCHEMES[name]));
-  throw new MerkleError("invalid-option", `${subject} only for ${suited.join(", ")}, not ${rules.scheme}`);
+  throw new MerkleError("invalid-option", `${subject} only for ${suited.join(", ")}, not ${scheme}`);
+}
+
+export function takesPadding(shape: Shape): boolean {
+  return shape === "pad" || shape === "zero-sibling";
 }
 
 export function isHeap(shape: Shape): boolean {

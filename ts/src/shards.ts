@@ -3,9 +3,18 @@
 
 import { checkDownloadOptions, download, DOWNLOAD_OPTIONS, RequestFailed, type DownloadOptions } from "./download.js";
 import { invalidValue, MerkleError, show } from "./errors.js";
-import { equal, fromHex, keccak, toHex, type Hash, type Hex } from "./hash.js";
+import { equal, fromHex, keccak, toHex, ZERO, type Hash, type Hex } from "./hash.js";
 import { RowFormat } from "./leaf.js";
-import { readArray, readHash, readHashes, readObject, readUnsigned } from "./read.js";
+import {
+  readArray,
+  readChoice,
+  readCount,
+  readHash,
+  readHashes,
+  readObject,
+  readUnsigned,
+  type Fields,
+} from "./read.js";
 import type { Proof, RowProof } from "./tree.js";
 import { readCommitment, type Commitment, type TrustedList } from "./trusted.js";
 import type { InputValue } from "./value.js";
@@ -16,6 +25,8 @@ export interface LookupOptions<Types extends readonly string[] = readonly string
   extends TrustedList<Types>, DownloadOptions {
   /** The folder that holds `manifest.json`. */
   readonly url: string | URL;
+  /** The places in a row, from 0, of the columns that `merkle build --key` named. */
+  readonly keyColumns?: readonly number[] | undefined;
 }
 
 /** The outcome of {@link lookup}. */
@@ -32,6 +43,7 @@ export type LookupResult<P extends Proof = Proof> =
 /**
  * Fetches the proofs for a key and verifies them against the trusted tree, in two requests. The key
  * is the first `address` or `bytes20` column, or else the first column; without `types` it is the leaf.
+ * With `keyColumns` it is the first of those, or an array of values for the first few.
  * Take the leaf count from where you took the root.
  *
  * "missing" rests on the manifest: whoever can rewrite that can hide a row. "found" is as sound as the leaf encoding.
@@ -64,9 +76,13 @@ export async function lookup(key: InputValue, options: LookupOptions): Promise<L
 interface Query {
   readonly commitment: Commitment;
   readonly format: RowFormat;
-  /** False for a list of hashes. */
-  readonly hasValues: boolean;
-  readonly encodedKey: Hex;
+  /** What a row must have. The first picks the shard. */
+  readonly keys: readonly Key[];
+}
+
+interface Key {
+  readonly column: number;
+  readonly encoded: Hex;
 }
 
 interface Shard {
@@ -76,10 +92,31 @@ interface Shard {
 }
 
 function readQuery(key: InputValue, options: LookupOptions): Query {
-  const commitment = readCommitment(options, ["url", ...DOWNLOAD_OPTIONS]);
+  const commitment = readCommitment(options, ["url", "keyColumns", ...DOWNLOAD_OPTIONS]);
   checkDownloadOptions(options);
   const format = commitment.format ?? RowFormat.hashes();
-  return { commitment, format, hasValues: commitment.format !== undefined, encodedKey: format.encodeKey(key) };
+  const columns = readKeyColumns(options.keyColumns, format);
+
+  // A lone key column may itself hold arrays.
+  const { kind } = format.types[columns[0]!]!;
+  const isOneKey = !Array.isArray(key) || (columns.length === 1 && (kind === "array" || kind === "tuple"));
+  const values: readonly unknown[] = isOneKey ? [key] : key;
+  if (values.length === 0 || values.length > columns.length) {
+    throw invalidValue("key", key, `does not fit keyColumns, which is [${columns.join(", ")}]`);
+  }
+
+  const keys = values.map((value, i) => ({ column: columns[i]!, encoded: format.encodeKey(value, columns[i]) }));
+  return { commitment, format, keys };
+}
+
+/** These come from the caller, since a manifest could pass off a row that has the key in another column. */
+function readKeyColumns(keyColumns: unknown, format: RowFormat): number[] {
+  if (keyColumns === undefined) return [format.keyColumn];
+
+  const places = [...format.types.keys()];
+  const columns = readArray(keyColumns, "keyColumns", (column) => readChoice(column, places, "key column"));
+  if (columns.length === 0) throw new MerkleError("invalid-option", "keyColumns is empty");
+  return columns;
 }
 
 function readFolder(url: unknown): string {
@@ -90,48 +127,54 @@ function readFolder(url: unknown): string {
   return folder.endsWith("/") ? folder : `${folder}/`;
 }
 
-function locateShard(bytes: Uint8Array, { commitment, format, hasValues, encodedKey }: Query): Shard {
-  const manifest = readObject(parseJson(bytes, "the manifest"), "the manifest");
-  const expect = (field: string, found: unknown, expected: unknown) => {
-    if (found !== expected) throw invalidValue(field, found, `is not the expected ${show(expected)}`);
-  };
+function locateShard(bytes: Uint8Array, query: Query): Shard {
+  const manifest = readObject(parseFile(bytes, "the manifest"), "the manifest");
+  checkManifest(manifest, query);
 
-  // Without these checks, the folder of another tree would call every key missing.
-  expect("format", manifest.format, "evm-merkle-shards");
-  expect("version", manifest.version, 1);
-  expect("root", manifest.root, toHex(commitment.root));
-  expect("scheme", manifest.scheme, commitment.rules.scheme);
-  expect("leaf", manifest.leaf, format.encoding);
-  const typeNames = hasValues ? format.typeNames : [];
-  const types = readArray(manifest.types, "types", (type) => type);
-  expect("number of types", types.length, typeNames.length);
-  for (const [column, name] of typeNames.entries()) expect(`types[${column}]`, types[column], name);
-  expect("keyColumn", manifest.keyColumn, hasValues ? format.keyColumn : null);
-  const statedLeafCount = readSafeCount(manifest.leafCount, "leafCount");
-  if (commitment.leafCount !== undefined) expect("leafCount", BigInt(statedLeafCount), commitment.leafCount);
-
-  const digits = toHex(keccak(fromHex(encodedKey))).slice(2);
+  const digits = toHex(keccak(fromHex(query.keys[0]!.encoded))).slice(2);
   const prefixLength = readSafeCount(manifest.prefixLength, "prefixLength");
   if (prefixLength < 1 || prefixLength > digits.length) {
     throw invalidValue("prefixLength", prefixLength, `is not from 1 to ${digits.length}`);
   }
+
   const prefix = digits.slice(0, prefixLength);
   const hash = readHash(readObject(manifest.shards, "shards")[prefix], `shards.${prefix}`);
-  return { prefix, hash, leafCount: statedLeafCount };
+  return { prefix, hash, leafCount: readSafeCount(manifest.leafCount, "leafCount") };
+}
+
+/** Without these checks, the folder of another tree would call every key missing. */
+function checkManifest(manifest: Fields, { commitment, format, keys }: Query): void {
+  const { root, rules, leafCount } = commitment;
+  expect("format", manifest.format, "evm-merkle-shards");
+  expect("version", manifest.version, manifest.padding ? 2 : 1);
+  expect("root", manifest.root, toHex(root));
+  expect("scheme", manifest.scheme, rules.scheme);
+  expect("leaf", manifest.leaf, format.encoding);
+  if (rules.padding) expect("padding", manifest.padding ?? toHex(ZERO), toHex(rules.padding));
+  if (leafCount !== undefined) expect("leafCount", readCount(manifest.leafCount, "leafCount"), leafCount);
+
+  const typeNames = commitment.format?.typeNames ?? [];
+  const types = readArray(manifest.types, "types", (type) => type);
+  expect("number of types", types.length, typeNames.length);
+  for (const [column, name] of typeNames.entries()) expect(`types[${column}]`, types[column], name);
+  expect("keyColumn", manifest.keyColumn, commitment.format ? keys[0]!.column : null);
+}
+
+function expect(field: string, found: unknown, expected: unknown): void {
+  if (found !== expected) throw invalidValue(field, found, `is not the expected ${show(expected)}`);
 }
 
 /** The verified proofs that a shard holds for the key. */
-function readShard(bytes: Uint8Array, shard: Shard, query: Query): Proof[] {
-  const { commitment, format, hasValues, encodedKey } = query;
+function readShard(bytes: Uint8Array, shard: Shard, { commitment, format, keys }: Query): Proof[] {
   if (!equal(keccak(bytes), shard.hash)) {
     throw new MerkleError("invalid-proof", "the shard's hash is not the one in the manifest");
   }
 
   const proofs: Proof[] = [];
-  for (const [position, entry] of readArray(parseJson(bytes, "the shard"), "shard", readObject).entries()) {
+  for (const [position, entry] of readArray(parseFile(bytes, "the shard"), "shard", readObject).entries()) {
     const place = `shard[${position}]`;
-    const values = format.read(hasValues ? entry.values : [entry.leaf], `${place}.values`);
-    if (format.encodeKey(values[format.keyColumn]) !== encodedKey) continue;
+    const values = format.read(commitment.format ? entry.values : [entry.leaf], `${place}.values`);
+    if (!keys.every(({ column, encoded }) => format.encodeKey(values[column], column) === encoded)) continue;
 
     const leaf = format.leaf(values);
     const index = readSafeCount(entry.index, `${place}.index`);
@@ -140,6 +183,7 @@ function readShard(bytes: Uint8Array, shard: Shard, query: Query): Proof[] {
       throw new MerkleError("invalid-proof", `${place} does not lead to the trusted root`);
     }
     if (index >= shard.leafCount) throw invalidValue(`${place}.index`, index, "is past the leaf count");
+
     proofs.push({
       root: toHex(commitment.root),
       leaf: toHex(leaf),
@@ -147,7 +191,7 @@ function readShard(bytes: Uint8Array, shard: Shard, query: Query): Proof[] {
       row: readSafeCount(entry.row, `${place}.row`),
       leafCount: shard.leafCount,
       proof: siblings.map(toHex),
-      ...(hasValues && { values: format.present(values) }),
+      ...(commitment.format && { values: format.present(values) }),
     });
   }
 
@@ -163,7 +207,7 @@ function readSafeCount(value: unknown, place: string): number {
   return Number(readUnsigned(value, 53, place));
 }
 
-function parseJson(bytes: Uint8Array, what: string): unknown {
+function parseFile(bytes: Uint8Array, what: string): unknown {
   try {
     return JSON.parse(new TextDecoder("utf-8", { fatal: true }).decode(bytes));
   } catch {

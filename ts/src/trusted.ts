@@ -11,8 +11,8 @@ export interface TrustedTree extends SchemeOptions {
   readonly root: Hex;
   /**
    * As trusted as the root: never take it from the prover, since neighbouring counts can share a path.
-   * `positional` needs it. `padded` needs it or `depth`, and needs `depth` if it is deeper than its leaves require.
-   * The other schemes do not bind it.
+   * Schemes with ordered pairing need it, and the others do not bind it. `padded` can take `depth` in its place,
+   * and needs `depth` too if it is deeper than its leaves require.
    */
   readonly leafCount?: Integer | undefined;
 }
@@ -33,6 +33,8 @@ export interface Bounds {
   readonly leafCount: bigint;
   /** The number of leaves, padding included. */
   readonly width: bigint;
+  /** Whether an unpaired last node must be its own sibling. */
+  readonly selfPaired: boolean;
 }
 
 /** A {@link TrustedList}, checked. */
@@ -58,13 +60,15 @@ export function readCommitment(trusted: TrustedList, otherOptions: readonly stri
   return { rules, root, leafCount, bounds, format, ignoresValues: !format && trusted.leafEncoding === "hash" };
 }
 
-function boundsOf({ scheme, shape, depth }: Rules, leafCount: bigint | undefined): Bounds {
-  if (leafCount !== undefined) {
-    return { leafCount, width: shape === "pad" ? 1n << BigInt(depthFor(leafCount, depth)) : leafCount };
+function boundsOf({ scheme, shape, depth }: Rules, trustedCount: bigint | undefined): Bounds {
+  const leafCount = trustedCount ?? (depth === undefined ? undefined : 1n << BigInt(depth));
+  if (leafCount === undefined) {
+    const needed = shape === "pad" ? "depth or leafCount" : "leafCount";
+    throw new MerkleError("invalid-option", `${scheme} needs a trusted ${needed}, from the same source as the root`);
   }
-  if (depth !== undefined) return { leafCount: 1n << BigInt(depth), width: 1n << BigInt(depth) };
-  const needed = shape === "pad" ? "depth or leafCount" : "leafCount";
-  throw new MerkleError("invalid-option", `${scheme} needs a trusted ${needed}, from the same source as the root`);
+
+  const width = shape === "promote" ? leafCount : 1n << BigInt(depthFor(leafCount, depth));
+  return { leafCount, width, selfPaired: shape === "self-paired" };
 }
 
 function readRowFormat({ types, leafEncoding }: TrustedList, rules: Rules): RowFormat | undefined {

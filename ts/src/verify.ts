@@ -13,7 +13,7 @@ export interface Claim {
   /** May be left out where `values` are checked. */
   readonly leaf?: Hex | undefined;
   readonly values?: readonly InputValue[] | undefined;
-  /** Needed and proved by `positional` and `padded`. The other schemes ignore it. */
+  /** Needed and proved under ordered pairing. The other schemes ignore it. */
   readonly index?: Integer | undefined;
   readonly proof: readonly Hex[];
 }

@@ -7,7 +7,7 @@ import { addPlaceholders, hashLeaf, MerkleTree, type Proof, type Scheme } from "
 import { connect } from "./anvil.js";
 import { FOREIGN, range, sampleLeaves } from "./reference.js";
 import { compileFile } from "./solc.js";
-import { A, B, CHECKSUMMED, SCHEMES } from "./support.js";
+import { A, B, CHECKSUMMED, ORDERED_SCHEMES, SCHEMES } from "./support.js";
 
 const abi = parseAbi([
   "function claim(address account, uint256 amount, bytes32[] proof)",
@@ -36,7 +36,7 @@ test("on anvil", async (context) => {
   function verdicts(scheme: Scheme, claim: Proof): Promise<boolean>[] {
     const { root, leaf, proof } = claim;
     const [index, leafCount] = [BigInt(claim.index), BigInt(claim.leafCount)];
-    if (scheme === "padded") return [read.padded([root, leaf, index, proof])];
+    if (scheme !== "positional" && ORDERED_SCHEMES.includes(scheme)) return [read.padded([root, leaf, index, proof])];
     if (scheme !== "positional") return [read.sorted([root, leaf, proof])];
     return [
       read.positional([root, leaf, index, leafCount, proof]),

@@ -16,9 +16,18 @@ test("each scheme has its default leaf encoding", () => {
   const packed = keccak256(concat([A, word(5)]));
   assert.deepEqual(
     SCHEMES.map((scheme) => hashLeaf([A, 5], { scheme, types: ["address", "uint"] })),
-    [abi, abi, abi, double, packed, packed, packed, double],
+    [abi, abi, abi, double, packed, packed, packed, double, keccak256(packed), packed, packed],
   );
   assert.equal(leafOf("bytes32", FOREIGN, "hash"), FOREIGN);
+});
+
+test("a word leaf is its one value's ABI word", () => {
+  assert.equal(leafOf("address", A, "word"), pad(A));
+  assert.equal(leafOf("bytes20", A, "word"), pad(A, { dir: "right" }));
+  assert.equal(leafOf("int8", -1, "word"), word(2n ** 256n - 1n));
+  for (const types of [["bytes"], ["string"], ["uint8[1]"], ["(uint8)"], ["uint8", "uint8"]]) {
+    assertRefused(() => hashLeaf([], { scheme: "flare", types, leafEncoding: "word" }), "invalid-type", /word leaf/);
+  }
 });
 
 test("leaves equal OpenZeppelin's, whose ABI encoder is not ours", () => {
@@ -131,6 +140,7 @@ test("bad types are refused", () => {
   assertRefused(() => leafOf("uint256", 1, "hash"), "invalid-type", /one bytes32/);
   for (const type of ["(uint8,bool)", "(uint8,bool)[]", "uint8[2][2]", "string[]", "bytes[2]"]) {
     assertRefused(() => leafOf(type, [], "packed"), "invalid-type", /cannot pack/);
+    assertRefused(() => leafOf(type, [], "packed-double"), "invalid-type", /cannot pack/);
   }
   for (const types of [[], "address", undefined]) {
     assertRefused(() => hashLeaf([], { scheme: "flare", types: untyped(types) }), "invalid-type", /one type for each/);

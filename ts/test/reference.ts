@@ -10,8 +10,8 @@ export const FOREIGN = keccak256(toHex("in no tree"));
 export const ordered = (left: Hex, right: Hex): Hex => keccak256(concat([left, right]));
 export const sorted = (a: Hex, b: Hex): Hex => (a < b ? ordered(a, b) : ordered(b, a));
 
-export function padTo(leaves: Hex[], depth: number): Hex[] {
-  return range(2 ** depth).map((i) => leaves[i] ?? zeroHash);
+export function padTo(leaves: Hex[], depth: number, padding: Hex = zeroHash): Hex[] {
+  return range(2 ** depth).map((i) => leaves[i] ?? padding);
 }
 
 /** The largest power of two below `count`. */
@@ -64,11 +64,12 @@ export function heapRootOf(leaves: Hex[], position = 0): Hex {
   return leaf ?? sorted(heapRootOf(leaves, 2 * position + 1), heapRootOf(leaves, 2 * position + 2));
 }
 
-export function murkyRootOf(level: Hex[]): Hex {
-  if (level.length === 1) return level[0]!;
-  return murkyRootOf(
-    range(Math.ceil(level.length / 2)).map((i) => sorted(level[2 * i]!, level[2 * i + 1] ?? zeroHash)),
-  );
+/** Every level from the leaves up to the root, each odd one below that lengthened by its last node's sibling. */
+export function levelsOf(level: Hex[], pair: typeof ordered, siblingOf: (last: Hex) => Hex): Hex[][] {
+  if (level.length === 1) return [level];
+  const even = level.length % 2 === 0 ? level : [...level, siblingOf(level.at(-1)!)];
+  const parents = range(even.length / 2).map((i) => pair(even[2 * i]!, even[2 * i + 1]!));
+  return [even, ...levelsOf(parents, pair, siblingOf)];
 }
 
 export interface Entry {

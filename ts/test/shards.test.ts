@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test, type TestContext } from "node:test";
-import { lookup, MerkleTree, type LookupResult } from "../src/index.js";
+import { lookup, MerkleTree, type InputValue, type LookupResult } from "../src/index.js";
 import { FOREIGN, sampleLeaves } from "./reference.js";
 import { serve, serveShards, type Printed } from "./shard-server.js";
 import { A, B, CHECKSUMMED, SCHEMES } from "./support.js";
@@ -68,6 +68,66 @@ test("a string key is hashed as abi.encode gives it", async (context) => {
     status: "found",
     proofs: [tree.prove({ row: 1 })],
   });
+});
+
+test("a key of several columns finds the rows that have all of them", async (context) => {
+  const list = { scheme: "openzeppelin", types: ["address", "address", "uint8"] } as const;
+  const [T, U] = OTHERS as [string, string];
+  const tree = MerkleTree.fromRows(
+    [
+      [T, A, 5],
+      [U, A, 7],
+      [A, B, 9],
+    ],
+    list,
+  );
+  const host = await serveShards(context, tree, { ...list, leaf: "abi-double", keyColumn: 1, prefixLength: 1 });
+  const options = { ...list, url: host.url, root: tree.root, keyColumns: [1, 0] };
+  const rowsOf = async (key: InputValue) => {
+    const result = await lookup(key, options);
+    return result.status === "found" ? result.proofs.map(({ row }) => row) : result.status;
+  };
+
+  assert.deepEqual(await rowsOf(A), [0, 1]);
+  assert.deepEqual(await rowsOf([A]), [0, 1]);
+  assert.deepEqual(await rowsOf([A, U]), [1]);
+  assert.equal(await rowsOf([A, B]), "missing");
+  assert.equal(await rowsOf([U, A]), "missing");
+
+  assertFailure(await lookup(A, { ...options, keyColumns: undefined }), "tampered", /keyColumn: 1/);
+  for (const key of [[], [A, U, 7]]) await assert.rejects(lookup(key, options), /does not fit keyColumns/);
+  for (const keyColumns of [[], [3]]) {
+    await assert.rejects(lookup(A, { ...options, keyColumns }), { code: "invalid-option" });
+  }
+});
+
+test("an array is one key where the only key column holds arrays", async (context) => {
+  const list = { scheme: "flare", types: ["uint8[]"] } as const;
+  const tree = MerkleTree.fromRows([[[1, 2]], [[1]]], list);
+  const { url } = await serveShards(context, tree, { ...list, leaf: "abi", keyColumn: 0, prefixLength: 1 });
+  assert.deepEqual(await lookup([1], { ...list, url, root: tree.root }), {
+    status: "found",
+    proofs: [tree.prove({ row: 1 })],
+  });
+});
+
+test("a manifest with a padding is version 2, and has the padding that is given", async (context) => {
+  const leaves = sampleLeaves(3);
+  const shape = { scheme: "murky", padding: FOREIGN } as const;
+  const tree = MerkleTree.fromLeaves(leaves, shape);
+  const { url, publish } = await serveShards(context, tree, {
+    ...shape,
+    leaf: "hash",
+    types: [],
+    keyColumn: null,
+    prefixLength: 1,
+  });
+  const options = { ...shape, url, root: tree.root };
+  assertFailure(await lookup(leaves[2]!, options), "tampered", /version/);
+
+  publish(undefined, { version: 2 });
+  assert.deepEqual(await lookup(leaves[2]!, options), { status: "found", proofs: [tree.prove({ row: 2 })] });
+  assertFailure(await lookup(leaves[2]!, { ...options, padding: leaves[0] }), "tampered", /padding/);
 });
 
 test("a file that does not arrive is a failed request, never a missing key", async (context) => {

@@ -22,7 +22,12 @@ export const SCHEMES: readonly Scheme[] = [
   "uniswap",
   "sorted-padded",
   "murky",
+  "zero-sibling",
+  "self-paired",
+  "sorted-self-paired",
 ];
+/** The schemes whose proofs bind an index. */
+export const ORDERED_SCHEMES: readonly Scheme[] = ["positional", "padded", "zero-sibling", "self-paired"];
 
 export function temporaryFolder(context: TestContext): string {
   const folder = mkdtempSync(join(tmpdir(), "evm-merkle-"));

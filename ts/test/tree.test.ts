@@ -6,7 +6,7 @@ import { keccak256, zeroHash, type Hex } from "viem";
 import { MerkleTree, type SchemeOptions } from "../src/index.js";
 import * as reference from "./reference.js";
 import { FOREIGN, range, sampleLeaves } from "./reference.js";
-import { A, assertRefused, B, CHECKSUMMED, SCHEMES, untyped } from "./support.js";
+import { A, assertRefused, B, CHECKSUMMED, ORDERED_SCHEMES, SCHEMES, untyped } from "./support.js";
 
 const LISTS = range(33).map((i) => sampleLeaves(i + 1));
 /** The same lists with a zero leaf and two repeats. */
@@ -74,12 +74,65 @@ test("the other schemes give the reference's roots", () => {
     const least = Math.ceil(Math.log2(leaves.length));
     assert.equal(rootOf({ scheme: "flare" }), reference.heapRootOf([...new Set(leaves)].sort()));
     assert.equal(rootOf({ scheme: "flare", order: "input" }), reference.heapRootOf(leaves));
-    assert.equal(rootOf({ scheme: "murky" }), reference.murkyRootOf(leaves));
     assert.equal(rootOf({ scheme: "padded" }), reference.rootOf(reference.padTo(leaves, least)));
     assert.equal(rootOf({ scheme: "padded", depth: 7 }), reference.rootOf(reference.padTo(leaves, 7)));
     assert.equal(
       rootOf({ scheme: "sorted-padded" }),
       reference.rootOf(reference.padTo(leaves.toSorted(), least), reference.sorted),
+    );
+  }
+});
+
+test("the schemes that give an odd node a sibling give the reference's roots and proofs", () => {
+  const { ordered, sorted } = reference;
+  const cases: [SchemeOptions, typeof ordered, (last: Hex) => Hex][] = [
+    [{ scheme: "murky" }, sorted, () => zeroHash],
+    [{ scheme: "murky", padding: FOREIGN }, sorted, () => FOREIGN],
+    [{ scheme: "zero-sibling" }, ordered, () => zeroHash],
+    [{ scheme: "zero-sibling", padding: FOREIGN }, ordered, () => FOREIGN],
+    [{ scheme: "self-paired" }, ordered, (last) => last],
+    [{ scheme: "sorted-self-paired" }, sorted, (last) => last],
+  ];
+  for (const leaves of ALL_LISTS) {
+    for (const [options, pair, siblingOf] of cases) {
+      const levels = reference.levelsOf(leaves, pair, siblingOf);
+      const tree = MerkleTree.fromLeaves(leaves, options);
+      assert.deepEqual([tree.root], levels.pop());
+      for (const index of leaves.keys()) {
+        assert.deepEqual(
+          tree.prove({ index }).proof,
+          levels.map((level, height) => level[(index >> height) ^ 1]),
+        );
+      }
+    }
+  }
+});
+
+test("the self-paired schemes give the roots of merkletreejs's duplicateOdd", () => {
+  for (const leaves of ALL_LISTS) {
+    const peers: [SchemeOptions, object][] = [
+      [{ scheme: "self-paired" }, {}],
+      [{ scheme: "sorted-self-paired" }, { sortPairs: true }],
+      [{ scheme: "sorted-self-paired", order: "sorted" }, { sort: true }],
+    ];
+    for (const [options, theirOptions] of peers) {
+      const theirs = new MerkleTreeJs(leaves, keccak256, { duplicateOdd: true, ...theirOptions });
+      assert.equal(MerkleTree.fromLeaves(leaves, options).root, theirs.getHexRoot());
+    }
+  }
+});
+
+test("another pad leaf fills a padded tree", () => {
+  for (const leaves of [[], ...LISTS.slice(0, 9)]) {
+    const options = { depth: 4, padding: FOREIGN };
+    assert.equal(
+      MerkleTree.fromLeaves(leaves, { scheme: "padded", ...options }).root,
+      reference.rootOf(reference.padTo(leaves, 4, FOREIGN)),
+    );
+    if (leaves.length === 0) continue;
+    assert.equal(
+      MerkleTree.fromLeaves(leaves, { scheme: "sorted-padded", ...options }).root,
+      reference.rootOf(reference.padTo(leaves.toSorted(), 4, FOREIGN), reference.sorted),
     );
   }
 });
@@ -105,13 +158,13 @@ test("one leaf is its own root, with an empty proof", () => {
   }
 });
 
-test("only positional and padded have an empty root, and it has no proofs", () => {
+test("only ordered pairing has an empty root, and it has no proofs", () => {
   const empty = (options: SchemeOptions) => MerkleTree.fromLeaves([], options);
-  assert.equal(empty({ scheme: "positional" }).root, zeroHash);
-  assert.equal(empty({ scheme: "padded" }).root, zeroHash);
+  for (const scheme of ORDERED_SCHEMES) assert.equal(empty({ scheme }).root, zeroHash);
+  assert.equal(empty({ scheme: "zero-sibling", padding: FOREIGN }).root, zeroHash);
   assert.equal(empty({ scheme: "padded", depth: 3 }).root, reference.rootOf(reference.padTo([], 3)));
   assertRefused(() => empty({ scheme: "padded", depth: 3 }).prove({ index: 0 }), "out-of-range", /leaf count is 0/);
-  for (const scheme of ["flare", "openzeppelin", "sorted-pairs", "uniswap", "sorted-padded", "murky"] as const) {
+  for (const scheme of SCHEMES.filter((name) => !ORDERED_SCHEMES.includes(name))) {
     assertRefused(() => empty({ scheme }), "no-leaves", /at least one leaf/);
   }
 });
@@ -184,6 +237,8 @@ test("options that would give another root than intended are refused", () => {
     [{ scheme: "positional", order: "sorted" }, /cannot sort/],
     [{ scheme: "padded", order: "sorted" }, /cannot sort/],
     [{ scheme: "positional", depth: 3 }, /only for padded/],
+    [{ scheme: "zero-sibling", depth: 3 }, /only for padded/],
+    [{ scheme: "self-paired", padding: zeroHash }, /only for padded, sorted-padded, murky, zero-sibling/],
     [{ scheme: "padded", depth: 2 }, /5 leaves need a depth of at least 3/],
     ...[65, -1, 3.5, "4", null].map((depth): [unknown, RegExp] => [{ scheme: "padded", depth }, /from 0 to 64/]),
   ];

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { zeroHash } from "viem";
+import { zeroHash, type Hex } from "viem";
 import { addPlaceholders, MerkleTree, removePlaceholders, verifyProof, verifyRange, type Claim } from "../src/index.js";
 import { FOREIGN, forgeries, ordered, range, rootOf, sampleLeaves } from "./reference.js";
-import { A, assertRefused, B, SCHEMES, toJson, untyped } from "./support.js";
+import { A, assertRefused, B, ORDERED_SCHEMES, SCHEMES, toJson, untyped } from "./support.js";
 
 function positional(leafCount: number) {
   const leaves = sampleLeaves(leafCount);
@@ -28,7 +28,7 @@ for (const scheme of SCHEMES) {
 }
 
 test("ordered pairing accepts a proof at its own index only", () => {
-  for (const scheme of ["positional", "padded"] as const) {
+  for (const scheme of ORDERED_SCHEMES) {
     const tree = MerkleTree.fromLeaves(sampleLeaves(13), { scheme });
     for (const index of range(13)) {
       const claims = [...range(32).map(BigInt), ...range(256).map((k) => BigInt(index) + 2n ** BigInt(k + 5))];
@@ -74,6 +74,18 @@ test("a leaf count keeps padding from passing as a leaf", () => {
   assert.equal(verifyProof(padding, { ...trusted, leafCount: 3 }), false);
 });
 
+test("in a self-paired tree, the leaf count tells a last leaf from its copy, and from another tree's", () => {
+  const [a, b, c, d] = sampleLeaves(4) as [Hex, Hex, Hex, Hex];
+  const trusted = { scheme: "self-paired", root: rootOf([a, b, c, c]), leafCount: 3 } as const;
+  const copy = { leaf: c, index: 3, proof: [c, ordered(a, b)] };
+  assert.equal(verifyProof({ ...copy, index: 2 }, trusted), true);
+  assert.equal(verifyProof(copy, trusted), false);
+  assert.equal(verifyProof(copy, { ...trusted, leafCount: 4 }), true);
+
+  const besideAnother = { leaf: c, index: 2, proof: [d, ordered(a, b)] };
+  assert.equal(verifyProof(besideAnother, { ...trusted, root: rootOf([a, b, c, d]) }), false);
+});
+
 test("indices and counts are exact above 2^53", () => {
   const [leaf, ...siblings] = sampleLeaves(65);
   const root = siblings.reduce((node, sibling) => ordered(sibling, node), leaf!);
@@ -89,7 +101,7 @@ test("indices and counts are exact above 2^53", () => {
 });
 
 test("nothing is in an empty tree", () => {
-  for (const scheme of ["positional", "padded"] as const) {
+  for (const scheme of ORDERED_SCHEMES) {
     assert.equal(verifyProof({ leaf: zeroHash, index: 0, proof: [] }, { scheme, root: zeroHash, leafCount: 0 }), false);
   }
 });
