@@ -41,8 +41,7 @@ function takeApart(parameter: AbiParameter, refuse: (cause: string) => MerkleErr
 
   if ("components" in parameter) {
     const components = parameter.components.map((component) => takeApart(component, refuse));
-    const names = new Set(parameter.components.flatMap(({ name }) => name ?? []));
-    return { kind: "tuple", components, names: names.size === components.length ? [...names] : undefined };
+    return { kind: "tuple", components, names: namesOf(parameter.components) };
   }
 
   const [, kind, size] = /^([a-z]+)(\d*)$/.exec(parameter.type) ?? [];
@@ -61,6 +60,12 @@ function takeApart(parameter: AbiParameter, refuse: (cause: string) => MerkleErr
   }
 }
 
+/** Nothing unless each has a name of its own. */
+export function namesOf(parameters: readonly AbiParameter[]): string[] | undefined {
+  const names = new Set(parameters.flatMap(({ name }) => name ?? []));
+  return names.size === parameters.length ? [...names] : undefined;
+}
+
 /** The type as it appears in a function signature, such as `(address,uint256)[]`. */
 export function canonicalName(type: AbiType): string {
   switch (type.kind) {
@@ -76,6 +81,13 @@ export function canonicalName(type: AbiType): string {
     default:
       return type.kind;
   }
+}
+
+/** Whether values of the type differ in length. */
+export function isDynamic(type: AbiType): boolean {
+  if (type.kind === "array") return type.length === undefined || isDynamic(type.item);
+  if (type.kind === "tuple") return type.components.some(isDynamic);
+  return !isWord(type);
 }
 
 /** Whether the type's ABI encoding is one word, and it is not an array or a tuple. */

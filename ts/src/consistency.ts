@@ -1,6 +1,7 @@
 import { holds } from "./claim.js";
 import { equal, orderedHash, type Hex } from "./hash.js";
-import { checkOptionNames, readCount, readHash, readHashes, type Integer } from "./read.js";
+import { checkOptionNames, readCount, readHash, type Integer } from "./read.js";
+import { readStatedHashes } from "./spelling.js";
 
 /** Two states of a positional tree. Each leaf count is as trusted as its root: never take it from the prover. */
 export interface TrustedHistory {
@@ -15,7 +16,10 @@ export interface TrustedHistory {
  * A wrong or malformed proof gives false, and so does an old leaf count of 0.
  * @throws {MerkleError} if `trusted` is not valid.
  */
-export function verifyConsistency(consistency: { readonly proof: readonly Hex[] }, trusted: TrustedHistory): boolean {
+export function verifyConsistency(
+  consistency: { readonly proof: readonly Hex[] } | string,
+  trusted: TrustedHistory,
+): boolean {
   checkOptionNames(trusted, ["oldRoot", "oldLeafCount", "root", "leafCount"]);
   const oldRoot = readHash(trusted.oldRoot, "oldRoot");
   const oldLeafCount = readCount(trusted.oldLeafCount, "oldLeafCount");
@@ -23,7 +27,7 @@ export function verifyConsistency(consistency: { readonly proof: readonly Hex[] 
   const leafCount = readCount(trusted.leafCount, "leafCount");
 
   return holds(consistency, "consistency", (fields) => {
-    const nodes = readHashes(fields.proof, "proof");
+    const nodes = readStatedHashes(fields.proof, "proof");
     if (oldLeafCount === 0n || oldLeafCount > leafCount) return false;
     if (oldLeafCount === leafCount) return nodes.length === 0 && equal(oldRoot, root);
 

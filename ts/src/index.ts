@@ -11,4 +11,4 @@ export { verifySparseProof, type SparseProof } from "./sparse.js";
 export { MerkleTree, type Proof, type RowProof } from "./tree.js";
 export type { TrustedList, TrustedTree } from "./trusted.js";
 export type { InputValue, Value, Values } from "./value.js";
-export { verifyProof, type Claim, type VerifyOptions } from "./verify.js";
+export { parseProofs, verifyProof, type Claim, type Claims, type VerifyOptions } from "./verify.js";

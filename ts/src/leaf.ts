@@ -1,10 +1,12 @@
 import { encodeAbiParameters, encodePacked } from "viem/utils";
-import { canonicalName, isPackable, isWord, readColumn, type AbiType, type Column } from "./abi-type.js";
-import { MerkleError } from "./errors.js";
+import { decodeInOrder } from "./abi-decode.js";
+import { canonicalName, isPackable, isWord, namesOf, readColumn, type AbiType, type Column } from "./abi-type.js";
+import { invalidValue, MerkleError } from "./errors.js";
 import { fromHex, keccak, toHex, type Hash, type Hex } from "./hash.js";
 import { checkOptionNames, readArray, readChoice } from "./read.js";
 import { readRules, type LeafEncoding, type Scheme } from "./scheme.js";
-import { presentValue, readValue, readValues, type InputValue, type Value } from "./value.js";
+import type { Respell } from "./spelling.js";
+import { membersOf, presentValue, readValue, readValues, type InputValue, type Value } from "./value.js";
 
 /** The options that turn a row into a leaf. */
 export interface LeafOptions<Types extends readonly string[] = readonly string[]> {
@@ -78,8 +80,23 @@ export class RowFormat {
     }
   }
 
-  read(values: unknown, place: string): Value[] {
-    return readValues(this.types, values, place);
+  read(values: unknown, place: string, respell?: Respell): Value[] {
+    return readValues(this.types, values, place, respell);
+  }
+
+  /** What `read` takes, for a row that comes as a struct: the only column if that is one, or else the columns. */
+  columnsOf(struct: unknown, place: string): unknown {
+    const isOneStruct = this.types.length === 1 && this.types[0]!.kind === "tuple";
+    return isOneStruct ? [struct] : membersOf(struct, namesOf(this.#parameters), place);
+  }
+
+  /** Reads `abi.encode(row)`, exactly as Solidity writes it. */
+  decode(encoded: Hex, place: string): Value[] {
+    const row = decodeInOrder(this.types, fromHex(encoded));
+    if (encodeAbiParameters(this.#parameters, row) !== encoded.toLowerCase()) {
+      throw invalidValue(place, encoded, `is not the abi.encode of ${this.typeNames.join()}`);
+    }
+    return row;
   }
 
   present(row: readonly Value[]): Value[] {

@@ -2,8 +2,9 @@ import { holds, readLeaves } from "./claim.js";
 import { invalidValue } from "./errors.js";
 import { equal, sortedHash, type Hash, type Hex } from "./hash.js";
 import { provesPositions, type Placed } from "./positional.js";
-import { readArray, readCount, readHashes, readUnsigned, type Fields, type Integer } from "./read.js";
+import { readArray, readUnsigned, type Fields, type Integer } from "./read.js";
 import { checkHasProof } from "./scheme.js";
+import { readStatedHashes, readStatedIndex } from "./spelling.js";
 import { readCommitment, type TrustedList } from "./trusted.js";
 import type { InputValue } from "./value.js";
 
@@ -19,6 +20,13 @@ export interface Multiproof {
   readonly proofFlags?: readonly boolean[] | undefined;
   /** The same flags, with flag `i` at bit `i % 256` of word `i / 256`. If both are given, they must agree. */
   readonly packedFlags?: readonly Integer[] | undefined;
+}
+
+/** What `getMultiProof` of @openzeppelin/merkle-tree gives: a standard tree's `leaves` are rows. */
+interface OpenZeppelinMultiproof {
+  readonly leaves: readonly unknown[];
+  readonly proof: readonly string[];
+  readonly proofFlags: readonly boolean[];
 }
 
 /** A proof for consecutive leaves. */
@@ -39,14 +47,17 @@ const WORD_BITS = 256;
  * Take the leaf count from where you took the root.
  * @throws {MerkleError} if `trusted` is not valid, or the proof has `values` that nothing would check.
  */
-export function verifyMultiproof(multiproof: Multiproof, trusted: TrustedList): boolean {
+export function verifyMultiproof(
+  multiproof: Multiproof | OpenZeppelinMultiproof | string,
+  trusted: TrustedList,
+): boolean {
   const commitment = readCommitment(trusted);
   const { rules, root, bounds } = commitment;
   checkHasProof(rules, "multiproofs");
 
   return holds(multiproof, "several", (fields) => {
     const leaves = readLeaves(fields, commitment);
-    const siblings = readHashes(fields.proof, "proof");
+    const siblings = readStatedHashes(fields.proof, "proof");
     if (bounds) return provesPositions(root, bounds, withIndices(leaves, fields), siblings);
 
     // A `start` would make it a range, which flags cannot prove.
@@ -60,7 +71,7 @@ export function verifyMultiproof(multiproof: Multiproof, trusted: TrustedList): 
  * Whether the leaves sit side by side from `start` in a trusted tree with ordered pairing. Otherwise as
  * {@link verifyMultiproof}. Take the leaf count from where you took the root.
  */
-export function verifyRange(range: RangeProof, trusted: TrustedList): boolean {
+export function verifyRange(range: RangeProof | string, trusted: TrustedList): boolean {
   const commitment = readCommitment(trusted);
   const { rules, root, bounds } = commitment;
   checkHasProof(rules, "range proofs");
@@ -68,15 +79,15 @@ export function verifyRange(range: RangeProof, trusted: TrustedList): boolean {
   return holds(range, "several", (fields) => {
     const leaves = readLeaves(fields, commitment);
     if (!bounds || fields.start === undefined) return false;
-    return provesPositions(root, bounds, withIndices(leaves, fields), readHashes(fields.proof, "proof"));
+    return provesPositions(root, bounds, withIndices(leaves, fields), readStatedHashes(fields.proof, "proof"));
   });
 }
 
 /** Each leaf with its index. The command prints a range with both `start` and `indices`, which must then agree. */
 function withIndices(leaves: Hash[], { start, indices }: Fields): Placed[] {
-  const first = start === undefined ? undefined : readCount(start, "start");
+  const first = start === undefined ? undefined : readStatedIndex(start, "start");
   const run = first === undefined ? undefined : leaves.map((_, i) => first + BigInt(i));
-  const listed = indices === undefined && run ? run : readArray(indices, "indices", readCount);
+  const listed = indices === undefined && run ? run : readArray(indices, "indices", readStatedIndex);
   if (listed.length !== leaves.length || run?.some((index, i) => index !== listed[i])) {
     throw invalidValue("indices", indices, "does not fit the leaves");
   }

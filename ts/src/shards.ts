@@ -4,6 +4,7 @@
 import { checkDownloadOptions, download, DOWNLOAD_OPTIONS, RequestFailed, type DownloadOptions } from "./download.js";
 import { invalidValue, MerkleError, show } from "./errors.js";
 import { equal, fromHex, keccak, toHex, ZERO, type Hash, type Hex } from "./hash.js";
+import { parseJson } from "./json.js";
 import { RowFormat } from "./leaf.js";
 import {
   readArray,
@@ -208,9 +209,5 @@ function readSafeCount(value: unknown, place: string): number {
 }
 
 function parseFile(bytes: Uint8Array, what: string): unknown {
-  try {
-    return JSON.parse(new TextDecoder("utf-8", { fatal: true }).decode(bytes));
-  } catch {
-    throw new MerkleError("invalid-value", `${what} is not JSON`);
-  }
+  return parseJson(new TextDecoder().decode(bytes), what);
 }

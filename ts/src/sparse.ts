@@ -4,8 +4,9 @@
 import { concatBytes } from "@noble/hashes/utils.js";
 import { holds } from "./claim.js";
 import { equal, HASH_SIZE, keccak, orderedHash, toHex, ZERO, type Hash, type Hex } from "./hash.js";
-import { checkOptionNames, readHash, readHashes, readObject, readUnsigned, type Integer } from "./read.js";
+import { checkOptionNames, readHash, readObject, readUnsigned, type Integer } from "./read.js";
 import { bitLength } from "./scheme.js";
+import { readStatedHash, readStatedHashes } from "./spelling.js";
 
 /** A proof that `key` has `value`, or that it is absent. */
 export interface SparseProof {
@@ -25,14 +26,14 @@ export interface SparseProof {
  * null. Check that the key is the one you asked about. A wrong or malformed proof gives false.
  * @throws {MerkleError} if `trusted` is not valid.
  */
-export function verifySparseProof(proof: SparseProof, trusted: { readonly root: Hex }): boolean {
+export function verifySparseProof(proof: SparseProof | string, trusted: { readonly root: Hex }): boolean {
   checkOptionNames(trusted, ["root"]);
   const root = readHash(trusted.root, "root");
 
   return holds(proof, "sparse", (fields) => {
-    const key = readHash(fields.key, "key");
+    const key = readStatedHash(fields.key, "key");
     const bitmap = readUnsigned(fields.bitmap, 256, "bitmap");
-    const siblings = readHashes(fields.siblings, "siblings");
+    const siblings = readStatedHashes(fields.siblings, "siblings");
     const depth = bitLength(bitmap);
 
     let node = endOfPath(key, depth, fields.value, fields.neighbour ?? null);
@@ -54,14 +55,14 @@ export function verifySparseProof(proof: SparseProof, trusted: { readonly root: 
 
 /** The node that the proof says is `depth` levels down the key's path, unless it contradicts itself. */
 function endOfPath(key: Hash, depth: number, value: unknown, neighbour: unknown): Hash | undefined {
-  if (neighbour === null) return value === null ? ZERO : leafOf(key, readHash(value, "value"));
+  if (neighbour === null) return value === null ? ZERO : leafOf(key, readStatedHash(value, "value"));
   if (value !== null) return undefined;
 
   const other = readObject(neighbour, "neighbour");
-  const otherKey = readHash(other.key, "neighbour.key");
+  const otherKey = readStatedHash(other.key, "neighbour.key");
   const difference = toInteger(key) ^ toInteger(otherKey);
   const sharesPath = BigInt.asUintN(depth, difference) === 0n;
-  return difference !== 0n && sharesPath ? leafOf(otherKey, readHash(other.value, "neighbour.value")) : undefined;
+  return difference !== 0n && sharesPath ? leafOf(otherKey, readStatedHash(other.value, "neighbour.value")) : undefined;
 }
 
 /** The third word, `uint256(1)`, keeps a leaf apart from an inner node. */

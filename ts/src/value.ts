@@ -5,6 +5,7 @@ import type { AbiType } from "./abi-type.js";
 import { invalidValue } from "./errors.js";
 import { keccak, type Hex } from "./hash.js";
 import { readArray, readHex, readObject, readSigned, readUnsigned } from "./read.js";
+import type { Respell } from "./spelling.js";
 
 /** A value as you may give it. A tuple is an array, or an object if all its components are named. */
 export type InputValue =
@@ -28,7 +29,14 @@ type ValueOf<Type> =
 const ADDRESS_SIZE = 20;
 
 /** Checks a value and gives its one normal form, with addresses in lowercase. */
-export function readValue(type: AbiType, value: unknown, place: string): Value {
+export function readValue(type: AbiType, given: unknown, place: string, respell?: Respell): Value {
+  if (type.kind === "tuple") return readValues(type.components, membersOf(given, type.names, place), place, respell);
+  if (type.kind === "array") {
+    checkLength(given, type.length, place);
+    return readArray(given, place, (item, itemPlace) => readValue(type.item, item, itemPlace, respell));
+  }
+
+  const value = respell ? respell(type, given) : given;
   switch (type.kind) {
     case "uint":
       return readUnsigned(value, type.bits, place);
@@ -42,20 +50,26 @@ export function readValue(type: AbiType, value: unknown, place: string): Value {
       return readBool(value, place);
     case "string":
       return readString(value, place);
-    case "array":
-      checkLength(value, type.length, place);
-      return readArray(value, place, (item, itemPlace) => readValue(type.item, item, itemPlace));
-    case "tuple": {
-      const items = type.names && !Array.isArray(value) ? pickFields(value, type.names, place) : value;
-      return readValues(type.components, items, place);
-    }
   }
 }
 
 /** Reads a row, or the components of a tuple. */
-export function readValues(types: readonly AbiType[], values: unknown, place: string): Value[] {
+export function readValues(types: readonly AbiType[], values: unknown, place: string, respell?: Respell): Value[] {
   checkLength(values, types.length, place);
-  return readArray(values, place, (value, itemPlace, position) => readValue(types[position]!, value, itemPlace));
+  return readArray(values, place, (value, itemPlace, i) => readValue(types[i]!, value, itemPlace, respell));
+}
+
+/** The members of a struct, in order. An object binds by name alone: by place, two names could be swapped unseen. */
+export function membersOf(struct: unknown, names: readonly string[] | undefined, place: string): unknown {
+  if (Array.isArray(struct)) return struct;
+  if (!names)
+    throw invalidValue(place, struct, 'is not an array; to read an object, name every type, as in "uint256 amount"');
+
+  const object = readObject(struct, place);
+  if (Object.keys(object).length !== names.length || !names.every((name) => Object.hasOwn(object, name))) {
+    throw invalidValue(place, struct, `must have exactly the fields ${names.join(", ")}`);
+  }
+  return names.map((name) => object[name]);
 }
 
 /** A copy of a value in normal form, with checksums on its addresses. */
@@ -76,14 +90,6 @@ function checkLength(value: unknown, length: number | undefined, place: string):
   if (length !== undefined && Array.isArray(value) && value.length !== length) {
     throw invalidValue(place, value, `has the wrong length; expected ${length}`);
   }
-}
-
-function pickFields(value: unknown, names: readonly string[], place: string): unknown[] {
-  const object = readObject(value, place);
-  if (Object.keys(object).length !== names.length || !names.every((name) => Object.hasOwn(object, name))) {
-    throw invalidValue(place, value, `must have exactly the fields ${names.join(", ")}`);
-  }
-  return names.map((name) => object[name]);
 }
 
 function readAddress(value: unknown, place: string): string {

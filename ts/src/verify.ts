@@ -1,12 +1,14 @@
-import { holds, readLeaf } from "./claim.js";
-import { MerkleError, show } from "./errors.js";
-import { equal, sortedHash, type Hash, type Hex } from "./hash.js";
+import { readClaims, readLeaf, readRow } from "./claim.js";
+import { falseIfMalformed, MerkleError, show } from "./errors.js";
+import { equal, sortedHash, toHex, type Hash, type Hex } from "./hash.js";
+import { RowFormat } from "./leaf.js";
 import { withoutPlaceholders } from "./placeholders.js";
 import { provesPositions } from "./positional.js";
-import { readCount, readHashes, type Integer } from "./read.js";
+import type { Fields, Integer } from "./read.js";
 import { checkHasProof, type Rules } from "./scheme.js";
+import { readStatedHashes, readStatedIndex } from "./spelling.js";
 import { readCommitment, type Commitment, type TrustedList } from "./trusted.js";
-import type { InputValue } from "./value.js";
+import type { InputValue, Values } from "./value.js";
 
 /** What a prover says about one leaf. A `Proof` is one, and so is a parsed line of `merkle prove`. */
 export interface Claim {
@@ -18,6 +20,15 @@ export interface Claim {
   readonly proof: readonly Hex[];
 }
 
+/** A proof of one row in the forms that Flare serves. A struct is an array, or an object if its types are named. */
+type ServedClaim =
+  | (({ readonly proof: readonly string[] } | { readonly merkleProof: readonly string[] }) &
+      ({ readonly body: object } | { readonly response: object } | { readonly response_hex: string }))
+  | readonly [siblings: readonly string[], row: object];
+
+/** One proof or an array of them, or the JSON text of either. Only text keeps bare integers above 2^53 exact. */
+export type Claims = Claim | ServedClaim | readonly (Claim | ServedClaim)[] | string;
+
 /** What {@link verifyProof} trusts. */
 export interface VerifyOptions extends TrustedList {
   /** For `positional`: the proof has a zero at each promoted level. */
@@ -25,30 +36,47 @@ export interface VerifyOptions extends TrustedList {
 }
 
 /**
- * Whether a leaf is in the trusted tree. A wrong or malformed proof gives false.
+ * Whether a leaf is in the trusted tree, or each leaf of an array that is not empty. A wrong or malformed proof
+ * gives false.
  *
  * The root and the leaf count come from `trusted` alone; any in the claim are ignored. With `types`,
- * the leaf is recomputed from the claim's `values`.
- * @throws {MerkleError} if `trusted` is not valid, or the claim has `values` that nothing would check.
+ * the leaf is recomputed from the claim's row.
+ * @throws {MerkleError} if `trusted` is not valid, or the claim has a row that nothing would check.
  */
-export function verifyProof(claim: Claim, trusted: VerifyOptions): boolean {
+export function verifyProof(claims: Claims, trusted: VerifyOptions): boolean {
   const commitment = readCommitment(trusted, ["placeholders"]);
   const placeholders = readPlaceholdersOption(trusted, commitment.rules);
 
-  return holds(claim, "single", (fields) => {
-    const { index, proof } = fields;
-    const leaf = readLeaf(fields, commitment);
+  return falseIfMalformed(() => readClaims(claims).every((claim) => provesClaim(commitment, claim, placeholders)));
+}
 
-    let siblings = readHashes(proof, "proof");
-    if (placeholders && commitment.bounds) {
-      siblings = withoutPlaceholders(siblings, readCount(index, "index"), commitment.bounds.leafCount);
-    }
-    return provesLeaf(commitment, leaf, index, siblings);
-  });
+/**
+ * Proofs in any form that {@link verifyProof} takes, as exact `values`, `proof` and any `index`. Nothing is verified.
+ * @throws {MerkleError} saying why a proof cannot be read, where `verifyProof` only gives false.
+ */
+export function parseProofs<const Types extends readonly string[]>(
+  claims: Claims,
+  types: Types,
+): { readonly values: Values<Types>; readonly proof: readonly Hex[]; readonly index?: bigint }[] {
+  const format = new RowFormat(types, "abi");
+  return readClaims(claims).map((claim) => ({
+    values: format.present(readRow(claim, format)) as Values<Types>,
+    proof: readStatedHashes(claim.proof, "proof").map(toHex),
+    ...(claim.index !== undefined && { index: readStatedIndex(claim.index, "index") }),
+  }));
+}
+
+function provesClaim(commitment: Commitment, claim: Fields, placeholders: boolean): boolean {
+  const leaf = readLeaf(claim, commitment);
+  let siblings = readStatedHashes(claim.proof, "proof");
+  if (placeholders && commitment.bounds) {
+    siblings = withoutPlaceholders(siblings, readStatedIndex(claim.index, "index"), commitment.bounds.leafCount);
+  }
+  return provesLeaf(commitment, leaf, claim.index, siblings);
 }
 
 export function provesLeaf({ rules, root, bounds }: Commitment, leaf: Hash, index: unknown, siblings: Hash[]): boolean {
-  if (bounds) return provesPositions(root, bounds, [{ index: readCount(index, "index"), node: leaf }], siblings);
+  if (bounds) return provesPositions(root, bounds, [{ index: readStatedIndex(index, "index"), node: leaf }], siblings);
   if (rules.depth !== undefined && siblings.length !== rules.depth) return false;
   return equal(siblings.reduce(sortedHash, leaf), root);
 }

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { SimpleMerkleTree } from "@openzeppelin/merkle-tree";
+import { SimpleMerkleTree, StandardMerkleTree } from "@openzeppelin/merkle-tree";
 import { zeroHash, type Hex } from "viem";
 import { hashLeaf, MerkleTree, verifyMultiproof, verifyProof, verifyRange } from "../src/index.js";
 import {
@@ -237,4 +237,33 @@ test("flags do not prove a range", () => {
   const claim = { leaves: [leaf], proof: [], proofFlags: [] };
   assert.equal(verifyMultiproof(claim, { scheme: "flare", root: leaf }), true);
   assert.equal(verifyMultiproof(untyped({ ...claim, start: 7 }), { scheme: "flare", root: leaf }), false);
+});
+
+test("a standard tree's multiproof passes as OpenZeppelin gives it, with rows for leaves", () => {
+  const types = ["address", "uint256"];
+  const tree = StandardMerkleTree.of(
+    range(5).map((i) => [A, `${i}`]),
+    types,
+  );
+  const trusted = { scheme: "openzeppelin", types, root: tree.root as Hex } as const;
+  const honest = tree.getMultiProof([0, 3]);
+
+  assert.equal(verifyMultiproof(honest, trusted), true);
+  assert.equal(verifyMultiproof(JSON.stringify(honest), trusted), true);
+  assert.equal(verifyMultiproof({ ...honest, leaves: honest.leaves.with(1, [A, "9"]) }, trusted), false);
+  assert.equal(
+    verifyMultiproof(
+      {
+        ...honest,
+        leaves: [
+          [A, "9"],
+          [A, "9"],
+        ],
+        values: honest.leaves,
+      },
+      trusted,
+    ),
+    false,
+  );
+  assertRefused(() => verifyMultiproof(honest, { ...trusted, types: undefined }), "invalid-option", /give types/);
 });
