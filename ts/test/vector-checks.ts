@@ -1,7 +1,7 @@
 // Checks of the vectors that Rust and Solidity also reproduce. vectors/README.md describes them.
 // Nothing here uses Node's APIs, so a browser can run it too.
 
-import { concat, keccak256, type Hex } from "viem";
+import { concat, keccak256, zeroHash, type Hex } from "viem";
 import {
   addPlaceholders,
   hashLeaf,
@@ -18,7 +18,10 @@ import {
   type Order,
   type RangeProof,
   type Scheme,
+  type SchemeOptions,
+  type SparseProof,
   type TrustedHistory,
+  type TrustedTree,
 } from "../src/index.js";
 import { range, sampleLeaves, sparseProofOf } from "./reference.js";
 
@@ -89,11 +92,15 @@ interface ProofVector extends Counted {
   proof: Hex[];
 }
 
-interface TreeVector {
-  scheme: Scheme;
+interface Shaped {
+  scheme?: Scheme;
+  depth?: number;
+  fixedDepth?: boolean;
+  padding?: Hex;
+}
+
+interface TreeVector extends Shaped {
   order: Order;
-  depth: number;
-  fixedDepth: boolean;
   rowCount: number;
   distinct: number;
   leafCount: number;
@@ -112,28 +119,49 @@ interface SparseVector extends Verdict {
   neighbourValue: Hex;
 }
 
-const positional = ({ root, leafCount }: Counted) => ({ scheme: "positional", root, leafCount }) as const;
+interface RemovalVector extends Verdict, SparseProof {
+  siblingIsLeaf: boolean;
+  siblingFirst: Hex;
+  siblingSecond: Hex;
+  newRoot: Hex;
+}
 
-each("roots.json", "trees", (vector: TreeVector) => {
-  const { scheme, order, depth, fixedDepth, rowCount, distinct } = vector;
-  const leaves = sampleLeaves(distinct);
-  const rows = range(rowCount).map((row) => leaves[row % distinct]!);
-  const tree = MerkleTree.fromLeaves(rows, { scheme, order, depth: fixedDepth ? depth : undefined });
-  same(tree.root, vector.root);
-  same(tree.leafCount, vector.leafCount);
-  const siblings = range(tree.leafCount).flatMap((index) => tree.prove({ index }).proof);
-  same(keccak256(concat(["0x", ...siblings])), vector.proofsDigest);
-});
+function shapeOf({ scheme = "positional", depth, fixedDepth, padding }: Shaped): SchemeOptions {
+  return { scheme, depth: fixedDepth ? depth : undefined, padding: padding === zeroHash ? undefined : padding };
+}
 
-each("proofs.json", "positional", (vector: ProofVector) => {
-  same(verifyProof(vector, positional(vector)), vector.valid);
-});
+function trustedOf(vector: Counted & Shaped): TrustedTree {
+  return { ...shapeOf(vector), root: vector.root, leafCount: vector.leafCount };
+}
+
+for (const list of ["trees", "moreTrees"]) {
+  each("roots.json", list, (vector: TreeVector) => {
+    const { order, rowCount, distinct } = vector;
+    const leaves = sampleLeaves(distinct);
+    const rows = range(rowCount).map((row) => leaves[row % distinct]!);
+    const tree = MerkleTree.fromLeaves(rows, { ...shapeOf(vector), order });
+    same(tree.root, vector.root);
+    same(tree.leafCount, vector.leafCount);
+    const siblings = range(tree.leafCount).flatMap((index) => tree.prove({ index }).proof);
+    same(keccak256(concat(["0x", ...siblings])), vector.proofsDigest);
+  });
+}
+
+for (const list of ["positional", "moreTrees"]) {
+  each("proofs.json", list, (vector: ProofVector) => {
+    same(verifyProof(vector, trustedOf(vector)), vector.valid);
+  });
+
+  each("multiproofs.json", list, (vector: Counted & Multiproof) => {
+    same(verifyMultiproof(vector, trustedOf(vector)), vector.valid);
+  });
+}
 
 each("proofs.json", "placeholders", (vector: ProofVector) => {
-  same(verifyProof(vector, { ...positional(vector), placeholders: true }), vector.valid);
+  same(verifyProof(vector, { ...trustedOf(vector), placeholders: true }), vector.valid);
   if (!vector.valid) return;
   const plain = { ...vector, proof: removePlaceholders(vector) };
-  same(verifyProof(plain, positional(vector)), true);
+  same(verifyProof(plain, trustedOf(vector)), true);
   same(addPlaceholders(plain), vector.proof);
 });
 
@@ -145,12 +173,24 @@ each("proofs.json", "sorted", (vector: ProofVector) => {
   same(verifyProof(vector, { scheme: vector.scheme, root: vector.root }), vector.valid);
 });
 
-each("multiproofs.json", "positional", (vector: Counted & Multiproof) => {
-  same(verifyMultiproof(vector, positional(vector)), vector.valid);
-});
+for (const list of ["ranges", "moreRanges"]) {
+  each("multiproofs.json", list, (vector: Counted & RangeProof) => {
+    same(verifyRange(vector, trustedOf(vector)), vector.valid);
+  });
+}
 
-each("multiproofs.json", "ranges", (vector: Counted & RangeProof) => {
-  same(verifyRange(vector, positional(vector)), vector.valid);
+// In a tree of one leaf every proof is empty, so only the scheme can stand in its way.
+each("multiproofs.json", "kinds", (kinds: { scheme: Scheme } & Record<string, unknown>) => {
+  const [leaf] = sampleLeaves(1) as [Hex];
+  const trusted = { scheme: kinds.scheme, root: leaf, leafCount: 1 };
+  const several = { leaves: [leaf], proof: [] };
+  const verifiers = {
+    placeholders: () => verifyProof({ leaf, index: 0, proof: [] }, { ...trusted, placeholders: true }),
+    multi: () => verifyMultiproof({ ...several, indices: [0] }, trusted),
+    range: () => verifyRange({ ...several, start: 0 }, trusted),
+    sortedMulti: () => verifyMultiproof({ ...several, proofFlags: [] }, trusted),
+  };
+  for (const [kind, verify] of Object.entries(verifiers)) same([kind, outcome(verify) === true], [kind, kinds[kind]]);
 });
 
 each("multiproofs.json", "sorted", (vector: Verdict & Multiproof) => {
@@ -166,9 +206,9 @@ each("changes.json", "consistency", (vector: Verdict & TrustedHistory & { proof:
 
 // The package changes no tree in place, so an update is one proof that holds before and after it.
 each("changes.json", "updates", (vector: ProofVector & { newLeaf: Hex; newRoot: Hex }) => {
-  same(verifyProof(vector, positional(vector)), vector.valid);
+  same(verifyProof(vector, trustedOf(vector)), vector.valid);
   if (!vector.valid) return;
-  same(verifyProof({ ...vector, leaf: vector.newLeaf }, { ...positional(vector), root: vector.newRoot }), true);
+  same(verifyProof({ ...vector, leaf: vector.newLeaf }, { ...trustedOf(vector), root: vector.newRoot }), true);
 });
 
 each("changes.json", "accumulator", (vector: { leafCount: number; peaks: Hex[]; root: Hex; paddedRoot: Hex }) => {
@@ -194,6 +234,21 @@ each("sparse.json", "proofs", (vector: SparseVector) => {
   const value = vector.present ? vector.value : null;
   const neighbour = vector.hasNeighbour ? { key: vector.neighbourKey, value: vector.neighbourValue } : null;
   same(verifySparseProof({ ...vector, value, neighbour }, { root: vector.root }), vector.valid);
+});
+
+// The package replays no write, so a removal is a key that is present before it and absent after.
+each("sparse.json", "removals", (vector: RemovalVector) => {
+  if (!vector.valid) return;
+  const { key, bitmap, siblings } = vector;
+  same(verifySparseProof(vector, { root: vector.root }), true);
+
+  let absence: SparseProof = { key, value: null, bitmap, siblings };
+  if (vector.siblingIsLeaf) {
+    const neighbour = { key: vector.siblingFirst, value: vector.siblingSecond };
+    const topBit = 1n << BigInt(BigInt(bitmap).toString(2).length - 1);
+    absence = { ...absence, bitmap: BigInt(bitmap) ^ topBit, siblings: siblings.slice(1), neighbour };
+  }
+  same(verifySparseProof(absence, { root: vector.newRoot }), true);
 });
 
 interface Row {
