@@ -1,7 +1,7 @@
 // viem's decoder follows offsets, with which a small input can stand for gigabytes. This one reads each word once,
 // in order, and checks neither offsets nor padding: the caller must encode the values again and compare.
 
-import { isDynamic, type AbiType } from "./abi-type.js";
+import { ADDRESS_SIZE, isDynamic, type AbiType } from "./abi-type.js";
 import { MerkleError } from "./errors.js";
 import { HASH_SIZE, toHex } from "./hash.js";
 import type { Value } from "./value.js";
@@ -39,7 +39,7 @@ export function decodeInOrder(types: readonly AbiType[], bytes: Uint8Array): Val
       case "bool":
         return takeWord() !== 0n;
       case "address":
-        return toHex(take(HASH_SIZE).subarray(-20));
+        return toHex(take(HASH_SIZE).subarray(-ADDRESS_SIZE));
       case "bytes":
         return toHex(take(type.size ?? Number(takeWord())));
       case "string":

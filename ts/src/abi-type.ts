@@ -10,6 +10,8 @@ export type AbiType =
   | { readonly kind: "array"; readonly item: AbiType; readonly length: number | undefined }
   | { readonly kind: "tuple"; readonly components: readonly AbiType[]; readonly names: readonly string[] | undefined };
 
+export const ADDRESS_SIZE = 20;
+
 /** One column of a list. */
 export interface Column {
   readonly type: AbiType;

@@ -1,76 +1,56 @@
-// Reads what a prover sends. Whoever reads a proof after it has passed must find no second leaf or row in it.
+// Turns what a proof says of its rows into the leaves to check.
 
-import { falseIfMalformed, invalidValue, MerkleError } from "./errors.js";
+import { readDocument, ROW_FIELDS } from "./envelope.js";
+import { invalidValue, MerkleError } from "./errors.js";
 import { equal, fromHex, HASH_SIZE, type Hash } from "./hash.js";
-import { parseIfText } from "./json.js";
 import { hashEncoded, type RowFormat } from "./leaf.js";
-import { readArray, readHex, readObject, type Fields } from "./read.js";
-import { asInProof, readStatedHash } from "./spelling.js";
+import { readArray, readHex, type Fields } from "./read.js";
+import { asInProof, isHashAsBytes, readStatedHash } from "./spelling.js";
 import type { Commitment } from "./trusted.js";
-import type { Value } from "./value.js";
+import { readValue, type Value } from "./value.js";
 
-/** The fields that mark each kind of proof. */
-const MARKS = {
-  single: ["leaf", "index", "body", "response", "response_hex"],
-  several: ["leaves", "indices", "start"],
-  consistency: ["oldRoot"],
-  sparse: ["bitmap"],
-} as const;
-
-type Kind = keyof typeof MARKS;
-
-const SIBLING_FIELDS = ["proof", "merkleProof"] as const;
-const ROW_FIELDS = ["values", "body", "response", "response_hex"] as const;
+type RowForm = (typeof ROW_FIELDS)[number];
 
 /** More than a transaction can carry. A row of millions of values would take viem's encoder past a string's length. */
 const MAX_ROW_WORDS = (16 * 2 ** 20) / HASH_SIZE;
 
-/** Runs `check` on a proof, parsed or as JSON text. One that is malformed, or is also of another kind, gives false. */
-export function holds(proof: unknown, kind: Kind, check: (fields: Fields) => boolean): boolean {
-  return falseIfMalformed(() => check(readFields(parseIfText(proof, "the proof"), kind)));
-}
+/** The proofs in a document. A column that is also stated around them, such as an epoch, must be the same in each. */
+export function readClaims(input: unknown, format: RowFormat | undefined): readonly Fields[] {
+  const { claims, wrapper } = readDocument(input);
+  if (!format?.names) return claims;
 
-/** Each proof of one leaf in a document, which is one such proof or an array of them, parsed or as JSON text. */
-export function readClaims(input: unknown): Fields[] {
-  const document = parseIfText(input, "the proof");
-  const claims = Array.isArray(document) && !isPair(document) ? (document as unknown[]) : [document];
-  if (claims.length === 0) throw new MerkleError("invalid-value", "there is no proof: the array is empty");
-
-  return Array.from(claims, (claim) =>
-    readFields(isPair(claim) ? { proof: claim[0], body: claim[1] } : claim, "single"),
-  );
-}
-
-/** Whether this is `[siblings, row]`, which is how a struct of the two is passed to a contract. */
-function isPair(value: unknown): value is [unknown, unknown] {
-  if (!Array.isArray(value) || value.length !== 2) return false;
-  const first: unknown = value[0];
-  return Array.isArray(first) && first.every((sibling) => typeof sibling === "string");
-}
-
-/** The fields of a proof, with its siblings under `proof`. */
-function readFields(proof: unknown, kind: Kind): Fields {
-  const fields = readObject(proof, "proof");
-  for (const [otherKind, names] of Object.entries(MARKS)) {
-    const foreign = otherKind !== kind && names.find((name) => fields[name] !== undefined);
-    if (foreign) throw invalidValue(foreign, fields[foreign], "belongs to another kind of proof");
+  for (const [column, name] of format.names.entries()) {
+    if (!Object.hasOwn(wrapper, name)) continue;
+    const stated = readValue(format.types[column]!, wrapper[name], name, asInProof);
+    if (!claims.every((claim) => isSame(readRow(claim, format)[column]!, stated))) {
+      throw invalidValue(name, wrapper[name], "is not that of every proof");
+    }
   }
-  return whichOf(fields, SIBLING_FIELDS) === "merkleProof" ? { ...fields, proof: fields.merkleProof } : fields;
+  return claims;
 }
 
-/** Which of several names for one thing is used. With two, one would go unchecked. */
-function whichOf<Name extends string>(fields: Fields, names: readonly Name[]): Name | undefined {
-  const used = names.filter((name) => fields[name] !== undefined);
-  if (used.length > 1) throw new MerkleError("invalid-value", `the proof has both ${used.join(" and ")}`);
-  return used[0];
-}
-
-/** The row of a proof of one leaf, in whichever form it came. */
+/** The row of a proof of one leaf. Where it comes in several forms they must agree, or one would go unchecked. */
 export function readRow(fields: Fields, format: RowFormat): Value[] {
-  const name = whichOf(fields, ROW_FIELDS) ?? "values";
-  const stated = fields[name];
-  if (name === "response_hex") return format.decode(readHex(stated, undefined, name), name);
-  return format.read(name === "values" ? stated : format.columnsOf(stated, name), name, asInProof);
+  const forms = formsOfRow(fields);
+  const [row = readOwnMembers(fields, format), ...others] = forms.map((form) => readForm(form, fields[form], format));
+  if (wordsIn(row) > MAX_ROW_WORDS) throw new MerkleError("invalid-value", "the row is past the limit of 16 MiB");
+  if (!others.every((other) => isSame(row, other)))
+    throw new MerkleError("invalid-value", `${forms.join(" and ")} differ`);
+  return row;
+}
+
+function formsOfRow(fields: Fields): RowForm[] {
+  return ROW_FIELDS.filter((name) => fields[name] !== undefined);
+}
+
+function readForm(form: RowForm, stated: unknown, format: RowFormat): Value[] {
+  if (form === "response_hex") return format.decode(readHex(stated, undefined, form), form);
+  return format.read(form === "values" ? stated : format.columnsOf(stated, form), form, asInProof);
+}
+
+function readOwnMembers(fields: Fields, { names, types }: RowFormat): Value[] {
+  if (!names) throw new MerkleError("invalid-value", "the proof has no values");
+  return names.map((name, column) => readValue(types[column]!, fields[name], name, asInProof));
 }
 
 /** The leaf to check. With types it is the leaf of the row, which a stated one must equal. */
@@ -87,9 +67,8 @@ export function readLeaf(fields: Fields, commitment: Commitment): Hash {
 /** The same for a proof of several leaves. Its rows are in `values`, or in `leaves` as OpenZeppelin gives them. */
 export function readLeaves({ leaves, values }: Fields, commitment: Commitment): Hash[] {
   if (values === undefined || commitment.ignoresValues) {
-    return readArray(leaves, "leaves", (leaf) =>
-      readLeaf(Array.isArray(leaf) ? { values: leaf } : { leaf }, commitment),
-    );
+    const isRow = (leaf: unknown) => Array.isArray(leaf) && (commitment.format !== undefined || !isHashAsBytes(leaf));
+    return readArray(leaves, "leaves", (leaf) => readLeaf(isRow(leaf) ? { values: leaf } : { leaf }, commitment));
   }
   if (!commitment.format) throw uncheckedValues();
 
@@ -101,20 +80,22 @@ export function readLeaves({ leaves, values }: Fields, commitment: Commitment): 
 
 /** Nothing where only the stated leaf is to be checked. */
 function leafOfRow(fields: Fields, { rules, format, ignoresValues }: Commitment): Hash | undefined {
-  if (format) {
-    const row = readRow(fields, format);
-    if (wordsIn(row) > MAX_ROW_WORDS) throw new MerkleError("invalid-value", "the row is past the limit of 16 MiB");
-    return format.leaf(row);
+  if (format) return format.leaf(readRow(fields, format));
+
+  const forms = formsOfRow(fields);
+  if (forms.length === 0 || ignoresValues) return undefined;
+  if (forms.join() !== "response_hex" || !rules.defaultEncoding.startsWith("abi")) throw uncheckedValues();
+
+  const encoded = fromHex(readHex(fields.response_hex, undefined, "response_hex"));
+  if (encoded.length === 2 * HASH_SIZE) {
+    throw invalidValue("response_hex", fields.response_hex, "could be the children of an inner node");
   }
-
-  const name = whichOf(fields, ROW_FIELDS);
-  if (name === undefined || ignoresValues) return undefined;
-  if (name !== "response_hex" || !rules.defaultEncoding.startsWith("abi")) throw uncheckedValues();
-
-  const encoded = fromHex(readHex(fields[name], undefined, name));
-  if (encoded.length === 2 * HASH_SIZE)
-    throw invalidValue(name, fields[name], "could be the children of an inner node");
   return hashEncoded(encoded, rules.defaultEncoding);
+}
+
+function isSame(a: Value, b: Value): boolean {
+  if (typeof a !== "object" || typeof b !== "object") return a === b;
+  return a.length === b.length && a.every((item, i) => isSame(item, b[i]!));
 }
 
 /** Roughly the length of a value's ABI encoding. */

@@ -1,4 +1,4 @@
-import { holds } from "./claim.js";
+import { holds } from "./envelope.js";
 import { equal, orderedHash, type Hex } from "./hash.js";
 import { checkOptionNames, readCount, readHash, type Integer } from "./read.js";
 import { readStatedHashes } from "./spelling.js";

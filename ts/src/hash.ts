@@ -8,7 +8,7 @@ export type Hex = `0x${string}`;
 export type Hash = Uint8Array;
 
 /** Gives the parent of two nodes. */
-export type Pairing = (left: Hash, right: Hash) => Hash;
+type Pairing = (left: Hash, right: Hash) => Hash;
 
 export const HASH_SIZE = 32;
 export const ZERO: Hash = new Uint8Array(HASH_SIZE);

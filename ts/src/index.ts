@@ -1,14 +1,17 @@
 export { verifyConsistency, type TrustedHistory } from "./consistency.js";
+export type { SimpleDump, StandardDump } from "./dump.js";
 export { MerkleError, type MerkleErrorCode } from "./errors.js";
 export type { Hex } from "./hash.js";
 export { hashLeaf, type LeafOptions } from "./leaf.js";
 export { verifyMultiproof, verifyRange, type Multiproof, type RangeProof } from "./multiproof.js";
 export { addPlaceholders, removePlaceholders, type PositionalPath } from "./placeholders.js";
+export type { ConsistencyProof, Proof, ProofOfSeveral, RowProof } from "./proofs.js";
 export type { Integer } from "./read.js";
 export type { LeafEncoding, Order, Scheme, SchemeOptions } from "./scheme.js";
 export { lookup, type LookupOptions, type LookupResult } from "./shards.js";
 export { verifySparseProof, type SparseProof } from "./sparse.js";
-export { MerkleTree, type Proof, type RowProof } from "./tree.js";
+export { MerkleTree } from "./tree.js";
 export type { TrustedList, TrustedTree } from "./trusted.js";
 export type { InputValue, Value, Values } from "./value.js";
 export { parseProofs, verifyProof, type Claim, type Claims, type VerifyOptions } from "./verify.js";
+export { leafWeaknesses, type Weakness } from "./weakness.js";

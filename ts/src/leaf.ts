@@ -32,6 +32,12 @@ export function hashLeaf(values: readonly InputValue[], options: LeafOptions): H
   return toHex(format.leaf(format.read(values, "values")));
 }
 
+/** The rows that a tree was built from. */
+export interface List {
+  readonly format: RowFormat;
+  readonly rows: readonly (readonly Value[])[];
+}
+
 /** The columns of a list and its leaf encoding. Its methods take rows that came from `read`. */
 export class RowFormat {
   /** A list of hashes is a list with one column, which is both the leaf and the key. */
@@ -42,6 +48,8 @@ export class RowFormat {
   readonly encoding: LeafEncoding;
   readonly types: readonly AbiType[];
   readonly typeNames: readonly string[];
+  /** Absent unless every column has one. */
+  readonly names: readonly string[] | undefined;
   /** The column that a row is looked up by: the first `address` or `bytes20`, or else the first. */
   readonly keyColumn: number;
   readonly #parameters: readonly Column["parameter"][];
@@ -54,6 +62,7 @@ export class RowFormat {
     this.types = columns.map(({ type }) => type);
     this.typeNames = this.types.map(canonicalName);
     this.#parameters = columns.map(({ parameter }) => parameter);
+    this.names = namesOf(this.#parameters);
 
     const addressColumn = this.typeNames.findIndex((name) => name === "address" || name === "bytes20");
     this.keyColumn = Math.max(addressColumn, 0);
@@ -87,7 +96,7 @@ export class RowFormat {
   /** What `read` takes, for a row that comes as a struct: the only column if that is one, or else the columns. */
   columnsOf(struct: unknown, place: string): unknown {
     const isOneStruct = this.types.length === 1 && this.types[0]!.kind === "tuple";
-    return isOneStruct ? [struct] : membersOf(struct, namesOf(this.#parameters), place);
+    return isOneStruct ? [struct] : membersOf(struct, this.names, place);
   }
 
   /** Reads `abi.encode(row)`, exactly as Solidity writes it. */

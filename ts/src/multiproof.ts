@@ -1,9 +1,11 @@
-import { holds, readLeaves } from "./claim.js";
+import { readLeaves } from "./claim.js";
+import { holds } from "./envelope.js";
 import { invalidValue } from "./errors.js";
+import { readFlags } from "./flags.js";
 import { equal, sortedHash, type Hash, type Hex } from "./hash.js";
 import { provesPositions, type Placed } from "./positional.js";
-import { readArray, readUnsigned, type Fields, type Integer } from "./read.js";
-import { checkHasProof } from "./scheme.js";
+import { readArray, type Fields, type Integer } from "./read.js";
+import { checkHas } from "./scheme.js";
 import { readStatedHashes, readStatedIndex } from "./spelling.js";
 import { readCommitment, type TrustedList } from "./trusted.js";
 import type { InputValue } from "./value.js";
@@ -39,8 +41,6 @@ export interface RangeProof {
   readonly values?: readonly (readonly InputValue[])[] | undefined;
 }
 
-const WORD_BITS = 256;
-
 /**
  * Whether all the leaves are in the trusted tree, which has ordered pairing or is a heap. A wrong or malformed
  * proof gives false, and so does one with no leaves. With `types`, the leaves are recomputed from `values`.
@@ -53,7 +53,7 @@ export function verifyMultiproof(
 ): boolean {
   const commitment = readCommitment(trusted);
   const { rules, root, bounds } = commitment;
-  checkHasProof(rules, "multiproofs");
+  checkHas(rules, "multiproofs");
 
   return holds(multiproof, "several", (fields) => {
     const leaves = readLeaves(fields, commitment);
@@ -62,7 +62,7 @@ export function verifyMultiproof(
 
     // A `start` would make it a range, which flags cannot prove.
     if (leaves.length === 0 || fields.start !== undefined) return false;
-    const flags = readFlags(fields.proofFlags, fields.packedFlags, leaves.length + siblings.length - 1);
+    const flags = readFlags(fields, leaves.length + siblings.length - 1);
     return provesWithFlags(root, leaves, siblings, flags);
   });
 }
@@ -74,7 +74,7 @@ export function verifyMultiproof(
 export function verifyRange(range: RangeProof | string, trusted: TrustedList): boolean {
   const commitment = readCommitment(trusted);
   const { rules, root, bounds } = commitment;
-  checkHasProof(rules, "range proofs");
+  checkHas(rules, "range proofs");
 
   return holds(range, "several", (fields) => {
     const leaves = readLeaves(fields, commitment);
@@ -107,31 +107,4 @@ function provesWithFlags(root: Hash, leaves: Hash[], siblings: Hash[], flags: bo
   }
   // Anything left over would be a leaf or a sibling that the root does not depend on.
   return used === siblings.length && taken === queue.length - 1 && equal(queue[taken]!, root);
-}
-
-function readFlags(proofFlags: unknown, packedFlags: unknown, count: number): boolean[] {
-  if (packedFlags === undefined) return readArray(proofFlags, "proofFlags", readFlag);
-  const flags = unpackFlags(packedFlags, count);
-  if (proofFlags !== undefined && readArray(proofFlags, "proofFlags", readFlag).join() !== flags.join()) {
-    throw invalidValue("proofFlags", proofFlags, "differs from packedFlags");
-  }
-  return flags;
-}
-
-function readFlag(flag: unknown, place: string): boolean {
-  if (typeof flag !== "boolean") throw invalidValue(place, flag, "is not true or false");
-  return flag;
-}
-
-function unpackFlags(packedFlags: unknown, count: number): boolean[] {
-  // The last word is read as a narrower integer, which refuses bits past the last flag.
-  const bitsIn = (word: number) => Math.max(0, Math.min(WORD_BITS, count - word * WORD_BITS));
-  const words = readArray(packedFlags, "packedFlags", (word, place, i) => readUnsigned(word, bitsIn(i), place));
-  if (words.length !== Math.ceil(count / WORD_BITS)) {
-    throw invalidValue("packedFlags", packedFlags, `does not hold ${count} flags`);
-  }
-  return Array.from({ length: count }, (_, i) => {
-    const word = words[Math.floor(i / WORD_BITS)]!;
-    return ((word >> BigInt(i % WORD_BITS)) & 1n) === 1n;
-  });
 }

@@ -77,11 +77,13 @@ export function readHashes(value: unknown, place: string): Hash[] {
   return readArray(value, place, readHash);
 }
 
+export function isObject(value: unknown): value is Fields {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
 export function readObject(value: unknown, place: string): Fields {
-  if (typeof value !== "object" || value === null || Array.isArray(value)) {
-    throw invalidValue(place, value, "is not an object");
-  }
-  return value as Fields;
+  if (!isObject(value)) throw invalidValue(place, value, "is not an object");
+  return value;
 }
 
 /** Refuses options that would otherwise be ignored: a misspelt one means a wrong root, or a check not made. */

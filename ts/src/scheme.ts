@@ -105,15 +105,19 @@ export function readRules(options: SchemeOptions): Rules {
   return { ...choices, scheme, order, depth, padding };
 }
 
-const HAS_PROOF = {
-  placeholders: ({ shape, pairing }) => pairing === "ordered" && shape === "promote",
+const isPositional = ({ shape, pairing }: Choices) => pairing === "ordered" && shape === "promote";
+
+const HAS_FEATURE = {
+  placeholders: isPositional,
   multiproofs: ({ shape, pairing }) => pairing === "ordered" || isHeap(shape),
   "range proofs": ({ pairing }) => pairing === "ordered",
+  "consistency proofs": isPositional,
+  dumps: ({ shape }) => shape === "reversed-heap",
 } satisfies Record<string, (choices: Choices) => boolean>;
 
-/** Refuses a kind of proof that the scheme lacks. */
-export function checkHasProof(rules: Rules, kind: keyof typeof HAS_PROOF): void {
-  checkSuits(rules.scheme, `${kind} are`, HAS_PROOF[kind]);
+/** Refuses a kind of proof, or a format, that the scheme lacks. */
+export function checkHas({ scheme }: Rules, feature: keyof typeof HAS_FEATURE): void {
+  checkSuits(scheme, `${feature} are`, HAS_FEATURE[feature]);
 }
 
 function checkSuits(scheme: Scheme, subject: string, suits: (choices: Choices) => boolean): void {

@@ -6,6 +6,7 @@ import { invalidValue, MerkleError, show } from "./errors.js";
 import { equal, fromHex, keccak, toHex, ZERO, type Hash, type Hex } from "./hash.js";
 import { parseJson } from "./json.js";
 import { RowFormat } from "./leaf.js";
+import type { Proof, RowProof } from "./proofs.js";
 import {
   readArray,
   readChoice,
@@ -16,7 +17,6 @@ import {
   readUnsigned,
   type Fields,
 } from "./read.js";
-import type { Proof, RowProof } from "./tree.js";
 import { readCommitment, type Commitment, type TrustedList } from "./trusted.js";
 import type { InputValue } from "./value.js";
 import { provesLeaf } from "./verify.js";

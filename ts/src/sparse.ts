@@ -2,11 +2,11 @@
 // entry is its leaf, and any other splits on the next bit of the key, least significant first.
 
 import { concatBytes } from "@noble/hashes/utils.js";
-import { holds } from "./claim.js";
+import { holds } from "./envelope.js";
 import { equal, HASH_SIZE, keccak, orderedHash, toHex, ZERO, type Hash, type Hex } from "./hash.js";
-import { checkOptionNames, readHash, readObject, readUnsigned, type Integer } from "./read.js";
+import { checkOptionNames, readHash, readObject, type Integer } from "./read.js";
 import { bitLength } from "./scheme.js";
-import { readStatedHash, readStatedHashes } from "./spelling.js";
+import { readStatedBits, readStatedHash, readStatedHashes } from "./spelling.js";
 
 /** A proof that `key` has `value`, or that it is absent. */
 export interface SparseProof {
@@ -32,7 +32,7 @@ export function verifySparseProof(proof: SparseProof | string, trusted: { readon
 
   return holds(proof, "sparse", (fields) => {
     const key = readStatedHash(fields.key, "key");
-    const bitmap = readUnsigned(fields.bitmap, 256, "bitmap");
+    const bitmap = readStatedBits(fields.bitmap, "bitmap");
     const siblings = readStatedHashes(fields.siblings, "siblings");
     const depth = bitLength(bitmap);
 

@@ -11,8 +11,8 @@ export interface TrustedTree extends SchemeOptions {
   readonly root: Hex;
   /**
    * As trusted as the root: never take it from the prover, since neighbouring counts can share a path.
-   * Schemes with ordered pairing need it, and the others do not bind it. `padded` can take `depth` in its place,
-   * and needs `depth` too if it is deeper than its leaves require.
+   * Schemes with ordered pairing need it. To the others it gives at most the length of a proof.
+   * `padded` can take `depth` in its place, and needs `depth` too if it is deeper than its leaves require.
    */
   readonly leafCount?: Integer | undefined;
 }

@@ -1,7 +1,7 @@
 // viem's encoders pad odd hex and coerce numbers, so every value is checked here before they see it.
 
 import { utf8ToBytes } from "@noble/hashes/utils.js";
-import type { AbiType } from "./abi-type.js";
+import { ADDRESS_SIZE, type AbiType } from "./abi-type.js";
 import { invalidValue } from "./errors.js";
 import { keccak, type Hex } from "./hash.js";
 import { readArray, readHex, readObject, readSigned, readUnsigned } from "./read.js";
@@ -25,8 +25,6 @@ type ValueOf<Type> =
   Type extends `bool${string}` ? boolean :
   Type extends `string${string}` ? string :
   Value;
-
-const ADDRESS_SIZE = 20;
 
 /** Checks a value and gives its one normal form, with addresses in lowercase. */
 export function readValue(type: AbiType, given: unknown, place: string, respell?: Respell): Value {

@@ -5,7 +5,7 @@ import { RowFormat } from "./leaf.js";
 import { withoutPlaceholders } from "./placeholders.js";
 import { provesPositions } from "./positional.js";
 import type { Fields, Integer } from "./read.js";
-import { checkHasProof, type Rules } from "./scheme.js";
+import { checkHas, depthFor, isHeap, type Rules } from "./scheme.js";
 import { readStatedHashes, readStatedIndex } from "./spelling.js";
 import { readCommitment, type Commitment, type TrustedList } from "./trusted.js";
 import type { InputValue, Values } from "./value.js";
@@ -26,7 +26,10 @@ type ServedClaim =
       ({ readonly body: object } | { readonly response: object } | { readonly response_hex: string }))
   | readonly [siblings: readonly string[], row: object];
 
-/** One proof or an array of them, or the JSON text of either. Only text keeps bare integers above 2^53 exact. */
+/**
+ * One proof or an array of them, or JSON text, which may also be a whole file around one such array.
+ * Only text keeps bare integers above 2^53 exact.
+ */
 export type Claims = Claim | ServedClaim | readonly (Claim | ServedClaim)[] | string;
 
 /** What {@link verifyProof} trusts. */
@@ -47,7 +50,8 @@ export function verifyProof(claims: Claims, trusted: VerifyOptions): boolean {
   const commitment = readCommitment(trusted, ["placeholders"]);
   const placeholders = readPlaceholdersOption(trusted, commitment.rules);
 
-  return falseIfMalformed(() => readClaims(claims).every((claim) => provesClaim(commitment, claim, placeholders)));
+  const proves = (claim: Fields) => provesClaim(commitment, claim, placeholders);
+  return falseIfMalformed(() => readClaims(claims, commitment.format).every(proves));
 }
 
 /**
@@ -59,7 +63,7 @@ export function parseProofs<const Types extends readonly string[]>(
   types: Types,
 ): { readonly values: Values<Types>; readonly proof: readonly Hex[]; readonly index?: bigint }[] {
   const format = new RowFormat(types, "abi");
-  return readClaims(claims).map((claim) => ({
+  return readClaims(claims, format).map((claim) => ({
     values: format.present(readRow(claim, format)) as Values<Types>,
     proof: readStatedHashes(claim.proof, "proof").map(toHex),
     ...(claim.index !== undefined && { index: readStatedIndex(claim.index, "index") }),
@@ -75,16 +79,25 @@ function provesClaim(commitment: Commitment, claim: Fields, placeholders: boolea
   return provesLeaf(commitment, leaf, claim.index, siblings);
 }
 
-export function provesLeaf({ rules, root, bounds }: Commitment, leaf: Hash, index: unknown, siblings: Hash[]): boolean {
+export function provesLeaf(commitment: Commitment, leaf: Hash, index: unknown, siblings: Hash[]): boolean {
+  const { root, bounds } = commitment;
   if (bounds) return provesPositions(root, bounds, [{ index: readStatedIndex(index, "index"), node: leaf }], siblings);
-  if (rules.depth !== undefined && siblings.length !== rules.depth) return false;
-  return equal(siblings.reduce(sortedHash, leaf), root);
+  return reachesLeaves(commitment, siblings.length) && equal(siblings.reduce(sortedHash, leaf), root);
+}
+
+/** Where all leaves are at one depth that is known, a shorter proof is that of an inner node. */
+function reachesLeaves({ rules, leafCount }: Commitment, length: number): boolean {
+  if (rules.depth !== undefined) return length === rules.depth;
+  if (!leafCount || rules.shape === "promote" || isHeap(rules.shape)) return true;
+
+  // A padded tree may be deeper than its leaves need.
+  return rules.shape === "pad" ? length >= depthFor(leafCount) : length === depthFor(leafCount);
 }
 
 function readPlaceholdersOption({ placeholders = false }: VerifyOptions, rules: Rules): boolean {
   if (typeof placeholders !== "boolean") {
     throw new MerkleError("invalid-option", `placeholders must be true or false, not ${show(placeholders)}`);
   }
-  if (placeholders) checkHasProof(rules, "placeholders");
+  if (placeholders) checkHas(rules, "placeholders");
   return placeholders;
 }

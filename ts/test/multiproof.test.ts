@@ -7,13 +7,13 @@ import {
   FOREIGN,
   forgeries,
   multiproofOf,
+  pack,
   padTo,
   range,
   rootOf,
   sampleLeaves,
   sorted,
   subsets,
-  word,
 } from "./reference.js";
 import { A, assertRefused, B, untyped } from "./support.js";
 
@@ -35,16 +35,6 @@ function prove(bottom: Hex[], indices: number[]) {
 
 function proveWithOpenZeppelin(tree: SimpleMerkleTree, rows: number[]) {
   return tree.getMultiProof(rows) as { leaves: Hex[]; proof: Hex[]; proofFlags: boolean[] };
-}
-
-function pack(flags: boolean[]): Hex[] {
-  const bitsOf = (i: number) =>
-    flags
-      .slice(256 * i, 256 * (i + 1))
-      .map(Number)
-      .reverse()
-      .join("");
-  return range(Math.ceil(flags.length / 256)).map((i) => word(BigInt(`0b${bitsOf(i)}`)));
 }
 
 test("ordered pairing accepts every subset of up to 9 leaves, and no changed proof", () => {
@@ -136,6 +126,16 @@ test("packed flags span words, with no spare word or bit", () => {
   assert.equal(verifyMultiproof({ leaves, proof, packedFlags: [low, high] }, trusted), true);
   for (const packedFlags of [[low], [high, low], [low, high, 0], [low, BigInt(high) | (1n << 255n)]]) {
     assert.equal(verifyMultiproof({ leaves, proof, packedFlags }, trusted), false);
+  }
+});
+
+test("a word of 64 decimal digits is decimal, and any other bare word of 64 digits is hex", () => {
+  const tree = SimpleMerkleTree.of(sampleLeaves(211));
+  const { leaves, proof, proofFlags } = proveWithOpenZeppelin(tree, range(211));
+  const [hex] = pack(proofFlags) as [Hex];
+  for (const digits of [hex.slice(2), BigInt(hex).toString()]) {
+    assert.equal(digits.length, 64);
+    assert.ok(verifyMultiproof({ leaves, proof, packedFlags: [digits] }, { scheme: "flare", root: tree.root as Hex }));
   }
 });
 

@@ -59,6 +59,17 @@ export function multiproofOf(leaves: Hex[], indices: number[]): Hex[] {
   return proof;
 }
 
+/** Flags as words, the first in the lowest bit. */
+export function pack(flags: boolean[]): Hex[] {
+  const bitsOf = (i: number) =>
+    flags
+      .slice(256 * i, 256 * (i + 1))
+      .map(Number)
+      .reverse()
+      .join("");
+  return range(Math.ceil(flags.length / 256)).map((i) => word(BigInt(`0b${bitsOf(i)}`)));
+}
+
 export function heapRootOf(leaves: Hex[], position = 0): Hex {
   const leaf = leaves[position - (leaves.length - 1)];
   return leaf ?? sorted(heapRootOf(leaves, 2 * position + 1), heapRootOf(leaves, 2 * position + 2));

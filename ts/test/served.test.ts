@@ -67,6 +67,33 @@ test("an array passes only if it has proofs, and all of them hold", () => {
   }
 });
 
+test("a row may be the proof's own members", () => {
+  const { trusted } = commit(REWARD, rewardRow);
+  assert.equal(verifyProof({ ...reward, proof }, trusted), true);
+  assert.equal(verifyProof(serve({ ...reward, proof, amount: 1 }), trusted), false);
+  assertRefused(() => parseProofs(serve({ ...reward, proof, amount: null }), REWARD), "invalid-value", /^amount/);
+});
+
+test("a whole file passes, unless something around its proofs could be taken for a checked row", () => {
+  const { trusted } = commit(REWARD, rewardRow);
+  for (const claim of [{ merkleProof: proof, body: reward }, [proof, rewardRow]]) {
+    const file = { rewardEpochId: 7, network: "test", rewardClaims: [claim, claim] };
+    assert.equal(verifyProof(serve(file), trusted), true);
+    assert.equal(parseProofs(serve(file), REWARD).length, 2);
+
+    for (const change of [
+      { rewardEpochId: 8 },
+      { amount: 1 },
+      { values: [1] },
+      { leaf: FOREIGN },
+      { more: [claim] },
+      { rewardClaims: [] },
+    ]) {
+      assert.equal(verifyProof(serve({ ...file, ...change }), trusted), false);
+    }
+  }
+});
+
 test("an object binds by name alone, with no member missing or spare", () => {
   const { trusted } = commit(REWARD, rewardRow);
   const swapped = { claimType: 7, beneficiary: A, amount, rewardEpochId: 2 };
@@ -85,15 +112,19 @@ test("an object binds by name alone, with no member missing or spare", () => {
   );
 });
 
-test("a proof that says one thing twice is false", () => {
+test("a proof that says one thing twice must agree with itself", () => {
   const { encoded, trusted } = commit(REWARD, rewardRow);
-  for (const extra of [
-    { values: rewardRow },
-    { response: reward },
-    { response_hex: encoded },
-    { merkleProof: proof },
-  ]) {
-    assert.equal(verifyProof({ proof, body: reward, ...extra }, trusted), false);
+  const otherRow = rewardRow.with(2, 1n);
+  const extras = [
+    [{ values: rewardRow }, { values: otherRow }],
+    [{ response: reward }, { response: { ...reward, amount: 1 } }],
+    [{ response_hex: encoded }, { response_hex: commit(REWARD, otherRow).encoded }],
+    [{ merkleProof: proof }, { merkleProof: proof.slice(1) }],
+    [{ merkleProof: proof }, { merkleProof: proof, proof: [] }],
+  ];
+  for (const [same, other] of extras) {
+    assert.equal(verifyProof({ proof, body: reward, ...same }, trusted), true);
+    assert.equal(verifyProof({ proof, body: reward, ...other }, trusted), false);
   }
 
   const repeated = serve({ proof, body: reward }).replace('"amount"', '"\\u0061mount": "9", "amount"');

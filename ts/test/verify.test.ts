@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { zeroHash, type Hex } from "viem";
 import { addPlaceholders, MerkleTree, removePlaceholders, verifyProof, verifyRange, type Claim } from "../src/index.js";
-import { FOREIGN, forgeries, ordered, range, rootOf, sampleLeaves } from "./reference.js";
+import { FOREIGN, forgeries, ordered, range, rootOf, sampleLeaves, sorted } from "./reference.js";
 import { A, assertRefused, B, ORDERED_SCHEMES, SCHEMES, toJson, untyped } from "./support.js";
 
 function positional(leafCount: number) {
@@ -63,6 +63,17 @@ test("an inner node does not pass as a leaf where the path's length is known", (
       verifyProof(claim, { scheme, root: tree.root, ...(size.depth ? { depth: 2 } : { leafCount: 4 }) }),
       true,
     );
+  }
+});
+
+test("under sorted pairing, a leaf count refuses an inner node where all leaves are at one depth", () => {
+  for (const scheme of ["sorted-padded", "murky", "sorted-self-paired"] as const) {
+    const tree = MerkleTree.fromLeaves(sampleLeaves(5), { scheme });
+    const { leaf, proof } = tree.prove({ index: 0 });
+    const inner = { leaf: sorted(leaf, proof[0]!), proof: proof.slice(1) };
+    assert.equal(verifyProof(inner, { scheme, root: tree.root }), true);
+    assert.equal(verifyProof(inner, { scheme, root: tree.root, leafCount: 5 }), false);
+    assert.equal(verifyProof({ leaf, proof }, { scheme, root: tree.root, leafCount: 4 }), scheme === "sorted-padded");
   }
 });
 
