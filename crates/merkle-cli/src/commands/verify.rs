@@ -1,4 +1,4 @@
-use std::path::PathBuf;
+use std::{cell::RefCell, path::PathBuf};
 
 use anyhow::Result;
 use merkle_io::{ListOptions, Trusted, Verdict};
@@ -8,10 +8,12 @@ use crate::console::Console;
 /// Check proofs against a root that you trust
 #[derive(clap::Args)]
 #[command(after_help = "\
-Example:
-  merkle verify proof.json --scheme positional --types address,uint256 --root 0x… --leaf-count 1000")]
+Examples:
+  merkle verify proof.json --scheme positional --types address,uint256 --root 0x… --leaf-count 1000
+  merkle verify feeds.json --scheme flare --root 0x… \\
+      --types 'uint32 votingRoundId,bytes21 id,int32 value,uint16 turnoutBIPS,int8 decimals'")]
 pub(crate) struct Verify {
-    /// What `merkle prove` printed
+    /// Any number of proofs, as `merkle prove` prints them, or as Flare and OpenZeppelin's library give them
     proof: PathBuf,
     #[command(flatten)]
     trusted: Trusted,
@@ -21,14 +23,30 @@ pub(crate) struct Verify {
 
 impl Verify {
     pub(super) fn run(self, console: &mut Console) -> Result<bool> {
-        let verdicts = merkle_io::verify(&self.proof, &self.options, &self.trusted, &mut console.events())?;
-        judged(console, &verdicts)
+        let console = RefCell::new(console);
+        let mut answer = Ok(true);
+        merkle_io::verify_stream(
+            &self.proof,
+            &self.options,
+            &self.trusted,
+            &mut |event| console.borrow_mut().events()(event),
+            &mut |verdicts| {
+                if let Ok(were_valid) = answer {
+                    answer = judged(&mut console.borrow_mut(), &verdicts).map(|are_valid| were_valid && are_valid);
+                }
+            },
+        )?;
+        answer
     }
 }
 
 pub(super) fn judged(console: &mut Console, verdicts: &[Verdict]) -> Result<bool> {
+    let mut lines = String::new();
     for verdict in verdicts {
-        console.print(format_args!("{}: {}", if verdict.valid { "valid" } else { "invalid" }, verdict.message))?;
+        lines.extend([if verdict.valid { "valid: " } else { "invalid: " }, &verdict.message, "\n"]);
+    }
+    if let Some(lines) = lines.strip_suffix('\n') {
+        console.print(lines)?;
     }
     Ok(verdicts.iter().all(|verdict| verdict.valid))
 }

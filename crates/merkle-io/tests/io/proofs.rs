@@ -1,4 +1,7 @@
-//! Proof files that say more, or less, than one kind of proof should.
+//! Verifying, exporting and comparing. Here: proof files that say more, or less, than one kind of proof should.
+
+mod caveats;
+mod streams;
 
 use merkle_io::{Error, SparseClaim, SparseList, Trusted};
 use serde_json::{Value, json};
