@@ -47,7 +47,7 @@ pub(crate) fn tree(summary: &Summary, indices: Range<u64>) -> String {
     )
 }
 
-fn total(total: &Total) -> Line {
+pub(crate) fn total(total: &Total) -> Line {
     let of_column = if total.column.parse::<u64>().is_ok() { "of column " } else { "" };
     let group = total.group.as_ref().map_or(String::new(), |group| format!(" for {group}"));
     let tokens = total.in_tokens.as_ref().map_or(String::new(), |tokens| format!(" ({tokens} tokens)"));

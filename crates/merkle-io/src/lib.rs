@@ -53,4 +53,4 @@ pub use list::options::*;
 pub use printable::printable;
 pub use row::{LeafFormat, Summary, Total};
 pub use store::Selector;
-pub use tree_file::{TreeFile, diff};
+pub use tree_file::{TreeFile, diff, diff_cumulative};

@@ -9,7 +9,7 @@ use crate::{
     event::Event,
     jobs::{
         build,
-        diff::{self, Diff},
+        diff::{self, Cumulative, Diff},
         export, extract,
         prove::{self, Claim, ConsistencyClaim, MultiClaim},
         solidity,
@@ -125,7 +125,18 @@ impl TreeFile {
     /// Writes every row's [`Claim`] into small files by key, with a manifest. The folder
     /// appears only when complete. It must be new, empty, or an earlier export.
     pub fn export_shards(&self, folder: &Path, events: &mut dyn FnMut(Event)) -> Result<()> {
-        export::shards::export_shards(&self.0, folder, events)
+        export::export_shards(&self.0, folder, events)
+    }
+
+    /// Writes the claims file of Uniswap's merkle-distributor. The leaves must be the `packed` index, account and
+    /// amount, and no account may repeat.
+    pub fn export_uniswap(&self, output: &Path, events: &mut dyn FnMut(Event)) -> Result<()> {
+        export::export_uniswap(&self.0, output, events)
+    }
+
+    /// Writes Flare's reward file. The leaves must be Flare's reward claims, all of one epoch.
+    pub fn export_flare(&self, output: &Path, events: &mut dyn FnMut(Event)) -> Result<()> {
+        export::export_flare(&self.0, output, events)
     }
 
     /// A whole source file, with a contract `Verifier` that computes this tree's leaf and verifies it.
@@ -165,4 +176,10 @@ impl Prover for TreeFile {
 /// ```
 pub fn diff(old: &TreeFile, new: &TreeFile) -> Result<Diff> {
     diff::diff(&old.0, &new.0)
+}
+
+/// Checks that `new` takes nothing away from `old`, where amounts are cumulative, and sums what it adds.
+/// Fails unless the trees have the same types, and each key has one row.
+pub fn diff_cumulative(old: &TreeFile, new: &TreeFile, events: &mut dyn FnMut(Event)) -> Result<Cumulative> {
+    diff::cumulative(&old.0, &new.0, events)
 }

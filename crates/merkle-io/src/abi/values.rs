@@ -1,8 +1,11 @@
-use std::fmt;
+use std::{fmt, io::Write};
 
 use alloy_dyn_abi::DynSolValue;
-use alloy_primitives::hex;
+use alloy_primitives::{B256, I256, U256, hex};
+use merkle_core::keccak256_batch;
 use serde::{Serialize, Serializer};
+
+use super::WordType;
 
 /// The values of one row. As JSON they are an array, in which integers are decimal strings, addresses
 /// have their EIP-55 checksum, bytes are lowercase hex, and tuples are arrays. `Display` prints that JSON.
@@ -43,4 +46,58 @@ impl fmt::Display for Values {
 /// One value for a message, as it stands in a row's JSON.
 pub(crate) fn describe_value(value: &DynSolValue) -> String {
     serde_json::to_string(&Json(value)).unwrap_or_default()
+}
+
+impl Values {
+    /// The JSON of encoded rows whose types each fill a word, end to end, and where each row ends. It is what `Display`
+    /// prints, without decoding, and with the checksums of all addresses hashed as one batch.
+    pub(crate) fn print_words<'a>(types: &[WordType], rows: impl Iterator<Item = &'a [u8]>) -> (Vec<u8>, Vec<usize>) {
+        let (mut json, mut ends, mut addresses) = (Vec::new(), Vec::new(), Vec::new());
+        for row in rows {
+            let mut mark = b'[';
+            for (&ty, word) in types.iter().zip(row.as_chunks().0) {
+                json.push(mark);
+                mark = b',';
+                if ty == WordType::Address {
+                    addresses.push(json.len() + "\"0x".len());
+                }
+                print_word(ty, word, &mut json);
+            }
+            json.push(b']');
+            ends.push(json.len());
+        }
+
+        let hashes = keccak256_batch(&addresses.iter().map(|&at| &json[at..][..40]).collect::<Vec<_>>());
+        for (at, hash) in addresses.into_iter().zip(hashes) {
+            add_checksum(&mut json[at..][..40], &hash);
+        }
+        (json, ends)
+    }
+}
+
+fn print_word(ty: WordType, word: &[u8; 32], json: &mut Vec<u8>) {
+    let number = U256::from_be_bytes(*word);
+    let written = match (ty, u128::try_from(number)) {
+        (WordType::Address | WordType::Bytes(_), _) => {
+            let (bytes, mut digits) = (&word[ty.packed()], [0; 64]);
+            let digits = &mut digits[..2 * bytes.len()];
+            hex::encode_to_slice(bytes, digits).expect("a byte has two digits");
+            json.extend_from_slice(b"\"0x");
+            json.extend_from_slice(digits);
+            json.write_all(b"\"")
+        }
+        (WordType::Bool, _) => write!(json, "{}", !number.is_zero()),
+        (_, Ok(short)) => write!(json, "\"{short}\""),
+        (WordType::Uint(_), _) => write!(json, "\"{number}\""),
+        (WordType::Int(_), _) => write!(json, "\"{}\"", I256::from_raw(number)),
+    };
+    written.expect("a vector takes any bytes");
+}
+
+/// EIP-55: a letter is a capital where the hash of the lowercase digits has a nibble of 8 or more.
+fn add_checksum(digits: &mut [u8], hash: &B256) {
+    let cased = |digit: u8, high_bit: u8| digit - 0x20 * u8::from((digit > b'9') & (high_bit != 0));
+    for ([first, second], byte) in digits.as_chunks_mut().0.iter_mut().zip(hash.0) {
+        (*first, *second) = (cased(*first, byte & 0x80), cased(*second, byte & 0x08));
+    }
 }

@@ -61,7 +61,6 @@ impl Totals {
         self.apply(format, rows, U512::wrapping_add);
     }
 
-    #[allow(dead_code)]
     pub(crate) fn subtract(&mut self, format: &LeafFormat, rows: &Rows) {
         self.apply(format, rows, U512::wrapping_sub);
     }
@@ -114,7 +113,7 @@ impl Totals {
 }
 
 /// Fills in what only people read, which a stored tree does not keep.
-pub(super) fn annotate(totals: &mut [Total], format: &LeafFormat, rules: &Rules) {
+pub(crate) fn annotate(totals: &mut [Total], format: &LeafFormat, rules: &Rules) {
     for (total, field) in totals.iter_mut().zip(summed_fields(format, rules).into_iter().cycle()) {
         total.is_amount = rules.is_amount(format, field);
         total.in_tokens = rules.decimals[field].filter(|&decimals| decimals > 0).map(|n| in_tokens(&total.total, n));

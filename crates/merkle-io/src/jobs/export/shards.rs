@@ -1,15 +1,18 @@
 //! A folder of claims for a static host. docs/formats.md gives its layout.
 
-use std::{fs, io, path::Path};
+use std::{fs, io, ops::Range, path::Path};
 
-use merkle_core::{keccak256, keccak256_batch};
+use merkle_core::{B256, keccak256_batch};
 use serde_json::{Map, Value, json};
 
+use super::{json::Json, source::Source};
 use crate::{
     abi::Type,
-    error::{Error, OnFile, Result},
-    event::Event,
-    jobs::{export::report_progress, prove::read_claim},
+    error::{Error, OnFile, Result, try_extend},
+    event::{Event, Events},
+    limits::MIB,
+    pipeline,
+    row::Rows,
     store::{
         StoredTree,
         atomic::{draft_prefix, folder_of},
@@ -20,8 +23,15 @@ const FORMAT: &str = "evm-merkle-shards";
 const MANIFEST: &str = "manifest.json";
 /// On average. A claim among a million rows takes about 1.7 kB.
 const MOST_ROWS_PER_SHARD: u64 = 256;
+/// The rows are read this many times, so that only the rows of that share of the shards are in memory at once.
+const PASSES: u64 = 8;
+/// Their files are hashed as one batch.
+const SHARDS_PER_JOB: usize = 8;
+/// What the npm package's `lookup` reads by default.
+const LOOKUP_BYTES: usize = 16 * MIB;
+const LOOKUP_ITEMS: usize = LOOKUP_BYTES / 64;
 
-pub(crate) fn export_shards(tree: &StoredTree, folder: &Path, events: &mut dyn FnMut(Event)) -> Result<()> {
+pub(crate) fn export_shards(tree: &StoredTree, folder: &Path, events: Events) -> Result<()> {
     if tree.is_slice() {
         return Err(Error::Options(
             "shards of a slice would report the other keys as missing: export the whole tree".into(),
@@ -31,32 +41,16 @@ pub(crate) fn export_shards(tree: &StoredTree, folder: &Path, events: &mut dyn F
     if folder.exists() && !is_replaceable(folder).on_file("read", folder)? {
         return Err(Error::Options(format!("{} holds other files: choose a new or an empty folder", folder.display())));
     }
-    tree.check()?;
+    let source = Source::new(tree, events)?;
+
     let work = tempfile::Builder::new()
         .prefix(&draft_prefix(folder))
         .tempdir_in(folder_of(folder))
         .on_file("write", folder)?;
     let (new, old) = (work.path().join("new"), work.path().join("old"));
     fs::create_dir(&new).on_file("write", folder)?;
-    let write = |name: &str, json: &[u8]| fs::write(new.join(name), json).on_file("write", folder);
-
     let digits = (1..8).find(|digits| tree.rows().end <= MOST_ROWS_PER_SHARD << (4 * digits)).unwrap_or(8);
-    let mut rows = rows_by_prefix(tree, digits)?.into_iter().enumerate().peekable();
-    let mut digests = Map::new();
-    for prefix in 0..1 << (4 * digits) {
-        let mut claims = Vec::new();
-        while let Some((done, (_, row))) = rows.next_if(|(_, (own, _))| *own == prefix) {
-            report_progress(tree, done as u64, events);
-            claims.push(read_claim(tree, row.into())?);
-        }
-        let (name, json) = (
-            format!("{prefix:0digits$x}"),
-            serde_json::to_vec(&claims).map_err(io::Error::from).on_file("write", folder)?,
-        );
-        write(&format!("{name}.json"), &json)?;
-        digests.insert(name, json!(keccak256(json)));
-    }
-    write(MANIFEST, format!("{}\n", manifest(tree, digits, digests)).as_bytes())?;
+    Writer { source: &source, digits, draft: &new, folder }.write_all(events)?;
 
     // The earlier export goes into the work folder, and is removed with it.
     if folder.exists() {
@@ -65,41 +59,185 @@ pub(crate) fn export_shards(tree: &StoredTree, folder: &Path, events: &mut dyn F
     fs::rename(&new, folder).inspect_err(|_| drop(fs::rename(&old, folder))).on_file("write", folder)
 }
 
-/// Each row under the first `digits` hex digits of its key's hash, sorted. Hashing keeps shards even
-/// where keys are counters or vanity addresses.
-fn rows_by_prefix(tree: &StoredTree, digits: usize) -> Result<Vec<(u32, u32)>> {
-    let (format, field) = (tree.leaf_format(), tree.leaf_format().key_field());
-    let mut rows = Vec::new();
-    for batch in tree.batches(tree.rows()) {
-        let mut hashes: Vec<_> = batch?.iter().map(|row| format.key(field, row)).collect();
-        // A key that is not a single word comes hashed already.
-        if matches!(format.fields[field].ty, Type::Word(_)) {
-            hashes = keccak256_batch(&hashes.iter().map(|word| word.as_slice()).collect::<Vec<_>>());
-        }
-        let prefixes = hashes.iter().map(|hash| u32::from_be_bytes(hash.as_chunks().0[0]) >> (32 - 4 * digits));
-        rows.extend(prefixes.zip(rows.len() as u32..));
-    }
-    rows.sort_unstable();
-    Ok(rows)
+struct Writer<'a> {
+    source: &'a Source<'a>,
+    /// The hex digits in a prefix.
+    digits: usize,
+    draft: &'a Path,
+    /// Where the draft will go.
+    folder: &'a Path,
 }
 
-fn manifest(tree: &StoredTree, digits: usize, digests: Map<String, Value>) -> Value {
-    let (summary, format) = (tree.summary(), tree.leaf_format());
-    json!({
-        "format": FORMAT,
-        "version": 1,
-        "scheme": summary.scheme,
-        "order": summary.order,
-        "depth": summary.depth,
-        "leaf": summary.leaf,
-        "types": summary.types,
-        "keyColumn": format.has_values().then(|| format.key_field()),
-        "root": summary.root,
-        "leafCount": summary.leaf_count,
-        "rowCount": summary.row_count,
-        "prefixLength": digits,
-        "shards": digests,
-    })
+#[derive(Default)]
+struct NumberedRows {
+    numbers: Vec<u32>,
+    rows: Rows,
+}
+
+struct Shard {
+    name: String,
+    content: NumberedRows,
+}
+
+struct Written {
+    name: String,
+    digest: B256,
+    row_count: usize,
+    is_too_large: bool,
+}
+
+impl Writer<'_> {
+    fn write_all(&self, events: Events) -> Result<()> {
+        let prefixes = self.prefixes()?;
+        let shards_per_pass = (1 << (4 * self.digits)) / PASSES;
+
+        let (mut digests, mut done, mut too_large) = (Map::new(), 0, None);
+        for pass in 0..PASSES {
+            let shards = self.gather(pass * shards_per_pass..(pass + 1) * shards_per_pass, &prefixes)?;
+            let mut jobs = shards.chunks(SHARDS_PER_JOB);
+            let note = |written: Result<Vec<Written>>| {
+                for Written { name, digest, row_count, is_too_large } in written? {
+                    if is_too_large {
+                        too_large.get_or_insert(format!("{name}.json"));
+                    }
+                    digests.insert(name, json!(digest));
+                    done += row_count as u64;
+                }
+                events(self.source.progress(done));
+                Ok(())
+            };
+            pipeline::run(|| Ok(jobs.next()), |shards| self.write_shards(shards), note)?;
+        }
+
+        let manifest = format!("{}\n", self.manifest(digests));
+        self.write(MANIFEST, manifest.as_bytes())?;
+        if let Some(name) = too_large.or(is_too_large(manifest.as_bytes()).then(|| MANIFEST.into())) {
+            events(Event::Warning(format!(
+                "{name} is larger than `lookup` reads by default: give it a higher maxBytes. If many rows share \
+                 their key, put the account first in --key"
+            )));
+        }
+        Ok(())
+    }
+
+    /// For each row, the first digits of its key's hash. Hashing keeps shards even where keys are counters or
+    /// vanity addresses.
+    fn prefixes(&self) -> Result<Vec<u32>> {
+        let (format, field) = (self.source.tree.leaf_format(), self.source.tree.rules.key[0]);
+        let prefix = |hash: B256| u32::from_be_bytes(hash.as_chunks().0[0]) >> (32 - 4 * self.digits);
+
+        let mut prefixes = Vec::new();
+        self.source.scan(
+            |_, rows| {
+                let keys: Vec<B256> = rows.iter().map(|row| format.key(field, row)).collect();
+                Ok(match format.fields[field].ty {
+                    Type::Word(_) => keccak256_batch(&keys.iter().map(B256::as_slice).collect::<Vec<_>>()),
+                    // Any other key comes hashed already.
+                    _ => keys,
+                })
+            },
+            |hashes| try_extend(&mut prefixes, hashes.into_iter().map(prefix)),
+        )?;
+        Ok(prefixes)
+    }
+
+    /// The shards of the `wanted` prefixes.
+    fn gather(&self, wanted: Range<u64>, prefixes: &[u32]) -> Result<Vec<Shard>> {
+        let named = |prefix| Shard { name: format!("{prefix:00$x}", self.digits), content: NumberedRows::default() };
+        let mut shards: Vec<Shard> = wanted.clone().map(named).collect();
+        let prefix = |number: u32| u64::from(prefixes[number as usize]);
+
+        self.source.scan(
+            |numbers, rows| {
+                let mut kept = NumberedRows::default();
+                for (number, row) in numbers.zip(rows.iter()) {
+                    if wanted.contains(&prefix(number as u32)) {
+                        kept.push(number as u32, row);
+                    }
+                }
+                Ok(kept)
+            },
+            |kept| {
+                for (&number, row) in kept.numbers.iter().zip(kept.rows.iter()) {
+                    shards[(prefix(number) - wanted.start) as usize].content.push(number, row);
+                }
+                Ok(())
+            },
+        )?;
+        Ok(shards)
+    }
+
+    fn write_shards(&self, shards: &[Shard]) -> Result<Vec<Written>> {
+        let mut files = Vec::new();
+        for Shard { name, content } in shards {
+            let mut json = Json::default();
+            let values = self.source.print_values(&content.rows)?;
+            json.text("[");
+            for (place, (&number, values)) in content.numbers.iter().zip(values.iter()).enumerate() {
+                if place > 0 {
+                    json.text(",");
+                }
+                self.source.print_claim(number.into(), values, &mut json)?;
+            }
+            json.text("]");
+            self.write(&format!("{name}.json"), &json.0)?;
+            files.push(json.0);
+        }
+
+        let digests = keccak256_batch(&files.iter().map(Vec::as_slice).collect::<Vec<_>>());
+        let written = shards.iter().zip(files).zip(digests).map(|((shard, file), digest)| Written {
+            name: shard.name.clone(),
+            digest,
+            row_count: shard.content.numbers.len(),
+            is_too_large: is_too_large(&file),
+        });
+        Ok(written.collect())
+    }
+
+    fn write(&self, name: &str, json: &[u8]) -> Result<()> {
+        fs::write(self.draft.join(name), json).on_file("write", self.folder)
+    }
+
+    fn manifest(&self, digests: Map<String, Value>) -> Value {
+        let tree = self.source.tree;
+        let (summary, key) = (tree.summary(), &tree.rules.key);
+        let mut manifest = json!({
+            "format": FORMAT,
+            // A reader of version 1 would take the padding for zero.
+            "version": if summary.padding.is_some() { 2 } else { 1 },
+            "scheme": summary.scheme,
+            "order": summary.order,
+            "depth": summary.depth,
+            "leaf": summary.leaf,
+            "types": summary.types,
+            "keyColumn": tree.leaf_format().has_values().then(|| key[0]),
+            "root": summary.root,
+            "leafCount": summary.leaf_count,
+            "rowCount": summary.row_count,
+            "prefixLength": self.digits,
+        });
+        if key.len() > 1 {
+            manifest["keyColumns"] = json!(key);
+        }
+        if let Some(padding) = summary.padding {
+            manifest["padding"] = json!(padding);
+        }
+        manifest["shards"] = digests.into();
+        manifest
+    }
+}
+
+impl NumberedRows {
+    fn push(&mut self, number: u32, row: &[u8]) {
+        self.numbers.push(number);
+        self.rows.push_with(|out| out.extend_from_slice(row));
+    }
+}
+
+fn is_too_large(json: &[u8]) -> bool {
+    // An item takes at least two bytes, so most files need no count.
+    let has_too_many_items = || memchr::memchr3_iter(b',', b'[', b'{', json).count() > LOOKUP_ITEMS;
+    json.len() > LOOKUP_BYTES || json.len() > 2 * LOOKUP_ITEMS && has_too_many_items()
 }
 
 /// Whether the folder holds nothing but a manifest of ours and the shards that it lists.
