@@ -16,7 +16,7 @@ import {
 } from "../../ts/src/index.js";
 import { FOREIGN, range, sampleLeaves } from "../../ts/test/reference.js";
 import { serveFolder } from "../../ts/test/shard-server.js";
-import { A, B, SCHEMES, toJson } from "../../ts/test/support.js";
+import { A, B, ORDERED_SCHEMES, SCHEMES, toJson } from "../../ts/test/support.js";
 import { workspace } from "./merkle.js";
 
 const types = ["uint32", "address", "int96"];
@@ -59,6 +59,44 @@ test("every other kind of proof holds under its root, and under no other", (cont
   }
 });
 
+test("both give the same multi, range and consistency proofs, and a changed value fails them", (context) => {
+  const { merkle, build } = workspace(context);
+  for (const scheme of [...ORDERED_SCHEMES, "flare", "openzeppelin"] as const) {
+    const root = build(rows(11), `--scheme ${scheme} --types ${types.join(",")}`);
+    const tree = MerkleTree.fromRows(rows(11), { scheme, types });
+    const trusted = { scheme, types, root, leafCount: 11 };
+    const printed = (flags: string, ours: object) => {
+      const text = merkle(`prove tree ${flags}`);
+      assert.deepEqual(JSON.parse(text), JSON.parse(toJson(ours)), `${scheme} ${flags}`);
+      return [text, text.replace('"-7"', '"-8"')];
+    };
+
+    const multi = printed("--row 10,0,4 --multi", tree.proveMulti({ rows: [10, 0, 4] }));
+    assert.deepEqual(
+      multi.map((text) => verifyMultiproof(text, trusted)),
+      [true, false],
+    );
+    if (ORDERED_SCHEMES.includes(scheme)) {
+      const run = printed("--range 3..11", tree.proveRange({ start: 3, end: 11 }));
+      assert.deepEqual(
+        run.map((text) => verifyRange(text, trusted)),
+        [true, false],
+      );
+    }
+    if (scheme === "positional") printed("--extends 6", tree.proveConsistency({ oldLeafCount: 6 }));
+  }
+});
+
+test("both write the same dump, and each reads the other's", (context) => {
+  const { merkle, build, write } = workspace(context);
+  const root = build(rows(11), `--scheme openzeppelin --types ${types.join(",")}`);
+  const dump = MerkleTree.fromRows(rows(11), { scheme: "openzeppelin", types }).dump();
+  assert.deepEqual(MerkleTree.load(merkle("export tree --format openzeppelin")).dump(), dump);
+
+  write("dump.json", JSON.stringify(dump));
+  assert.equal(merkle("root dump.json"), root);
+});
+
 test("exported shards answer lookups", async (context) => {
   const { folder, merkle, build, read, write } = workspace(context);
   const { url, requests } = await serveFolder(context, join(folder, "shards"));
@@ -93,5 +131,30 @@ test("shards are found by a string key, and by the leaf in a list of hashes", as
     const root = build(list, `--scheme flare${flags}`);
     merkle("export tree --format shards -o shards");
     assert.equal((await lookup(key, { url, scheme: "flare", root, ...format })).status, "found");
+  }
+});
+
+test("shards with a padding are found by a key of several columns", async (context) => {
+  const { folder, merkle, build } = workspace(context);
+  const { url } = await serveFolder(context, join(folder, "shards"));
+  const [T, U] = rows(2).map((row) => row[1]!) as [string, string];
+  const list = [
+    [T, A, "5"],
+    [U, A, "7"],
+    [A, B, "9"],
+  ];
+
+  for (const scheme of ["padded", "sorted-padded", "murky", "zero-sibling"] as const) {
+    const root = build(list, `--scheme ${scheme} --padding ${FOREIGN} --types address,address,uint8 --key 2,1`);
+    merkle("export tree --format shards -o shards");
+    const shape = { scheme, padding: FOREIGN, types: ["address", "address", "uint8"] };
+    const tree = MerkleTree.fromRows(list, shape);
+    const options = { ...shape, url, root, leafCount: 3, keyColumns: [1, 0] };
+    const found = (...places: number[]) => ({ status: "found", proofs: places.map((row) => tree.prove({ row })) });
+
+    assert.deepEqual(await lookup(A, options), found(0, 1));
+    assert.deepEqual(await lookup([A, U], options), found(1));
+    assert.deepEqual(await lookup([B, T], options), { status: "missing" });
+    assert.equal((await lookup(A, { ...options, keyColumns: undefined })).status, "tampered");
   }
 });

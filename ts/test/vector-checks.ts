@@ -13,7 +13,6 @@ import {
   verifyProof,
   verifyRange,
   verifySparseProof,
-  type LeafEncoding,
   type Multiproof,
   type Order,
   type RangeProof,
@@ -256,14 +255,18 @@ interface Row {
   values: never[];
 }
 
-each("leaves.json", "leaves", (row: Row & { abi: Hex; abiDouble: Hex; packed: Hex | null }) => {
-  const leaf = (leafEncoding: LeafEncoding) =>
-    hashLeaf(row.values, { scheme: "flare", types: row.types, leafEncoding });
-  same([leaf("abi"), leaf("abi-double")], [row.abi, row.abiDouble]);
-  same(
-    outcome(() => leaf("packed")),
-    row.packed ?? "invalid-type",
-  );
+each("leaves.json", "leaves", (row: Row & Record<string, unknown>) => {
+  const fields = {
+    abi: "abi",
+    abiDouble: "abi-double",
+    packed: "packed",
+    packedDouble: "packed-double",
+    word: "word",
+  } as const;
+  for (const [field, leafEncoding] of Object.entries(fields)) {
+    const leaf = outcome(() => hashLeaf(row.values, { scheme: "flare", types: row.types, leafEncoding }));
+    same([field, leaf], [field, row[field] ?? "invalid-type"]);
+  }
 });
 
 each("leaves.json", "refused", ({ types, values }: Row) => {
