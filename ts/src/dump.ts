@@ -5,8 +5,8 @@ import { equal, toHex, type Hash, type Hex } from "./hash.js";
 import { parseIfText } from "./json.js";
 import { RowFormat, type List } from "./leaf.js";
 import type { Heap } from "./nodes.js";
-import { readArray, readCount, readObject, type Fields } from "./read.js";
-import { asInDump, readStatedHashes } from "./spelling.js";
+import { readArray, readObject, type Fields } from "./read.js";
+import { asInDump, readStatedHashes, readStatedIndex } from "./spelling.js";
 import type { Value } from "./value.js";
 
 /** A value as JSON can hold it, with integers as decimal strings. */
@@ -51,7 +51,7 @@ export function readDump(input: unknown): Dumped {
   const rowOfIndex = Array<number>(entries.length).fill(-1);
   for (const [row, { value, treeIndex }] of entries.entries()) {
     const place = `values[${row}]`;
-    const position = Number(readCount(treeIndex, `${place}.treeIndex`));
+    const position = Number(readStatedIndex(treeIndex, `${place}.treeIndex`));
     const index = nodes.length - 1 - position;
     if (rowOfIndex[index] !== -1) throw invalidValue(`${place}.treeIndex`, treeIndex, "is not a leaf of its own");
     rowOfIndex[index] = row;

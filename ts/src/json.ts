@@ -21,8 +21,8 @@ export function parseJson(text: string, what: string): unknown {
     parsed = JSON.parse(text);
     const exact = text.replace(TOKEN, keepExact);
     if (exact.length !== text.length) parsed = JSON.parse(exact);
-  } catch {
-    throw new MerkleError("invalid-value", `${what} is not JSON`);
+  } catch (cause) {
+    throw new MerkleError("invalid-value", `${what} is not JSON: ${String(cause)}`);
   }
 
   if (countMembers(parsed) !== nameCount) throw new MerkleError("invalid-value", `${what} repeats a name in an object`);

@@ -275,3 +275,34 @@ each("leaves.json", "refused", ({ types, values }: Row) => {
     "invalid-value",
   );
 });
+
+interface TextVector {
+  kind: "single" | "multi" | "range" | "consistency";
+  text: string;
+  scheme: Scheme;
+  types: string[];
+  root: Hex;
+  leafCount: string | null;
+  depth: number | null;
+  oldRoot: Hex;
+  oldLeafCount: string;
+  valid: boolean;
+}
+
+each("proof-json.json", "proofs", (vector: TextVector) => {
+  const { text, scheme, types, root, leafCount, depth, oldRoot, oldLeafCount } = vector;
+  const trusted = {
+    scheme,
+    root,
+    types: types.length > 0 ? types : undefined,
+    leafCount: leafCount ?? undefined,
+    depth: depth ?? undefined,
+  };
+  const verifiers = {
+    single: () => verifyProof(text, trusted),
+    multi: () => verifyMultiproof(text, trusted),
+    range: () => verifyRange(text, trusted),
+    consistency: () => verifyConsistency(text, { oldRoot, oldLeafCount, root, leafCount: leafCount! }),
+  };
+  same(outcome(verifiers[vector.kind]) === true, vector.valid);
+});
