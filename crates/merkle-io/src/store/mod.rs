@@ -1,14 +1,15 @@
 //! Where a tree rests. docs/formats.md gives the file's layout.
 
 pub(crate) mod atomic;
-mod blocks;
+
 mod find;
 pub(crate) mod metadata;
-mod read;
-pub(crate) mod write;
+mod tree;
+mod frozen;
+pub(crate) use frozen::write;
 
 pub use find::Selector;
-pub(crate) use read::StoredTree;
+pub(crate) use tree::StoredTree;
 
 pub(crate) use crate::list::TREE_FILE_MAGIC as MAGIC;
 

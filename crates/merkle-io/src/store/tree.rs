@@ -11,7 +11,7 @@ use merkle_core::{Layout, Order, Prover};
 
 use super::{
     HEADER_BYTES, MAGIC, VERSION,
-    blocks::BlockReader,
+    frozen::blocks::BlockReader,
     metadata::{Metadata, Sections},
 };
 use crate::{

@@ -16,7 +16,7 @@ const BLOCK_BYTES: u64 = 4096;
 /// 64 MiB, which holds all the nodes of a million leaves.
 const CACHED_BLOCKS: usize = 1 << 14;
 
-pub(super) struct BlockWriter<'a> {
+pub(crate) struct BlockWriter<'a> {
     file: BufWriter<Checksummed<'a>>,
 }
 
@@ -56,16 +56,16 @@ impl Write for Checksummed<'_> {
 }
 
 impl<'a> BlockWriter<'a> {
-    pub(super) fn new(file: &'a File) -> Self {
+    pub(crate) fn new(file: &'a File) -> Self {
         let checksummed = Checksummed { file, length: 0, block: crc32fast::Hasher::new(), checksums: Vec::new() };
         Self { file: BufWriter::with_capacity(1 << 18, checksummed) }
     }
 
-    pub(super) fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+    pub(crate) fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.file.write_all(bytes)
     }
 
-    pub(super) fn finish(self) -> io::Result<()> {
+    pub(crate) fn finish(self) -> io::Result<()> {
         let mut body = self.file.into_inner().map_err(io::IntoInnerError::into_error)?;
         if !body.length.is_multiple_of(BLOCK_BYTES) {
             body.end_block();
@@ -77,8 +77,8 @@ impl<'a> BlockWriter<'a> {
 
 #[derive(Debug)]
 pub(crate) struct BlockReader {
-    pub(super) path: PathBuf,
-    pub(super) length: u64,
+    pub(crate) path: PathBuf,
+    pub(crate) length: u64,
     state: Mutex<State>,
 }
 
@@ -89,7 +89,7 @@ struct State {
 }
 
 impl BlockReader {
-    pub(super) fn new(mut file: File, path: PathBuf) -> Result<Self> {
+    pub(crate) fn new(mut file: File, path: PathBuf) -> Result<Self> {
         let size = file.seek(SeekFrom::End(0)).on_file("read", &path)?;
         let footer = read_at(&mut file, size.saturating_sub(8)..size).on_file("read", &path)?;
         let length = footer.first_chunk().map_or(u64::MAX, |&bytes| u64::from_le_bytes(bytes));
@@ -100,11 +100,11 @@ impl BlockReader {
         Ok(reader)
     }
 
-    pub(super) fn damaged(&self, cause: impl Into<String>) -> Error {
+    pub(crate) fn damaged(&self, cause: impl Into<String>) -> Error {
         Error::Damaged { path: self.path.clone(), cause: cause.into() }
     }
 
-    pub(super) fn read(&self, range: Range<u64>) -> Result<Vec<u8>> {
+    pub(crate) fn read(&self, range: Range<u64>) -> Result<Vec<u8>> {
         if range.start > range.end || range.end > self.length {
             return Err(self.damaged("it points past its own end"));
         }
@@ -142,7 +142,7 @@ impl BlockReader {
         Ok(bytes)
     }
 
-    pub(super) fn check_all(&self) -> Result<()> {
+    pub(crate) fn check_all(&self) -> Result<()> {
         const STEP: u64 = 256 * BLOCK_BYTES;
         (0..self.length.div_ceil(STEP)).try_for_each(|i| self.read(i * STEP..self.length.min((i + 1) * STEP)).map(drop))
     }

@@ -5,9 +5,9 @@ use std::{fs::File, io, path::Path};
 use alloy_primitives::{B256, FixedBytesSliceExt};
 use merkle_core::{Order, Prover};
 
-use super::{
+use crate::store::{
     MAGIC, VERSION,
-    blocks::BlockWriter,
+    frozen::blocks::BlockWriter,
     metadata::{Metadata, StoredRules},
 };
 use crate::{
