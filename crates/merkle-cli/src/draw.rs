@@ -8,9 +8,14 @@ const MOST_LEAVES_DRAWN: u64 = 16;
 
 pub(crate) fn draw(tree: &TreeFile, index: Option<u64>) -> Result<String> {
     let layout = tree.layout();
+    if layout.leaf_count() == 0 && index.is_none() {
+        return Ok(format!("root {:#} of no leaves", tree.root()));
+    }
     let is_small = layout.leaf_count() <= MOST_LEAVES_DRAWN && tree.indices() == (0..layout.leaf_count());
     let followed = index.or((!is_small).then_some(tree.indices().start));
-    followed.map(|index| tree.claim(index)).transpose()?;
+    if let Some(index) = followed {
+        tree.claim(index)?;
+    }
 
     let mut drawing = Drawing { tree, layout, followed, lines: Vec::new() };
     drawing.node(layout.depth(), 0, "root ", "")?;

@@ -40,11 +40,13 @@ pub use error::{BadRow, Error};
 pub use event::Event;
 pub use jobs::{
     audit::*,
-    build::build,
+    build::{build, build_live},
     diff::*,
-    edit::{append, update},
+    edit::{append, append_expecting, update},
     identify::{Identification, Match, identify},
-    prove::{Claim, ConsistencyClaim, MultiClaim},
+    log::{LiveLog, LogWrite},
+    map::{LiveMap, SparseWrite},
+    prove::{Claim, ConsistencyClaim, MultiClaim, TreeAt},
     root::root,
     sparse::{SparseClaim, SparseList},
     verify::*,

@@ -11,7 +11,7 @@ use crate::{
         build,
         diff::{self, Cumulative, Diff},
         export, extract,
-        prove::{self, Claim, ConsistencyClaim, MultiClaim},
+        prove::{Claim, ConsistencyClaim, MultiClaim, TreeAt},
         solidity,
     },
     list::ListOptions,
@@ -19,8 +19,10 @@ use crate::{
     store::{Selector, StoredTree},
 };
 
-/// An open tree file, or a slice of one. It reads only the blocks that a question needs, and checks each.
+/// An open tree file, frozen or live, or a slice of one. It reads only what a question needs, under checksums.
 /// It is a [`Prover`]; the crate's front page has an example.
+///
+/// It sees a live file as it was when opened. Drop it soon, since the write-ahead log grows until then.
 #[derive(Debug)]
 pub struct TreeFile(StoredTree);
 
@@ -36,7 +38,8 @@ impl TreeFile {
         build::open_or_build(path, options, events).map(Self)
     }
 
-    /// Checks every block, where other methods check only those that they read.
+    /// Rehashes every row up to the root, and works out again all else that the file says: its nodes, order, counts,
+    /// totals and indexes. A claim is checked by itself, but the summary of a stranger's file means nothing before this.
     pub fn check(&self) -> Result<()> {
         self.0.check()
     }
@@ -72,39 +75,47 @@ impl TreeFile {
         self.0.select(selector)
     }
 
-    /// The rows whose leaf or key is `value`, in order. The key is the first `address` or `bytes20`
-    /// column, else the first column. Hex may be in any case. Fails if `value` can be neither.
+    /// The rows whose leaf or key is `value`, in order. The key is the first column of `--key`, else the first
+    /// `address` or `bytes20`, else the first. Hex may be in any case. Fails if `value` can be neither.
     pub fn find(&self, value: &str) -> Result<Vec<u64>> {
         self.0.find(value)
     }
 
     /// The claim of the leaf at `index`, with the first row that has it.
     pub fn claim(&self, index: u64) -> Result<Claim> {
-        prove::claim(&self.0, index)
+        TreeAt::now(&self.0).claim(index)
     }
 
     /// The claim of a row. It has been verified against the file's root.
     pub fn claim_of_row(&self, row: u64) -> Result<Claim> {
-        prove::claim_of_row(&self.0, row)
+        TreeAt::now(&self.0).claim_of_row(row)
     }
 
-    /// One proof for these rows, given in any order: by index for `positional` and `padded`, and with
+    /// One proof for these rows, given in any order: by index where the scheme binds indices, and with
     /// flags for `flare` and `openzeppelin`.
     pub fn multi_claim(&self, rows: &[u64]) -> Result<MultiClaim> {
-        prove::multi_claim(&self.0, rows)
+        TreeAt::now(&self.0).multi_claim(rows)
     }
 
-    /// One proof for a run of leaves in a `positional` or `padded` tree.
+    /// One proof for a run of leaves in a tree that binds indices.
     pub fn range_claim(&self, indices: Range<u64>) -> Result<MultiClaim> {
-        prove::range_claim(&self.0, indices)
+        TreeAt::now(&self.0).range_claim(indices)
     }
 
     /// The proof that a `positional` tree extends its own first `old_leaf_count` leaves.
     pub fn consistency_claim(&self, old_leaf_count: u64) -> Result<ConsistencyClaim> {
-        prove::consistency_claim(&self.0, old_leaf_count)
+        TreeAt::now(&self.0).consistency_claim(old_leaf_count)
     }
 
-    /// Writes the leaves in `indices` of a `positional` or `padded` tree to a file of their own, with
+    /// The tree of the first `leaf_count` leaves, to prove against a root that was published then. It takes O(log n)
+    /// reads, and a scheme that binds indices unless `leaf_count` is the file's own.
+    ///
+    /// It has those leaves as they are now: after an update of one, its root is no longer the published one.
+    pub fn at(&self, leaf_count: u64) -> Result<TreeAt<'_>> {
+        TreeAt::new(&self.0, leaf_count)
+    }
+
+    /// Writes the leaves in `indices` of a tree that binds indices to a file of their own, with
     /// their rows and their range proof. That slice proves each of them exactly as this file does.
     pub fn extract(&self, indices: Range<u64>, slice: &Path, events: &mut dyn FnMut(Event)) -> Result<Summary> {
         extract::extract(&self.0, indices, slice, events)

@@ -9,14 +9,19 @@ use crate::console::Console;
 /// Write a list's tree file, and print its root
 #[derive(clap::Args)]
 #[command(after_help = "\
-Example:
-  merkle build airdrop.csv --scheme openzeppelin --types address,uint256 --unique 1 -o airdrop.tree")]
+Examples:
+  merkle build airdrop.csv --scheme openzeppelin --types address,uint256 --unique 1 -o airdrop.tree
+  merkle build records.csv --scheme positional --types bytes32,uint64 --live -o records.log
+  merkle build records.log -o records.tree")]
 pub(crate) struct Build {
-    /// CSV, JSON or JSON Lines, or - for standard input
+    /// CSV, JSON or JSON Lines, or - for standard input; or a tree file, to copy it as frozen or as live
     list: PathBuf,
     /// The tree file. One that is there already is replaced only by a complete new one
     #[arg(short, long, value_name = "TREE")]
     output: PathBuf,
+    /// Write a live file, which takes appends and updates in place. The scheme must bind indices, and the list may be empty
+    #[arg(long)]
+    live: bool,
     #[command(flatten)]
     format: Format,
     #[command(flatten)]
@@ -25,7 +30,8 @@ pub(crate) struct Build {
 
 impl Build {
     pub(super) fn run(self, console: &mut Console) -> Result<bool> {
-        let summary = merkle_io::build(&self.list, &self.options, &self.output, &mut console.events())?;
+        let build = if self.live { merkle_io::build_live } else { merkle_io::build };
+        let summary = build(&self.list, &self.options, &self.output, &mut console.events())?;
         self.format.written(console, &summary)
     }
 }

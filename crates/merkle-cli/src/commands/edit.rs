@@ -7,7 +7,7 @@ use merkle_io::{ListOptions, ReadOptions, Selector};
 use super::Format;
 use crate::console::Console;
 
-/// Add a list's rows to a positional or padded tree file, and print the new root
+/// Add a list's rows to a tree file that binds indices, and print the new root
 #[derive(clap::Args)]
 #[command(after_help = "\
 The tree file knows its scheme and types.
@@ -19,6 +19,9 @@ pub(crate) struct Append {
     tree: PathBuf,
     /// CSV, JSON or JSON Lines, or - for standard input
     list: PathBuf,
+    /// Refuse unless the tree has N leaves, so that a retry cannot add the rows twice
+    #[arg(long, value_name = "N")]
+    expect_count: Option<u64>,
     #[command(flatten)]
     format: Format,
     #[command(flatten)]
@@ -27,12 +30,18 @@ pub(crate) struct Append {
 
 impl Append {
     pub(super) fn run(self, console: &mut Console) -> Result<bool> {
-        let summary = merkle_io::append(&self.tree, &self.list, &self.options, &mut console.events())?;
+        let summary = merkle_io::append_expecting(
+            &self.tree,
+            self.expect_count,
+            &self.list,
+            &self.options,
+            &mut console.events(),
+        )?;
         self.format.written(console, &summary)
     }
 }
 
-/// Replace one row of a positional or padded tree file, and print the new root
+/// Replace one row of a tree file that binds indices, and print the new root
 #[derive(clap::Args)]
 #[command(after_help = "\
 Example:

@@ -1,18 +1,18 @@
 use std::{ops::Range, path::PathBuf};
 
 use anyhow::Result;
-use merkle_io::TreeFile;
+use merkle_io::{ListOptions, TreeFile};
 
 use super::{Format, range};
 use crate::console::Console;
 
-/// Cut a range of a positional or padded tree into a small file that can prove each of its leaves
+/// Cut a range of a tree that binds indices into a small file that can prove each of its leaves
 #[derive(clap::Args)]
 #[command(after_help = "\
 Example:
   merkle extract batch.tree --range 40..48 -o batch.slice && merkle prove batch.slice --index 42")]
 pub(crate) struct Extract {
-    /// A file that `merkle build` wrote
+    /// A file that `merkle build` wrote, a published file, or a list with its options
     tree: PathBuf,
     /// The indices from A up to, but not including, B
     #[arg(long, value_name = "A..B", value_parser = range)]
@@ -22,11 +22,14 @@ pub(crate) struct Extract {
     output: PathBuf,
     #[command(flatten)]
     format: Format,
+    #[command(flatten)]
+    options: ListOptions,
 }
 
 impl Extract {
     pub(super) fn run(self, console: &mut Console) -> Result<bool> {
-        let summary = TreeFile::open(&self.tree)?.extract(self.range, &self.output, &mut console.events())?;
+        let tree = TreeFile::open_or_build(&self.tree, &self.options, &mut console.events())?;
+        let summary = tree.extract(self.range, &self.output, &mut console.events())?;
         self.format.written(console, &summary)
     }
 }

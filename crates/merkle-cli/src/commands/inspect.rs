@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use merkle_io::{Summary, TreeFile};
+use merkle_io::{ListOptions, Summary, TreeFile};
 use serde::Serialize;
 
 use super::Format;
@@ -14,7 +14,7 @@ Examples:
   merkle inspect airdrop.tree --index 3
   merkle inspect airdrop.tree --solidity > src/Verifier.sol")]
 pub(crate) struct Inspect {
-    /// A file that `merkle build` wrote
+    /// A file that `merkle build` wrote, a published file, or a list with its options
     tree: PathBuf,
     /// Draw the path of this leaf's proof
     #[arg(long, value_name = "N", conflicts_with_all = ["json", "solidity"])]
@@ -24,6 +24,8 @@ pub(crate) struct Inspect {
     solidity: bool,
     #[command(flatten)]
     format: Format,
+    #[command(flatten)]
+    options: ListOptions,
 }
 
 #[derive(Serialize)]
@@ -37,7 +39,7 @@ struct Inspection {
 
 impl Inspect {
     pub(super) fn run(self, console: &mut Console) -> Result<bool> {
-        let tree = TreeFile::open(&self.tree)?;
+        let tree = TreeFile::open_or_build(&self.tree, &self.options, &mut console.events())?;
         tree.check()?;
         let inspection = Inspection { summary: tree.summary(), start: tree.indices().start, solidity: tree.solidity() };
         let mut text = inspection.solidity.trim_end().to_owned();

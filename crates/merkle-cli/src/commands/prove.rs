@@ -3,22 +3,24 @@ use std::{ops::Range, path::PathBuf};
 use anyhow::{Result, ensure};
 use clap::ArgGroup;
 use merkle_core::{Prover, Scheme, to_placeholders};
-use merkle_io::{Selector, TreeFile};
+use merkle_io::{ListOptions, Selector, TreeFile};
 
 use super::range;
 use crate::console::Console;
 
-/// Print proofs from a tree file, one JSON object a line
+/// Print proofs from a tree file or a list, one JSON object a line
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   merkle prove airdrop.tree --find 0x1111111111111111111111111111111111111111
   merkle prove batch.tree --index 3,42,999 --multi
   merkle prove batch.tree --range 40..48
-  merkle prove batch.tree --extends 500")]
+  merkle prove batch.tree --extends 500
+  merkle prove batch.tree --index 42 --at 500
+  merkle prove airdrop.csv --scheme openzeppelin --types address,uint256 --row 0 --abi")]
 #[command(group(ArgGroup::new("leaves").required(true).args(["index", "row", "find", "range", "extends"])))]
 pub(crate) struct Prove {
-    /// A file that `merkle build` wrote
+    /// A file that `merkle build` wrote, a published file, or a list with its options
     tree: PathBuf,
     /// Leaves by their place in the tree, from 0
     #[arg(long, value_name = "N", value_delimiter = ',')]
@@ -26,7 +28,7 @@ pub(crate) struct Prove {
     /// Entries by their place in the list, from 0
     #[arg(long, value_name = "N", value_delimiter = ',')]
     row: Vec<u64>,
-    /// Every row with this leaf or key: the first address or bytes20 column, else the first column.
+    /// Every row with this leaf or key: the first column of --key, else the first address or bytes20, else the first.
     /// May be repeated
     #[arg(long, value_name = "VALUE", allow_negative_numbers = true)]
     find: Vec<String>,
@@ -42,11 +44,20 @@ pub(crate) struct Prove {
     /// Positional proofs with a zero at each promoted level, as in the yellow paper
     #[arg(long, conflicts_with_all = ["range", "extends", "multi"])]
     placeholders: bool,
+    /// Prove against the root of the first N leaves, as they are now
+    #[arg(long, value_name = "N")]
+    at: Option<u64>,
+    /// One row's proof as a line of hex, for vm.ffi: abi.encode(root, leaf, index, leafCount, proof, abi.encode(values))
+    #[arg(long, conflicts_with_all = ["range", "extends", "multi"])]
+    abi: bool,
+    #[command(flatten)]
+    options: ListOptions,
 }
 
 impl Prove {
     pub(super) fn run(self, console: &mut Console) -> Result<bool> {
-        let tree = TreeFile::open(&self.tree)?;
+        let file = TreeFile::open_or_build(&self.tree, &self.options, &mut console.events())?;
+        let tree = file.at(self.at.unwrap_or(file.layout().leaf_count()))?;
         let scheme = tree.layout().scheme();
         ensure!(
             !self.placeholders || scheme == Scheme::POSITIONAL,
@@ -58,6 +69,11 @@ impl Prove {
         for selector in by_place.chain(self.find.into_iter().map(Selector::Find)) {
             rows.extend(tree.select(&selector)?);
         }
+        ensure!(
+            !self.abi || rows.len() == 1,
+            "--abi prints one proof, and {} rows match: choose one with --row",
+            rows.len()
+        );
 
         if let Some(range) = self.range {
             console.print_json(&tree.range_claim(range)?)?;
@@ -71,7 +87,12 @@ impl Prove {
                 if self.placeholders {
                     claim.proof = to_placeholders(claim.index, claim.leaf_count, &claim.proof)?;
                 }
-                console.print_json(&claim)?;
+                if self.abi {
+                    let digits: String = claim.abi_encode().iter().map(|byte| format!("{byte:02x}")).collect();
+                    console.print(format_args!("0x{digits}"))?;
+                } else {
+                    console.print_json(&claim)?;
+                }
             }
         }
         Ok(true)

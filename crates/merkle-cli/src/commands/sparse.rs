@@ -1,16 +1,51 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::Subcommand;
 use merkle_core::B256;
-use merkle_io::{ReadOptions, SparseClaim, SparseList, Types};
+use merkle_io::{LiveMap, ReadOptions, SparseClaim, SparseList, Types};
 
 use super::verify::judged;
 use crate::console::Console;
 
 #[derive(Subcommand)]
 pub(crate) enum Sparse {
-    /// Print the root of a key,value list
+    /// Write the live map of a key,value list, which may be empty, and print its root
+    #[command(after_help = "\
+Example:
+  merkle sparse build balances.csv --types address,uint256 -o balances.map")]
+    Build {
+        /// The map's file. One that is there already is replaced only by a complete new one
+        #[arg(short, long, value_name = "MAP")]
+        output: PathBuf,
+        #[command(flatten)]
+        input: SparseInput,
+    },
+
+    /// Insert or update a list's keys in a live map, and print the new root
+    #[command(after_help = "\
+Example:
+  merkle sparse set balances.map changes.csv --proofs writes.jsonl")]
+    Set {
+        #[command(flatten)]
+        target: Target,
+        #[command(flatten)]
+        input: SparseInput,
+    },
+
+    /// Remove keys from a live map, and print the new root
+    #[command(after_help = "\
+Example:
+  merkle sparse remove balances.map --key 0x1111111111111111111111111111111111111111")]
+    Remove {
+        #[command(flatten)]
+        target: Target,
+        /// The key, written as in a list. May be repeated
+        #[arg(long, required = true, allow_negative_numbers = true)]
+        key: Vec<String>,
+    },
+
+    /// Print the root of a key,value list or a live map
     #[command(after_help = "\
 Example:
   merkle sparse root balances.csv --types address,uint256")]
@@ -42,29 +77,83 @@ Example:
 }
 
 #[derive(clap::Args)]
+pub(crate) struct Target {
+    /// A file that `merkle sparse build` wrote
+    map: PathBuf,
+    /// Write here, one a line, the proofs with which a contract that stores only the root replays each write
+    #[arg(long, value_name = "PATH")]
+    proofs: Option<PathBuf>,
+}
+
+#[derive(clap::Args)]
 pub(crate) struct SparseInput {
-    /// CSV, JSON or JSON Lines, or - for standard input
+    /// CSV, JSON or JSON Lines, or - for standard input. For root and prove, also a live map
     list: PathBuf,
-    /// The types of the key and the value. Each is stored as its 32-byte ABI word
-    #[arg(long, value_name = "KEY,VALUE", default_value = "bytes32,bytes32")]
-    types: Types,
+    /// The types of the key and the value, each stored as its 32-byte ABI word. The default is a map's own, else
+    /// bytes32,bytes32
+    #[arg(long, value_name = "KEY,VALUE")]
+    types: Option<Types>,
     #[command(flatten)]
     read: ReadOptions,
 }
 
+impl SparseInput {
+    fn types(&self) -> Result<Types> {
+        Ok(self.types.clone().map_or_else(|| "bytes32,bytes32".parse(), Ok)?)
+    }
+
+    fn read(&self, console: &mut Console) -> Result<SparseList> {
+        Ok(SparseList::read(&self.list, &self.types()?, &self.read, &mut console.events())?)
+    }
+
+    fn open(&self, path: &Path) -> Result<LiveMap> {
+        let map = LiveMap::open(path)?;
+        if let Some(types) = &self.types {
+            let own = map.types().canonical();
+            ensure!(types.canonical() == own, "--types {types} contradicts the map's {}", own.join(","));
+        }
+        Ok(map)
+    }
+
+    fn root(&self, console: &mut Console) -> Result<B256> {
+        if LiveMap::is_candidate(&self.list) {
+            return Ok(self.open(&self.list)?.root()?);
+        }
+        Ok(self.read(console)?.tree().root())
+    }
+
+    fn claims(&self, keys: &[String], console: &mut Console) -> Result<Vec<SparseClaim>> {
+        if LiveMap::is_candidate(&self.list) {
+            let map = self.open(&self.list)?;
+            let keys = keys.iter().map(|key| map.key(key)).collect::<Result<Vec<_>, _>>()?;
+            return Ok(map.claims(&keys)?);
+        }
+        let list = self.read(console)?;
+        Ok(keys.iter().map(|key| list.claim(key)).collect::<Result<_, _>>()?)
+    }
+}
+
 impl Sparse {
     pub(super) fn run(self, console: &mut Console) -> Result<bool> {
-        let mut read =
-            |input: SparseInput| SparseList::read(&input.list, &input.types, &input.read, &mut console.events());
-        match self {
-            Self::Root(input) => {
-                let root = read(input)?.tree().root();
-                console.print(root)?;
+        let root = match self {
+            Self::Build { output, input } => {
+                LiveMap::build(&input.list, &input.types()?, &input.read, &output, &mut console.events())?
             }
+            Self::Set { target, input } => input.open(&target.map)?.set(
+                &input.list,
+                &input.read,
+                target.proofs.as_deref(),
+                &mut console.events(),
+            )?,
+            Self::Remove { target, key: keys } => {
+                LiveMap::open(&target.map)?.remove(&keys, target.proofs.as_deref(), &mut console.events())?
+            }
+            Self::Root(input) => input.root(console)?,
             Self::Prove { key: keys, input } => {
-                let list = read(input)?;
-                let claims = keys.iter().map(|key| list.claim(key)).collect::<Result<Vec<_>, _>>()?;
-                claims.iter().try_for_each(|claim| console.print_json(claim))?;
+                for claim in input.claims(&keys, console)? {
+                    console.print_json(&claim)?;
+                }
+                return Ok(true);
             }
             Self::Verify { proof, root } => {
                 return judged(
@@ -72,7 +161,8 @@ impl Sparse {
                     &SparseClaim::read(&proof)?.iter().map(|claim| claim.verify(root)).collect::<Vec<_>>(),
                 );
             }
-        }
+        };
+        console.print(root)?;
         Ok(true)
     }
 }

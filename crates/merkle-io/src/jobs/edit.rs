@@ -1,25 +1,30 @@
-//! New tree files from old ones. Rows and nodes are copied, and only nodes above a change are hashed.
+//! Appends and updates. A live file takes them in place, and a frozen one is checked and written anew.
 
-use std::{ops::Range, path::Path};
+use std::path::Path;
 
 use merkle_core::{Prover, Tree};
 
+use super::build::{columns_of, start_like};
 use crate::{
     abi::Cell,
     error::{Error, Result},
     event::{Event, Events},
     limits,
-    list::{self, Columns, ListOptions, ReadOptions, Request, Text},
-    row::{Rows, Rules, Summary},
+    list::{self, Columns, List, ListOptions, ReadOptions, Text},
+    row::{LeafFormat, Rows, Rules, Summary},
     store::{
-        Selector, StoredTree,
+        Checked, Kind, Selector, StoredTree,
         atomic::{self, Draft},
-        write::RowWriter,
+        frozen::{self, RowWriter},
+        live::{LogWriter, Tiles},
     },
 };
 
-/// Adds a list's rows to the end of a `positional` or `padded` tree file, and replaces the file
-/// atomically. It waits for any other writer. Tree options need not be given, and must agree if they are.
+/// From here on, an edit of a frozen file takes long enough to mention live ones.
+const MANY_ROWS: u64 = 100_000;
+
+/// Adds a list's rows to the end of a tree file whose scheme binds indices, whole or not at all.
+/// It waits for any other writer. Tree options need not be given, and must agree if they are.
 ///
 /// ```
 /// # use merkle_io::{ListOptions, ReadOptions, Selector};
@@ -36,24 +41,36 @@ use crate::{
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn append(tree: &Path, list: &Path, options: &ListOptions, events: &mut dyn FnMut(Event)) -> Result<Summary> {
-    let text = Text::open(list)?;
-    edit(tree, "append to", events, |old, draft, tree, events| {
-        let mut options = options.for_tree(old.layout().scheme(), old.leaf_format())?;
-        // With these names in the types, a header that has them in another order is followed.
-        options
-            .types
-            .iter_mut()
-            .flat_map(|types| &mut types.0)
-            .zip(old.names())
-            .for_each(|(field, name)| field.name.clone_from(name));
-        list::open(text, &options, events, |list, events| {
-            let names: Vec<&String> = old.names().iter().flatten().collect();
-            if list.columns.header.is_none() && names.len() > 1 {
-                events(Event::Note(format!("the list has no header, so its values are read as {names:?}")));
-            }
-            let mut rows = rewrite(old, draft, rules_after(old, &list.columns)?, old.rows())?;
-            let row_limit = options.read.row_limit().min(limits::ROWS - tree.leaf_count());
-            list.read(row_limit, events, |batch| {
+    append_expecting(tree, None, list, options, events)
+}
+
+/// As [`append`], but fails unless the tree has `leaf_count` leaves, if that is given. So a retry cannot add rows twice.
+pub fn append_expecting(
+    tree: &Path,
+    leaf_count: Option<u64>,
+    list: &Path,
+    options: &ListOptions,
+    events: &mut dyn FnMut(Event),
+) -> Result<Summary> {
+    let (text, row_limit) = (Text::open(list)?, options.read.row_limit());
+    if Kind::of(tree).is_database() {
+        return LogWriter::write(&Tiles::open(tree, Kind::Log)?, events, |log, events| {
+            expect_count(log.tree(), leaf_count)?;
+            list::open(text, &options_to_append(log.tree(), options)?, events, |mut list, events| {
+                log.adopt(prepare(log.tree(), &mut list, events)?)?;
+                list.read(row_limit, events, |batch| log.append(&batch.rows, &batch.leaves, &batch.lines))?;
+                Ok(())
+            })
+        });
+    }
+
+    let old = lock_frozen(tree, "append to", events)?;
+    expect_count(&old, leaf_count)?;
+    rewrite(&old, events, |draft, tree, events| {
+        list::open(text, &options_to_append(&old, options)?, events, |mut list, events| {
+            let mut rows = start_like(&old, draft, prepare(&old, &mut list, events)?)?;
+            rows.copy(&old, old.rows())?;
+            list.read(row_limit.min(limits::ROWS - tree.leaf_count()), events, |batch| {
                 rows.push(&batch.rows, &batch.lines)?;
                 Ok(tree.append(&batch.leaves)?)
             })?;
@@ -62,8 +79,8 @@ pub fn append(tree: &Path, list: &Path, options: &ListOptions, events: &mut dyn 
     })
 }
 
-/// Gives one row of a `positional` or `padded` tree file new values, one for each type, as [`append`]
-/// would write the file. Of `read`, only `decimals` and `unique` apply.
+/// Gives one row of a tree file new values, one for each type, as [`append`] would write the file.
+/// Of `read`, only `decimals` and `unique` apply.
 pub fn update(
     tree: &Path,
     selector: &Selector,
@@ -71,49 +88,107 @@ pub fn update(
     read: &ReadOptions,
     events: &mut dyn FnMut(Event),
 ) -> Result<Summary> {
-    edit(tree, "update", events, |old, draft, tree, _| {
-        let row = match old.select(selector)?[..] {
-            [row] => row,
-            ref rows => return Err(Error::Options(format!("rows {rows:?} all have that key: choose one with --row"))),
-        };
-        let format = old.leaf_format();
-        let read =
-            ReadOptions { decimals: read.decimals.clone(), unique: read.unique.clone(), ..ReadOptions::default() };
-        let names = old.names().iter().map(|name| name.clone().unwrap_or_default()).collect();
-        let columns = Columns::new(&Request { format: format.clone(), key: Vec::new(), read }, Some(names), &[])?;
-        let rules = rules_after(old, &columns)?;
+    if Kind::of(tree).is_database() {
+        return LogWriter::write(&Tiles::open(tree, Kind::Log)?, events, |log, _| {
+            let Replacement { row, encoded, rules } = Replacement::new(log.tree(), selector, values, read)?;
+            log.update(row, &encoded)?;
+            log.adopt(rules)
+        });
+    }
 
-        let cells: Vec<Cell> = values.iter().map(|value| Cell::plain(value.as_ref().as_bytes())).collect();
-        let bytes = format.encode_alone(&cells, &columns.rules.decimals)?;
-        tree.update(row, format.leaves(&[&bytes])[0])?;
-
-        let mut rows = rewrite(old, draft, rules, 0..row)?;
-        rows.push(&Rows { ends: vec![bytes.len()], bytes }, &[])?;
-        old.batches(row + 1..old.rows().end).try_for_each(|batch| rows.push(&batch?, &[]))?;
+    let old = lock_frozen(tree, "update", events)?;
+    let Replacement { row, encoded, rules } = Replacement::new(&old, selector, values, read)?;
+    rewrite(&old, events, |draft, tree, _| {
+        tree.update(row, old.leaf_format().leaves(&[&encoded.bytes])[0])?;
+        let mut rows = start_like(&old, draft, rules)?;
+        rows.copy(&old, 0..row)?;
+        rows.push(&encoded, &[])?;
+        rows.copy(&old, row + 1..old.rows().end)?;
         Ok(rows)
     })
 }
 
-/// `change` edits the tree, and writes all the rows of the new file.
-fn edit(
-    path: &Path,
-    action: &str,
-    events: Events,
-    change: impl for<'a> FnOnce(&StoredTree, &'a Draft, &mut Tree, Events) -> Result<RowWriter<'a>>,
-) -> Result<Summary> {
-    // `old` holds the lock until the new file is in place.
-    let old = StoredTree::from_file(atomic::lock(path, events)?, path)?;
-    let scheme = old.layout().scheme();
+struct Replacement {
+    row: u64,
+    encoded: Rows,
+    rules: Rules,
+}
+
+impl Replacement {
+    fn new(tree: &StoredTree, selector: &Selector, values: &[impl AsRef<str>], read: &ReadOptions) -> Result<Self> {
+        let row = match tree.select(selector)?[..] {
+            [row] => row,
+            ref rows => {
+                let (shown, more) = rows.split_at(rows.len().min(limits::REPORTED));
+                let more = if more.is_empty() { String::new() } else { format!(" and {} more", more.len()) };
+                return Err(Error::Options(format!("rows {shown:?}{more} all have that key: choose one with --row")));
+            }
+        };
+        let columns = columns_of(tree, &[], read)?;
+        let rules = rules_after(tree, &columns)?;
+
+        let mut encoded = Rows::default();
+        push_values(&mut encoded, tree.leaf_format(), values, &columns.rules.decimals)?;
+        Ok(Self { row, encoded, rules })
+    }
+}
+
+/// Encodes one row that comes from no list.
+pub(super) fn push_values(
+    rows: &mut Rows,
+    format: &LeafFormat,
+    values: &[impl AsRef<str>],
+    decimals: &[Option<u8>],
+) -> Result<()> {
+    let cells: Vec<Cell> = values.iter().map(|value| Cell::plain(value.as_ref().as_bytes())).collect();
+    let encoded = format.encode_alone(&cells, decimals)?;
+    rows.push_with(|out| out.extend(encoded));
+    Ok(())
+}
+
+pub(super) fn expect_count(tree: &StoredTree, expected: Option<u64>) -> Result<()> {
+    let found = tree.layout().leaf_count();
+    match expected {
+        Some(expected) if expected != found => Err(Error::Options(format!(
+            "the tree has {found} leaves, not the {expected} expected, so nothing was written: an earlier try may have succeeded"
+        ))),
+        _ => Ok(()),
+    }
+}
+
+/// The tree holds the lock for as long as it lives.
+fn lock_frozen(path: &Path, action: &str, events: Events) -> Result<StoredTree> {
+    let tree = frozen::open(atomic::lock(path, events)?, path)?;
+    let scheme = tree.layout().scheme();
     if !scheme.binds_index() {
         return Err(Error::Options(format!(
-            "cannot {action} a tree of the sorted scheme {scheme}, only a positional or padded one: change the list, and build again"
+            "cannot {action} a tree of the sorted scheme {scheme}, only one that binds indices, such as positional or padded: \
+             change the list, and build again"
         )));
     }
-    if old.is_slice() {
+    if tree.is_slice() {
         return Err(Error::Options(format!("cannot {action} a slice: use the whole tree's file")));
     }
-    let (draft, mut tree) = (Draft::new(path)?, Tree::load(&old)?);
-    let mut nodes = change(&old, &draft, &mut tree, events)?.finish(events)?;
+    Ok(tree)
+}
+
+/// `change` edits the tree, and writes all the rows of the new file.
+fn rewrite(
+    old: &StoredTree,
+    events: Events,
+    change: impl for<'a> FnOnce(&'a Draft, &mut Tree, Events) -> Result<RowWriter<'a>>,
+) -> Result<Summary> {
+    if old.rows().end >= MANY_ROWS {
+        events(Event::Note(
+            "each edit checks and copies a frozen file whole: `merkle build TREE --live -o FILE` makes one that is edited in place"
+                .into(),
+        ));
+    }
+    events(Event::stage("checking"));
+    let Checked::Whole { mut tree, .. } = old.checked()? else { unreachable!("a slice is refused when it is locked") };
+
+    let draft = Draft::new(old.path())?;
+    let mut nodes = change(&draft, &mut tree, events)?.finish(events)?;
     nodes.index_leaves(tree.leaves())?;
     events(Event::stage("writing"));
     let summary = nodes.finish(&tree, tree.root(), 0, &[])?;
@@ -121,38 +196,60 @@ fn edit(
     Ok(summary)
 }
 
-/// Starts a new file with some of this one's rows.
-pub(super) fn rewrite<'a>(
-    tree: &StoredTree,
-    draft: &'a Draft,
-    rules: Rules,
-    rows: Range<u64>,
-) -> Result<RowWriter<'a>> {
-    let mut writer = RowWriter::new(draft.file(), draft.destination(), tree.leaf_format().clone(), rules)?;
-    tree.batches(rows).try_for_each(|batch| writer.push(&batch?, &[]))?;
-    Ok(writer)
+fn options_to_append(tree: &StoredTree, given: &ListOptions) -> Result<ListOptions> {
+    let mut options = given.for_tree(tree.layout().scheme(), tree.leaf_format())?;
+    // With these names in the types, a header that has them in another order is followed.
+    if let Some(types) = &mut options.types {
+        for (field, name) in types.0.iter_mut().zip(tree.names()) {
+            field.name.clone_from(name);
+        }
+    }
+    Ok(options)
+}
+
+/// Readies a list to go after the tree's rows, and gives the rules that then hold.
+fn prepare(tree: &StoredTree, list: &mut List, events: Events) -> Result<Rules> {
+    let names: Vec<&String> = tree.names().iter().flatten().collect();
+    if list.columns.header.is_none() && names.len() > 1 {
+        events(Event::Note(format!("the list has no header, so its values are read as {names:?}")));
+    }
+    if !list.request.key.is_empty() && list.columns.rules.key != tree.rules.key {
+        return Err(Error::Options("the tree was built with another --key, which still applies".into()));
+    }
+    list.columns.rules.key.clone_from(&tree.rules.key);
+    list.first_row = tree.rows().end;
+    rules_after(tree, &list.columns)
 }
 
 /// The rules once rows that were read as `columns` say are added.
 fn rules_after(tree: &StoredTree, columns: &Columns) -> Result<Rules> {
     let rules = &tree.rules;
-    // An amount of 2 could be 2 tokens or 2 base units, and guessing would be silent.
-    let mut decimals = rules.decimals.clone();
-    for (field, (kept, &given)) in decimals.iter_mut().zip(&columns.rules.decimals).enumerate() {
-        match *kept {
-            Some(own @ 1..) if given != Some(own) && given != Some(0) => {
-                return Err(Error::Options(format!(
-                    "column {} has {own} decimals in this tree: \
-                     pass --decimals COLUMN={own} again, or COLUMN=0 for base units",
-                    columns.describe(field)
-                )));
-            }
-            _ => *kept = given.max(*kept),
-        }
-    }
+    let decimals = decimals_after(&rules.decimals, &columns.rules.decimals, |field| columns.describe(field))?;
     if !rules.unique.is_empty() && !columns.rules.unique.is_empty() && rules.unique != columns.rules.unique {
         return Err(Error::Options("the tree was built with --unique on another column, which still applies".into()));
     }
     let unique = if rules.unique.is_empty() { &columns.rules.unique } else { &rules.unique };
     Ok(Rules { decimals, unique: unique.clone(), ..rules.clone() })
+}
+
+/// An amount of 2 could be 2 tokens or 2 base units, and guessing would be silent.
+pub(super) fn decimals_after(
+    kept: &[Option<u8>],
+    given: &[Option<u8>],
+    describe: impl Fn(usize) -> String,
+) -> Result<Vec<Option<u8>>> {
+    let mut decimals = Vec::new();
+    for (field, (&kept, &given)) in kept.iter().zip(given).enumerate() {
+        if let Some(own @ 1..) = kept
+            && given != Some(own)
+            && given != Some(0)
+        {
+            return Err(Error::Options(format!(
+                "column {} has {own} decimals in this tree: pass --decimals COLUMN={own} again, or COLUMN=0 for base units",
+                describe(field).replace('\n', "\\n")
+            )));
+        }
+        decimals.push(given.max(kept));
+    }
+    Ok(decimals)
 }

@@ -2,37 +2,33 @@
 
 use std::{ops::Range, path::Path};
 
-use merkle_core::{Prover, Slice};
+use merkle_core::Prover;
 
-use super::{build::commit_in_turn, edit::rewrite};
+use super::build::start_like;
 use crate::{
     error::Result,
-    event::Event,
+    event::Events,
     row::Summary,
     store::{
-        StoredTree,
+        self, StoredTree,
         atomic::{self, Draft},
     },
 };
 
-pub(crate) fn extract(
-    tree: &StoredTree,
-    indices: Range<u64>,
-    slice: &Path,
-    events: &mut dyn FnMut(Event),
-) -> Result<Summary> {
+pub(crate) fn extract(tree: &StoredTree, indices: Range<u64>, slice: &Path, events: Events) -> Result<Summary> {
     atomic::refuse_to_overwrite(tree.path(), slice)?;
-    let (layout, proof) = (tree.layout(), tree.range_proof(indices.clone())?);
-    [indices.start, indices.end - 1].into_iter().try_for_each(|index| tree.row_of_index(index).map(drop))?;
-    let leaves = tree.nodes(0, indices.clone())?;
-    let part = Slice::new(layout.scheme(), indices.start, &leaves, layout.leaf_count(), &proof)?;
-    if part.root() != tree.root() {
-        return Err(tree.damaged("its nodes do not lead to its root"));
-    }
+    // These refuse a scheme without ranges, and a range that is not held, before any row is read.
+    tree.range_proof(indices.clone())?;
+    tree.row_of_index(indices.start)?;
+    tree.row_of_index(indices.end - 1)?;
+    let part = tree.checked_range(indices.clone())?;
+
     let draft = Draft::new(slice)?;
-    let mut nodes = rewrite(tree, &draft, tree.rules.clone(), indices.clone())?.finish(&mut |_| {})?;
-    nodes.index_leaves(&leaves)?;
+    let mut rows = start_like(tree, &draft, tree.rules.clone())?;
+    rows.copy(tree, indices.clone())?;
+    let mut nodes = rows.finish(&mut |_| {})?;
+    nodes.index_leaves(&part.nodes(0, indices.clone())?)?;
     let summary = nodes.finish(&part, part.root(), indices.start, &[])?;
-    commit_in_turn(draft, slice, events)?;
+    store::replace(draft, events)?;
     Ok(summary)
 }

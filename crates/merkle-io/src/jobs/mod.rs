@@ -7,6 +7,8 @@ pub(crate) mod edit;
 pub(crate) mod export;
 pub(crate) mod extract;
 pub(crate) mod identify;
+pub(crate) mod log;
+pub(crate) mod map;
 pub(crate) mod prove;
 pub(crate) mod root;
 pub(crate) mod solidity;

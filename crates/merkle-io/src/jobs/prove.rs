@@ -1,12 +1,17 @@
 //! Proofs from a tree file, with everything that their user needs. As JSON, fields are in camel case.
 
-use std::ops::Range;
+use std::{borrow::Cow, ops::Range};
 
-use alloy_primitives::B256;
-use merkle_core::{Accumulator, Prover, Scheme};
+use alloy_dyn_abi::DynSolValue;
+use alloy_primitives::{B256, U256};
+use merkle_core::{Accumulator, Earlier, Layout, Prover, Scheme};
 use serde::Serialize;
 
-use crate::{abi::Values, error::Result, store::StoredTree};
+use crate::{
+    abi::Values,
+    error::{Error, Result},
+    store::{Selector, StoredTree, not_found},
+};
 
 /// One row, and its proof.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -28,6 +33,25 @@ pub struct Claim {
     /// The row's values, unless the list was one of hashes.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub values: Option<Values>,
+}
+
+impl Claim {
+    /// `abi.encode(root, leaf, index, leafCount, proof, abi.encode(values))`, which Solidity decodes as
+    /// `(bytes32, bytes32, uint256, uint256, bytes32[], bytes)`. Without values, the last is empty.
+    pub fn abi_encode(&self) -> Vec<u8> {
+        let hash = |hash: &B256| DynSolValue::FixedBytes(*hash, 32);
+        let number = |number: u64| DynSolValue::Uint(U256::from(number), 256);
+        let values = self.values.as_ref().map(|values| DynSolValue::Tuple(values.0.clone()).abi_encode_params());
+        let fields = vec![
+            hash(&self.root),
+            hash(&self.leaf),
+            number(self.index),
+            number(self.leaf_count),
+            DynSolValue::Array(self.proof.iter().map(hash).collect()),
+            DynSolValue::Bytes(values.unwrap_or_default()),
+        ];
+        DynSolValue::Tuple(fields).abi_encode_params()
+    }
 }
 
 /// Several rows, and one proof for them all.
@@ -76,65 +100,136 @@ pub struct ConsistencyClaim {
     pub proof: Vec<B256>,
 }
 
-pub(crate) fn claim(tree: &StoredTree, index: u64) -> Result<Claim> {
-    claim_of_row(tree, tree.row_of_index(index)?)
+/// A tree file's first leaves, proven against their own root: see [`TreeFile::at`](crate::TreeFile::at).
+/// Its methods are those of the file, and each claim has been verified.
+#[derive(Debug)]
+pub struct TreeAt<'a> {
+    tree: &'a StoredTree,
+    /// `None` for all the leaves.
+    earlier: Option<Earlier<'a, StoredTree>>,
 }
 
-pub(crate) fn claim_of_row(tree: &StoredTree, row: u64) -> Result<Claim> {
-    let claim = read_claim(tree, row)?;
-    check_values(tree, claim.values.as_ref(), claim.leaf)?;
-    vouch(tree, tree.layout().scheme().verify(claim.root, claim.leaf, claim.index, claim.leaf_count, &claim.proof))?;
-    Ok(claim)
+impl<'a> TreeAt<'a> {
+    pub(crate) fn now(tree: &'a StoredTree) -> Self {
+        Self { tree, earlier: None }
+    }
+
+    pub(crate) fn new(tree: &'a StoredTree, leaf_count: u64) -> Result<Self> {
+        if leaf_count == tree.layout().leaf_count() {
+            return Ok(Self::now(tree));
+        }
+        let earlier = Earlier::new(tree, leaf_count)?;
+        // The earlier root is made of this leaf and its left siblings, so this ties it to the file's root.
+        tree.checked_range(leaf_count - 1..leaf_count)?;
+        Ok(Self { tree, earlier: Some(earlier) })
+    }
+
+    /// The root of these leaves.
+    pub fn root(&self) -> B256 {
+        self.earlier.as_ref().map_or(self.tree.root(), Earlier::root)
+    }
+
+    /// The rows among these that a selector names.
+    pub fn select(&self, selector: &Selector) -> Result<Vec<u64>> {
+        let mut rows = self.tree.select(selector)?;
+        if self.earlier.is_none() {
+            return Ok(rows);
+        }
+
+        let (first, leaf_count) = (rows[0], self.layout().leaf_count());
+        rows.retain(|&row| row < leaf_count);
+        match selector {
+            _ if !rows.is_empty() => Ok(rows),
+            Selector::Find(value) => {
+                let hint = format!(" among its first {leaf_count} leaves; row {first} has it");
+                Err(not_found(value, "tree", hint))
+            }
+            _ => Err(merkle_core::Error::IndexOutOfRange { index: first, leaf_count }.into()),
+        }
+    }
+
+    /// The claim of the leaf at `index`, with the first row that has it.
+    pub fn claim(&self, index: u64) -> Result<Claim> {
+        self.claim_of_row(self.tree.row_of_index(index)?)
+    }
+
+    /// The claim of a row.
+    pub fn claim_of_row(&self, row: u64) -> Result<Claim> {
+        let (root, layout, index) = (self.root(), self.layout(), self.tree.index_of_row(row)?);
+        let (leaf, proof, leaf_count) = (self.leaf(index)?, self.proof(index)?, layout.leaf_count());
+        self.vouch(layout.scheme().verify(root, leaf, index, leaf_count, &proof))?;
+        Ok(Claim { root, leaf, index, row, leaf_count, proof, values: self.values(row, leaf)? })
+    }
+
+    /// One proof for these rows, given in any order.
+    pub fn multi_claim(&self, rows: &[u64]) -> Result<MultiClaim> {
+        let indices = rows.iter().map(|&row| self.tree.index_of_row(row)).collect::<Result<Vec<_>>>()?;
+        let (root, scheme, leaf_count) = (self.root(), self.layout().scheme(), self.layout().leaf_count());
+        let (indices, leaves, proof, proof_flags, packed_flags) = if scheme.binds_index() {
+            let multiproof = self.multiproof(&indices)?;
+            self.vouch(scheme.verify_multiproof(root, leaf_count, &multiproof))?;
+            (multiproof.indices, multiproof.leaves, multiproof.proof, None, None)
+        } else {
+            let multiproof = self.sorted_multiproof(&indices)?;
+            self.vouch(scheme.verify_sorted_multiproof(root, &multiproof))?;
+            // A file could send a row to another row's leaf.
+            for (&row, &index) in rows.iter().zip(&indices) {
+                self.values(row, self.leaf(index)?)?;
+            }
+            let packed = multiproof.packed_flags().into_iter().map(B256::from).collect();
+            (multiproof.indices, multiproof.leaves, multiproof.proof, Some(multiproof.flags), Some(packed))
+        };
+
+        let values = |(&index, &leaf): (&u64, &B256)| self.values(self.tree.row_of_index(index)?, leaf);
+        let values = indices.iter().zip(&leaves).map(values).collect::<Result<_>>()?;
+        Ok(MultiClaim { root, leaf_count, start: None, indices, leaves, proof, proof_flags, packed_flags, values })
+    }
+
+    /// One proof for a run of leaves.
+    pub fn range_claim(&self, indices: Range<u64>) -> Result<MultiClaim> {
+        // Refuses a scheme without ranges, and a range that is too long, before its rows are listed.
+        self.range_proof(indices.clone())?;
+        Ok(MultiClaim { start: Some(indices.start), ..self.multi_claim(&Vec::from_iter(indices))? })
+    }
+
+    /// The proof that these leaves of a `positional` tree extend their own first `old_leaf_count`.
+    pub fn consistency_claim(&self, old_leaf_count: u64) -> Result<ConsistencyClaim> {
+        let (proof, root, leaf_count) =
+            (self.consistency_proof(old_leaf_count)?, self.root(), self.layout().leaf_count());
+        let levels = (0..u64::BITS).rev().filter(|level| old_leaf_count >> level & 1 == 1);
+        let peak = |level| Ok(self.nodes(level, (old_leaf_count >> level) - 1..old_leaf_count >> level)?[0]);
+        let peaks = levels.map(peak).collect::<Result<Vec<_>>>()?;
+
+        let old_root = Accumulator::resume(Scheme::POSITIONAL, old_leaf_count, &peaks)?.root();
+        self.vouch(Scheme::POSITIONAL.verify_consistency(old_root, old_leaf_count, root, leaf_count, &proof))?;
+        Ok(ConsistencyClaim { old_root, old_leaf_count, root, leaf_count, proof })
+    }
+
+    /// A row's values, which must give `leaf`.
+    fn values(&self, row: u64, leaf: B256) -> Result<Option<Values>> {
+        let values = self.tree.values(row)?;
+        if let Some(values) = &values {
+            self.vouch(self.tree.leaf_format().leaf(values).is_ok_and(|own| own == leaf))?;
+        }
+        Ok(values)
+    }
+
+    fn vouch(&self, holds: bool) -> Result<()> {
+        if holds { Ok(()) } else { Err(self.tree.damaged("its rows and nodes do not lead to its root")) }
+    }
 }
 
-/// On the word of the checksums alone, which is several times faster.
-pub(crate) fn read_claim(tree: &StoredTree, row: u64) -> Result<Claim> {
-    let (index, leaf_count) = (tree.index_of_row(row)?, tree.layout().leaf_count());
-    let (leaf, proof, values) = (tree.leaf(index)?, tree.proof(index)?, tree.values(row)?);
-    Ok(Claim { root: tree.root(), leaf, index, row, leaf_count, proof, values })
-}
+impl Prover for TreeAt<'_> {
+    type Error = Error;
 
-pub(crate) fn multi_claim(tree: &StoredTree, rows: &[u64]) -> Result<MultiClaim> {
-    let indices = rows.iter().map(|&row| tree.index_of_row(row)).collect::<Result<Vec<_>>>()?;
-    let (root, scheme, leaf_count) = (tree.root(), tree.layout().scheme(), tree.layout().leaf_count());
-    let (indices, leaves, proof, proof_flags, packed_flags) = if scheme.binds_index() {
-        let multiproof = tree.multiproof(&indices)?;
-        vouch(tree, scheme.verify_multiproof(root, leaf_count, &multiproof))?;
-        (multiproof.indices, multiproof.leaves, multiproof.proof, None, None)
-    } else {
-        let multiproof = tree.sorted_multiproof(&indices)?;
-        vouch(tree, multiproof.verify(root))?;
-        let packed = multiproof.packed_flags().into_iter().map(B256::from).collect();
-        (multiproof.indices, multiproof.leaves, multiproof.proof, Some(multiproof.flags), Some(packed))
-    };
-    let values = |(&index, &leaf): (&u64, &B256)| {
-        let values = tree.values(tree.row_of_index(index)?)?;
-        check_values(tree, values.as_ref(), leaf).map(|()| values)
-    };
-    let values = indices.iter().zip(&leaves).map(values).collect::<Result<_>>()?;
-    Ok(MultiClaim { root, leaf_count, start: None, indices, leaves, proof, proof_flags, packed_flags, values })
-}
+    fn layout(&self) -> Layout {
+        self.earlier.as_ref().map_or(self.tree.layout(), Earlier::layout)
+    }
 
-pub(crate) fn range_claim(tree: &StoredTree, indices: Range<u64>) -> Result<MultiClaim> {
-    // Refuses a scheme without ranges, and a range that is too long, before its rows are listed.
-    tree.range_proof(indices.clone())?;
-    Ok(MultiClaim { start: Some(indices.start), ..multi_claim(tree, &Vec::from_iter(indices))? })
-}
-
-pub(crate) fn consistency_claim(tree: &StoredTree, old_leaf_count: u64) -> Result<ConsistencyClaim> {
-    let (proof, root, leaf_count) = (tree.consistency_proof(old_leaf_count)?, tree.root(), tree.layout().leaf_count());
-    let levels = (0..u64::BITS).rev().filter(|level| old_leaf_count >> level & 1 == 1);
-    let peak = |level| Ok(tree.nodes(level, (old_leaf_count >> level) - 1..old_leaf_count >> level)?[0]);
-    let peaks = levels.map(peak).collect::<Result<Vec<_>>>()?;
-    let old_root = Accumulator::resume(Scheme::POSITIONAL, old_leaf_count, &peaks)?.root();
-    vouch(tree, Scheme::POSITIONAL.verify_consistency(old_root, old_leaf_count, root, leaf_count, &proof))?;
-    Ok(ConsistencyClaim { old_root, old_leaf_count, root, leaf_count, proof })
-}
-
-fn check_values(tree: &StoredTree, values: Option<&Values>, leaf: B256) -> Result<()> {
-    vouch(tree, values.is_none_or(|values| tree.leaf_format().leaf(values).is_ok_and(|own| own == leaf)))
-}
-
-fn vouch(tree: &StoredTree, holds: bool) -> Result<()> {
-    holds.then_some(()).ok_or_else(|| tree.damaged("its rows and nodes do not lead to its root"))
+    fn nodes(&self, level: u32, offsets: Range<u64>) -> Result<Cow<'_, [B256]>> {
+        match &self.earlier {
+            Some(earlier) => earlier.nodes(level, offsets),
+            None => self.tree.nodes(level, offsets),
+        }
+    }
 }

@@ -7,12 +7,13 @@ use merkle_core::{LeafEncoding, Scheme, SparseProof, SparseTree};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    abi::{Cell, Type, Types},
+    abi::{Cell, Types},
     error::{Error, Result, try_extend},
-    event::Event,
+    event::{Event, Events},
     jobs::verify::Verdict,
     list::{self, Document, ListOptions, ReadOptions, Text},
-    row::{Keys, LeafFormat},
+    row::{Keys, LeafFormat, Rules},
+    store::live::StoredMap,
 };
 
 /// The sparse tree of a list with two columns. A key or a value is its type's 32-byte ABI word.
@@ -31,7 +32,7 @@ use crate::{
 #[derive(Clone, Debug)]
 pub struct SparseList {
     tree: SparseTree,
-    key_format: LeafFormat,
+    types: Types,
 }
 
 /// That a key is present with a value, or absent.
@@ -59,35 +60,9 @@ struct Entry {
 impl SparseList {
     /// Reads the list, which must not repeat a key. `types` are the key's and the value's.
     pub fn read(list: &Path, types: &Types, read: &ReadOptions, events: &mut dyn FnMut(Event)) -> Result<Self> {
-        if types.0.len() != 2 || !types.0.iter().all(|field| matches!(field.ty, Type::Word(_))) {
-            return Err(Error::Options(format!(
-                "a key and a value each fill one word, as in address,uint256; {types} do not"
-            )));
-        }
-        // The reader makes leaves for a scheme, which go unused here.
-        let options = ListOptions {
-            scheme: Some(Scheme::POSITIONAL),
-            types: Some(types.clone()),
-            read: read.clone(),
-            ..ListOptions::default()
-        };
-        let entries = list::open(Text::open(list)?, &options, events, |list, events| {
-            let format = list.request.format.clone();
-            let given = &list.columns.rules.unique[..];
-            let combinations = std::iter::once(&[0][..]).chain((!given.is_empty() && given != [0]).then_some(given));
-            let mut unique: Vec<_> =
-                combinations.map(|fields| (Keys::new(fields), list.columns.describe_all(fields))).collect();
-            let mut entries = Vec::new();
-            list.read(read.row_limit(), events, |batch| {
-                unique.iter_mut().try_for_each(|(keys, _)| keys.extend(&format, &batch.rows, &batch.lines))?;
-                try_extend(&mut entries, batch.rows.iter().map(|row| (format.key(0, row), format.key(1, row))))
-            })?;
-            unique.iter().try_for_each(|(keys, column)| keys.refuse_repeats(&format, column, "it must be unique"))?;
-            Ok(entries)
-        })?;
+        let entries = Entries::read(list, types, read, false, events)?;
         events(Event::stage("hashing"));
-        let key_format = LeafFormat::new(Types(types.0[..1].to_vec()), LeafEncoding::Abi)?;
-        Ok(Self { tree: SparseTree::from_entries(&entries)?, key_format })
+        Ok(Self { tree: SparseTree::from_entries(&entries.pairs)?, types: types.clone() })
     }
 
     /// The tree.
@@ -97,21 +72,77 @@ impl SparseList {
 
     /// The claim for a key, written as in the list.
     pub fn claim(&self, key: &str) -> Result<SparseClaim> {
-        let key = B256::from_slice(&self.key_format.encode_alone(&[Cell::plain(key.as_bytes())], &[])?);
-        let SparseProof { bitmap, siblings, neighbour } = self.tree.proof(key);
-        let neighbour = neighbour.map(|(key, value)| Entry { key, value });
-        Ok(SparseClaim {
-            root: self.tree.root(),
-            key,
-            value: self.tree.get(key),
-            bitmap: bitmap.into(),
-            siblings,
-            neighbour,
+        let key = parse_key(&self.types, key)?;
+        Ok(SparseClaim::new(self.tree.root(), key, self.tree.get(key), self.tree.proof(key)))
+    }
+}
+
+/// The keys and values of a list, in its order.
+pub(super) struct Entries {
+    pub(super) pairs: Vec<(B256, B256)>,
+    pub(super) rules: Rules,
+}
+
+impl Entries {
+    /// Fails if a key repeats.
+    pub(super) fn read(
+        list: &Path,
+        types: &Types,
+        read: &ReadOptions,
+        _may_be_empty: bool,
+        events: Events,
+    ) -> Result<Self> {
+        require_pair(types)?;
+        // The reader makes leaves for a scheme, which go unused here.
+        let options = ListOptions {
+            scheme: Some(Scheme::POSITIONAL),
+            types: Some(types.clone()),
+            read: read.clone(),
+            ..ListOptions::default()
+        };
+        list::open(Text::open(list)?, &options, events, |mut list, events| {
+            list.columns.rules.key = vec![0];
+            let (format, rules) = (list.request.format.clone(), list.columns.rules.clone());
+            let mut unique = vec![Keys::new(&[0])];
+            if !matches!(rules.unique[..], [] | [0]) {
+                unique.push(Keys::new(&rules.unique));
+            }
+            let columns: Vec<String> = unique.iter().map(|keys| list.columns.describe_all(&keys.fields)).collect();
+
+            let mut pairs = Vec::new();
+            list.read(read.row_limit(), events, |batch| {
+                for keys in &mut unique {
+                    keys.extend(&format, &batch.rows, &batch.lines)?;
+                }
+                try_extend(&mut pairs, batch.rows.iter().map(|row| (format.key(0, row), format.key(1, row))))
+            })?;
+            for (keys, column) in unique.iter().zip(columns) {
+                keys.refuse_repeats(&format, &column, "it must be unique")?;
+            }
+            Ok(Self { pairs, rules })
         })
     }
 }
 
+pub(super) fn require_pair(types: &Types) -> Result<()> {
+    if StoredMap::can_hold(types) {
+        return Ok(());
+    }
+    Err(Error::Options(format!("a key and a value each fill one word, as in address,uint256; {types} do not")))
+}
+
+/// The word of a key that is written as in a list of these types.
+pub(super) fn parse_key(types: &Types, text: &str) -> Result<B256> {
+    let format = LeafFormat::new(Types(types.0[..1].to_vec()), LeafEncoding::Abi)?;
+    Ok(B256::from_slice(&format.encode_alone(&[Cell::plain(text.as_bytes())], &[])?))
+}
+
 impl SparseClaim {
+    pub(super) fn new(root: B256, key: B256, value: Option<B256>, proof: SparseProof) -> Self {
+        let neighbour = proof.neighbour.map(|(key, value)| Entry { key, value });
+        Self { root, key, value, bitmap: proof.bitmap.into(), siblings: proof.siblings, neighbour }
+    }
+
     /// The claims in a file of JSON objects: at least one.
     pub fn read(path: &Path) -> Result<Vec<Self>> {
         let claims = Document::read(&mut Text::open(path)?)?.objects()?;
@@ -133,7 +164,7 @@ impl SparseClaim {
         };
         let made_for = if self.root == root { String::new() } else { format!("; it was made for {}", self.root) };
         Verdict::new(if holds {
-            Ok(claim)
+            Ok(format!("{claim}{made_for}"))
         } else {
             Err(format!("the proof does not show that {claim} under {root}{made_for}"))
         })

@@ -1,14 +1,20 @@
-//! Finds rows by a binary search of a tree file's indexes.
+//! Finds rows by their leaf or their key.
+
+use std::ops::{ControlFlow, Range};
 
 use alloy_primitives::B256;
 use merkle_core::Prover;
 
-use super::StoredTree;
+use super::{StoredTree, storage::Index, tree::runs};
 use crate::{
-    abi::{Cell, MixedCase, WordType, parse_value},
+    abi::{Cell, MixedCase, Refusal, WordType, parse_value},
     error::{Error, Result},
-    row::{key_of, keys::fingerprint},
+    row::{Rows, key_of, keys::fingerprint},
 };
+
+/// A value that is not found is looked for in the other columns, but only so far.
+const ROWS_FOR_HINT: u64 = 100_000;
+const FIELDS_FOR_HINT: usize = 16;
 
 /// A way to name rows of a tree.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,69 +28,145 @@ pub enum Selector {
     Find(String),
 }
 
+/// `hint` ends the message.
+pub(crate) fn not_found(value: &str, within: &'static str, _hint: String) -> Error {
+    Error::NotFound { value: value.into(), within }
+}
+
 impl StoredTree {
     pub(crate) fn select(&self, selector: &Selector) -> Result<Vec<u64>> {
         match selector {
             Selector::Index(index) => Ok(vec![self.row_of_index(*index)?]),
             Selector::Row(row) => self.index_of_row(*row).map(|_| vec![*row]),
             Selector::Find(value) => {
-                let within = if self.is_slice() { "slice" } else { "tree" };
-                let rows = Some(self.find(value)?).filter(|rows| !rows.is_empty());
-                rows.ok_or_else(|| Error::NotFound { value: value.clone(), within })
+                let rows = self.find(value)?;
+                if rows.is_empty() {
+                    let within = if self.is_slice() { "slice" } else { "tree" };
+                    return Err(not_found(value, within, self.hint(value)?));
+                }
+                Ok(rows)
             }
         }
     }
 
     pub(crate) fn find(&self, value: &str) -> Result<Vec<u64>> {
-        let (format, field) = (self.leaf_format(), self.leaf_format().key_field());
-        let (cell, unchecked) = (Cell::plain(value.as_bytes()), &mut MixedCase::default());
-        let leaf = WordType::Bytes(32).parse(&cell.text, None, unchecked).ok();
-        let key = match parse_value(&format.fields[field].ty, &cell, None, unchecked) {
+        let (format, field) = (self.leaf_format(), self.key()[0]);
+        let leaf = WordType::Bytes(32).parse(value.as_bytes(), None, &mut MixedCase::default()).ok();
+        let key = match self.parse_key(field, value) {
             Err(refusal) if leaf.is_none() => {
                 let ty = format.fields[field].ty.describe(false);
                 return Err(Error::Options(format!(
                     "rows are found by their leaf or by a key of type {ty}, but {refusal}"
                 )));
             }
-            key => key.ok().filter(|_| format.has_values()).map(|key| key_of(&key)),
+            key => key.ok().filter(|_| format.has_values()),
         };
 
         let mut rows = Vec::new();
+        let mut keep = |row| {
+            rows.push(row);
+            ControlFlow::Continue(())
+        };
         if let Some(leaf) = leaf {
-            rows.extend(self.search(self.sections.leaf_index, leaf, |row| self.leaf(self.index_of_row(row)?))?);
+            self.search(Index::Leaf, leaf, &mut keep)?;
         }
-        if let Some(key) = key {
-            let key_of_row = |row| Ok(format.key(field, &self.encoded_rows(row..row + 1)?.bytes));
-            rows.extend(self.search(self.sections.key_index, key, key_of_row)?);
+        match key {
+            Some(key) if field == self.rules.key[0] => self.search(Index::Key, key, &mut keep)?,
+            Some(key) => rows.extend(self.scan(self.rows(), field, key)?),
+            None => {}
         }
         rows.sort_unstable();
         rows.dedup();
         Ok(rows)
     }
 
-    fn search(&self, index: u64, key: B256, key_of_row: impl Fn(u64) -> Result<B256>) -> Result<Vec<u64>> {
-        let (wanted, count) = (fingerprint(&key), self.metadata.row_count);
-        let (mut low, mut high) = (0, count);
-        while low < high {
-            let middle = low.midpoint(high);
-            if self.number(index, 8, middle)? >> 32 < wanted {
-                low = middle + 1;
-            } else {
-                high = middle;
+    fn parse_key(&self, field: usize, value: &str) -> Result<B256, Refusal> {
+        let ty = &self.leaf_format().fields[field].ty;
+        parse_value(ty, &Cell::plain(value.as_bytes()), None, &mut MixedCase::default()).map(|value| key_of(&value))
+    }
+
+    /// Shows `visit` each row that has `key` in an index, in any order.
+    pub(super) fn search(&self, index: Index, key: B256, mut visit: impl FnMut(u64) -> ControlFlow<()>) -> Result<()> {
+        self.storage.search(index, fingerprint(&key), &mut |place| {
+            let row = self.rows().start + place;
+            if !self.rows().contains(&row) {
+                return Err(self.damaged("its index points past its rows"));
             }
-        }
-        let mut rows = Vec::new();
-        for place in low..count {
-            let entry = self.number(index, 8, place)?;
-            if entry >> 32 != wanted {
-                break;
-            }
+            let own = match index {
+                Index::Leaf => self.leaf(self.index_of_row(row)?)?,
+                _ => self.keys(index, &self.encoded_rows(row..row + 1)?)[0],
+            };
             // Other keys can share a fingerprint.
-            let row = self.metadata.first_row + u64::from(entry as u32);
-            if key_of_row(row)? == key {
-                rows.push(row);
+            Ok(if own == key { visit(row) } else { ControlFlow::Continue(()) })
+        })
+    }
+
+    /// Those of `rows` that have `key` in a field without an index.
+    fn scan(&self, rows: Range<u64>, field: usize, key: B256) -> Result<Vec<u64>> {
+        let mut found = Vec::new();
+        for run in runs(rows) {
+            for (encoded, row) in self.encoded_rows(run.clone())?.iter().zip(run) {
+                if self.leaf_format().key(field, encoded) == key {
+                    found.push(row);
+                }
             }
         }
-        Ok(rows)
+        Ok(found)
+    }
+
+    /// Says which column has a value that is no row's key, if one does.
+    fn hint(&self, value: &str) -> Result<String> {
+        let (fields, key_field) = (&self.leaf_format().fields, self.key()[0]);
+        let first_rows = self.rows().start..self.rows().end.min(self.rows().start + ROWS_FOR_HINT);
+        let column = |field: usize| match &self.names()[field] {
+            Some(name) => format!("{} ({})", field + 1, name.escape_debug()),
+            None => (field + 1).to_string(),
+        };
+
+        for field in (0..fields.len()).filter(|&field| field != key_field).take(FIELDS_FOR_HINT) {
+            let Ok(key) = self.parse_key(field, value) else { continue };
+            if let Some(row) = self.scan(first_rows.clone(), field, key)?.first() {
+                let (has_it, key) = (column(field), column(key_field));
+                return Ok(format!(
+                    "; row {row} has it in column {has_it}, but rows are found by column {key}: choose with --key"
+                ));
+            }
+        }
+        Ok(String::new())
+    }
+
+    /// The indexes that the rules call for. A frozen file keeps those by which rows are found.
+    pub(super) fn indexes(&self) -> Vec<Index> {
+        let mut indexes = vec![Index::Leaf];
+        for fields in [&self.rules.key[..1], &self.rules.key, &self.rules.unique] {
+            if !fields.is_empty() && !indexes.contains(&self.index_of(fields)) {
+                indexes.push(self.index_of(fields));
+            }
+        }
+        indexes
+    }
+
+    /// The index that serves the key, its first field, or the unique fields.
+    pub(super) fn index_of(&self, fields: &[usize]) -> Index {
+        if !self.leaf_format().has_values() {
+            Index::Leaf
+        } else if fields == &self.rules.key[..1] {
+            Index::Key
+        } else if fields == self.rules.key {
+            Index::JointKey
+        } else {
+            Index::Unique
+        }
+    }
+
+    /// What stands for each of these rows in an index.
+    pub(super) fn keys(&self, index: Index, rows: &Rows) -> Vec<B256> {
+        let fields = match index {
+            Index::Leaf => return self.leaf_format().leaves(&rows.iter().collect::<Vec<_>>()),
+            Index::Key => &self.rules.key[..1],
+            Index::JointKey => &self.rules.key,
+            Index::Unique => &self.rules.unique,
+        };
+        rows.iter().map(|row| self.leaf_format().joint_key(fields, row)).collect()
     }
 }

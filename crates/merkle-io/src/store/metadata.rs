@@ -1,4 +1,4 @@
-//! What a tree file says about itself, and where that puts its sections.
+//! What a tree file says about itself, frozen or live.
 
 use std::ops::Range;
 
@@ -6,7 +6,6 @@ use alloy_primitives::B256;
 use merkle_core::{Layout, Order};
 use serde::{Deserialize, Serialize};
 
-use super::HEADER_BYTES;
 use crate::{
     error::{Error, Result},
     limits,
@@ -14,117 +13,144 @@ use crate::{
     row::{LeafFormat, Rules, Summary, Total},
 };
 
+/// The optional fields are left out when they are not needed, so that such a file is one of version 1.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(crate) struct Metadata {
-    pub(crate) root: B256,
-    pub(crate) scheme: String,
-    pub(crate) order: String,
-    pub(crate) depth: Option<u32>,
-    pub(crate) leaf: String,
+pub(super) struct Metadata {
+    pub(super) root: B256,
+    scheme: String,
+    order: String,
+    depth: Option<u32>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    padding: Option<B256>,
+    leaf: String,
     /// With the names of fields. Empty for a list of hashes.
-    pub(crate) types: String,
-    #[serde(flatten)]
-    pub(crate) rules: StoredRules,
-    pub(crate) leaf_count: u64,
-    /// Above 0 only in a slice.
-    pub(crate) first_row: u64,
-    pub(crate) row_count: u64,
-    pub(crate) row_bytes: u64,
-    pub(crate) duplicate_keys: u64,
-    pub(crate) totals: Vec<Total>,
-}
-
-/// [`Rules`] as version 1 keeps them.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct StoredRules {
+    types: String,
     names: Vec<Option<String>>,
     decimals: Vec<Option<u8>>,
     unique: Option<usize>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    unique_together: Option<Vec<usize>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    key: Option<Vec<usize>>,
+    pub(super) leaf_count: u64,
+    /// Above 0 only in a slice.
+    pub(super) first_row: u64,
+    pub(super) row_count: u64,
+    pub(super) row_bytes: u64,
+    pub(super) duplicate_keys: u64,
+    pub(super) totals: Vec<Total>,
 }
 
-impl StoredRules {
-    pub(crate) fn new(rules: &Rules, format: &LeafFormat) -> Result<Self> {
-        if rules.unique.len() > 1 || rules.key != [format.key_field()] {
-            return Err(Error::Options("a tree file cannot keep that --key or --unique".into()));
-        }
-        Ok(Self { names: rules.names.clone(), decimals: rules.decimals.clone(), unique: rules.unique.first().copied() })
-    }
-
-    pub(crate) fn rules(&self, format: &LeafFormat) -> Rules {
-        let Self { names, decimals, unique } = self.clone();
-        Rules { names, decimals, key: vec![format.key_field()], unique: Vec::from_iter(unique) }
-    }
-}
-
-/// The byte at which each section starts.
-#[derive(Debug)]
-pub(crate) struct Sections {
-    pub(crate) rows: u64,
-    pub(crate) row_ends: u64,
-    pub(crate) key_index: u64,
-    pub(crate) leaf_index: u64,
-    /// With the offsets of the nodes that each level holds.
-    pub(crate) levels: Vec<(u64, Range<u64>)>,
-    pub(crate) row_to_index: u64,
-    pub(crate) index_to_row: u64,
-    pub(crate) end: u64,
+/// The parts of [`Metadata`] that say how to read the rest.
+#[derive(Clone, Debug)]
+pub(super) struct Shape {
+    pub(super) layout: Layout,
+    pub(super) format: LeafFormat,
+    pub(super) rules: Rules,
 }
 
 impl Metadata {
-    pub(crate) fn interpret(&self) -> Result<(Layout, LeafFormat)> {
+    /// Its root, counts of rows and totals are for the caller to fill in.
+    pub(super) fn new(Shape { layout, format, rules }: &Shape) -> Self {
+        let scheme = layout.scheme();
+        let mut metadata = Self {
+            root: B256::ZERO,
+            scheme: scheme.to_string(),
+            order: scheme.order().to_string(),
+            depth: scheme.depth(),
+            padding: scheme.padding(),
+            leaf: format.encoding().to_string(),
+            types: format.types().to_string(),
+            names: rules.names.clone(),
+            decimals: Vec::new(),
+            unique: None,
+            unique_together: None,
+            key: Some(rules.key.clone()).filter(|key| *key != [format.key_field()]),
+            leaf_count: layout.leaf_count(),
+            first_row: 0,
+            row_count: 0,
+            row_bytes: 0,
+            duplicate_keys: 0,
+            totals: Vec::new(),
+        };
+        metadata.set_rules(rules);
+        metadata
+    }
+
+    /// Takes on the rules that an edit can add to.
+    pub(super) fn set_rules(&mut self, rules: &Rules) {
+        self.decimals.clone_from(&rules.decimals);
+        self.unique = if let [field] = rules.unique[..] { Some(field) } else { None };
+        self.unique_together = Some(rules.unique.clone()).filter(|fields| fields.len() > 1);
+    }
+
+    /// The version of a frozen file with this metadata: 2 if a reader of version 1 would misread it.
+    pub(super) fn frozen_version(&self) -> u32 {
+        if self.padding.is_some() || self.key.is_some() || self.unique_together.is_some() { 2 } else { 1 }
+    }
+
+    pub(super) fn parse(json: &[u8]) -> Result<(Self, Shape)> {
+        let metadata: Self = serde_json::from_slice(json).map_err(|error| Error::Input(error.to_string()))?;
+        let shape = metadata.shape()?;
+        if !metadata.fits(&shape) {
+            return Err(Error::Input("its parts contradict each other".into()));
+        }
+        Ok((metadata, shape))
+    }
+
+    pub(super) fn to_json(&self) -> Vec<u8> {
+        serde_json::to_vec(self).expect("metadata has only strings, numbers and lists")
+    }
+
+    fn shape(&self) -> Result<Shape> {
         let options = ListOptions {
             scheme: Some(self.scheme.parse()?),
             order: Some(self.order.parse()?),
             depth: self.depth,
-            types: (!self.types.is_empty()).then(|| self.types.parse()).transpose()?,
+            padding: self.padding,
+            types: if self.types.is_empty() { None } else { Some(self.types.parse()?) },
             leaf: Some(self.leaf.parse()?),
             ..ListOptions::default()
         };
         let (scheme, format) = options.resolve()?;
-        Ok((Layout::new(scheme, self.leaf_count)?, format))
-    }
-
-    pub(crate) fn summary(&self, layout: Layout, format: &LeafFormat) -> Summary {
-        let summary =
-            Summary::new(self.root, layout, format, &self.rules.rules(format), self.row_count, self.totals.clone());
-        Summary { duplicate_keys: Some(self.duplicate_keys), ..summary }
-    }
-
-    /// `None` if the numbers contradict each other.
-    pub(crate) fn sections(&self, layout: Layout, format: &LeafFormat) -> Option<Sections> {
-        let (fields, rules) = (format.fields.len(), &self.rules);
-        let is_sound = [self.leaf_count, self.row_count].iter().all(|count| (1..=limits::ROWS).contains(count))
-            && (rules.names.len(), rules.decimals.len()) == (fields, fields)
-            && rules.unique.is_none_or(|field| field < fields)
-            && self.row_bytes < 1 << 60;
-        let is_sorted = layout.scheme().order() == Order::Sorted;
-        if !is_sound || is_sorted && (self.first_row > 0 || self.row_count < self.leaf_count) {
-            return None;
-        }
-        let indices =
-            if is_sorted { 0..self.leaf_count } else { self.first_row..self.first_row.checked_add(self.row_count)? };
-
-        let mut end = HEADER_BYTES;
-        let mut next = |bytes: u64| {
-            end += bytes;
-            end - bytes
+        let rules = Rules {
+            names: self.names.clone(),
+            decimals: self.decimals.clone(),
+            key: self.key.clone().unwrap_or_else(|| vec![format.key_field()]),
+            unique: self.unique_together.clone().unwrap_or_else(|| Vec::from_iter(self.unique)),
         };
-        let (valued_rows, sorted) = (u64::from(format.has_values()) * self.row_count, u64::from(is_sorted));
-        Some(Sections {
-            rows: next(self.row_bytes),
-            row_ends: next(8 * valued_rows),
-            key_index: next(8 * valued_rows),
-            leaf_index: next(8 * self.row_count),
-            levels: layout
-                .levels(indices)
-                .ok()?
-                .into_iter()
-                .map(|held| (next(32 * (held.end - held.start)), held))
-                .collect(),
-            row_to_index: next(4 * sorted * self.row_count),
-            index_to_row: next(4 * sorted * self.leaf_count),
-            end: next(0),
-        })
+        Ok(Shape { layout: Layout::new(scheme, self.leaf_count)?, format, rules })
+    }
+
+    fn fits(&self, Shape { layout, format, rules }: &Shape) -> bool {
+        let fields = format.fields.len();
+        let rules_fit = rules.names.len() == fields
+            && rules.decimals.len() == fields
+            && !rules.key.is_empty()
+            && rules.key.iter().chain(&rules.unique).all(|&field| field < fields);
+
+        let counts_fit = [self.leaf_count, self.first_row, self.row_count].iter().all(|&count| count <= limits::ROWS)
+            && self.row_bytes < if format.has_values() { 1 << 60 } else { 1 };
+
+        rules_fit
+            && counts_fit
+            && match layout.scheme().order() {
+                Order::Sorted => self.first_row == 0 && self.row_count >= self.leaf_count,
+                _ => self.first_row + self.row_count <= self.leaf_count,
+            }
+    }
+
+    /// The indices of the leaves that the file holds.
+    pub(super) fn indices(&self, layout: Layout) -> Range<u64> {
+        match layout.scheme().order() {
+            Order::Sorted => 0..self.leaf_count,
+            _ => self.first_row..self.first_row + self.row_count,
+        }
+    }
+
+    pub(super) fn summary(&self, layout: Layout, format: &LeafFormat, rules: &Rules) -> Summary {
+        let summary = Summary::new(self.root, layout, format, rules, self.row_count, self.totals.clone());
+        Summary { duplicate_keys: Some(self.duplicate_keys), ..summary }
     }
 }

@@ -1,18 +1,57 @@
-//! Where a tree rests. docs/formats.md gives the file's layout.
+//! Where a tree rests. docs/formats.md gives the layout of each file.
+//!
+//! ```text
+//! StoredTree (tree, find, check) ─ Storage ─┬─ frozen ─ blocks with checksums
+//!                                           └─ live ─── tiles in SQLite
+//! ```
 
 pub(crate) mod atomic;
-
+mod canonical;
+mod check;
 mod find;
-pub(crate) mod metadata;
+pub(crate) mod frozen;
+mod kind;
+pub(crate) mod live;
+mod metadata;
+mod storage;
 mod tree;
-mod frozen;
-pub(crate) use frozen::write;
 
+pub(crate) use check::Checked;
 pub use find::Selector;
+pub(crate) use find::not_found;
+pub(crate) use kind::{Kind, is_tree_file};
 pub(crate) use tree::StoredTree;
 
-pub(crate) use crate::list::TREE_FILE_MAGIC as MAGIC;
+use std::{fmt::Display, path::Path};
 
-const VERSION: u32 = 1;
-/// The magic number and the version.
-const HEADER_BYTES: u64 = 12;
+use crate::{
+    error::{Error, Result},
+    event::Events,
+};
+
+/// Puts a finished draft in the place of whatever file is at its destination.
+pub(crate) fn replace(draft: atomic::Draft, events: Events) -> Result<()> {
+    let path = draft.destination().to_owned();
+    if Kind::of(&path).is_database() {
+        return live::database::replace(draft);
+    }
+    // An edit that is under way would put its own result over ours, so it goes first.
+    let _lock = if path.exists() { Some(atomic::lock(&path, events)?) } else { None };
+    draft.commit()
+}
+
+fn damaged(path: &Path, cause: impl Display) -> Error {
+    // A cause may quote the file, whose line ends could start a line that passes for ours.
+    Error::Damaged { path: path.into(), cause: cause.to_string().replace('\n', "\\n") }
+}
+
+fn unknown_version(path: &Path, version: impl Display, newest: impl Display) -> Error {
+    Error::Input(format!(
+        "{} has format version {version}, and this release reads up to {newest}: upgrade, unless the file is damaged",
+        path.display()
+    ))
+}
+
+fn little_endian(bytes: &[u8]) -> u64 {
+    bytes.iter().rfold(0, |number, &byte| number << 8 | u64::from(byte))
+}

@@ -1,18 +1,22 @@
 use std::{
     borrow::Cow,
+    fmt::Display,
     fs::File,
-    io::{Read, Seek},
+    io,
     ops::Range,
-    path::Path,
+    path::{Path, PathBuf},
 };
 
-use alloy_primitives::B256;
+use alloy_primitives::{B256, FixedBytesSliceExt};
 use merkle_core::{Layout, Order, Prover};
+use tempfile::TempPath;
 
 use super::{
-    HEADER_BYTES, MAGIC, VERSION,
-    frozen::blocks::BlockReader,
-    metadata::{Metadata, Sections},
+    Kind,
+    canonical::decode_strictly,
+    damaged, frozen, live,
+    metadata::{Metadata, Shape},
+    storage::Storage,
 };
 use crate::{
     abi::Values,
@@ -23,87 +27,81 @@ use crate::{
 /// Rows are read this many at a time when all are needed.
 const ROWS_PER_READ: u64 = 1 << 13;
 
-/// An open tree file, or a slice of one. It reads only the blocks that a question needs, and checks each.
+/// An open tree file of either kind, or a slice of one. It reads only what a question needs.
 #[derive(Debug)]
 pub(crate) struct StoredTree {
-    pub(crate) blocks: BlockReader,
-    pub(crate) metadata: Metadata,
-    pub(crate) sections: Sections,
+    path: PathBuf,
+    pub(super) metadata: Metadata,
     layout: Layout,
     format: LeafFormat,
     pub(crate) rules: Rules,
+    /// The offsets of the nodes that each level holds.
+    held: Vec<Range<u64>>,
+    /// A key that the user gave in place of the file's own.
+    pub(crate) other_key: Option<Vec<usize>>,
+    pub(super) storage: Box<dyn Storage>,
 }
 
 impl StoredTree {
-    /// Opens the file, and reads its metadata.
+    /// Opens the file, and reads its metadata. A live file is seen as it is now, whatever is written later.
     pub(crate) fn open(path: &Path) -> Result<Self> {
         if path == Path::new("-") {
-            // A pipe cannot be read out of order.
-            let folder = std::env::temp_dir();
-            let mut copy = tempfile::tempfile_in(&folder).on_file("write to", &folder)?;
-            std::io::copy(&mut std::io::stdin(), &mut copy).on_file("copy standard input to", &folder)?;
-            return Self::from_file(copy, Path::new("standard input"));
+            return Self::open_as(&Self::copy_standard_input()?, Path::new("standard input"));
         }
-        Self::from_file(File::open(path).on_file("open", path)?, path)
+        Self::open_as(path, path)
     }
 
-    pub(crate) fn from_file(mut file: File, path: &Path) -> Result<Self> {
-        let mut header = Vec::new();
-        file.rewind().and_then(|()| (&file).take(HEADER_BYTES).read_to_end(&mut header)).on_file("read", path)?;
-        let refuse = |cause: String| Err(Error::Input(format!("{} {cause}", path.display())));
-        match header.strip_prefix(MAGIC).map(|rest| rest.first_chunk().map(|&version| u32::from_le_bytes(version))) {
-            None => {
-                return refuse(
-                    "is not a tree file, or its start is damaged: `merkle build` makes one from a list".into(),
-                );
-            }
-            Some(Some(version)) if version != VERSION => {
-                return refuse(format!(
-                    "has format version {version}, and this release reads {VERSION}: upgrade, unless the file is damaged"
-                ));
-            }
-            Some(_) => {}
+    /// `name` is what messages call the file.
+    pub(crate) fn open_as(path: &Path, name: &Path) -> Result<Self> {
+        if Kind::of(path).is_database() {
+            return live::log::open(path, name);
         }
-
-        let blocks = BlockReader::new(file, path.into())?;
-        let json_end = blocks.length.saturating_sub(4);
-        let json_start = json_end.saturating_sub(little_endian(&blocks.read(json_end..blocks.length)?));
-        let unreadable =
-            |cause: &dyn std::fmt::Display| blocks.damaged(format!("its metadata cannot be read: {cause}"));
-        let metadata: Metadata =
-            serde_json::from_slice(&blocks.read(json_start..json_end)?).map_err(|error| unreadable(&error))?;
-        let (layout, format) = metadata.interpret().map_err(|error| unreadable(&error))?;
-        let sections = metadata.sections(layout, &format).filter(|sections| sections.end == json_start);
-        let sections = sections.ok_or_else(|| blocks.damaged("its metadata does not match its size"))?;
-        let rules = metadata.rules.rules(&format);
-        Ok(Self { rules, blocks, metadata, sections, layout, format })
+        frozen::open(File::open(path).on_file("open", name)?, name)
     }
 
-    /// Checks every block, where other methods check only those that they read.
-    pub(crate) fn check(&self) -> Result<()> {
-        self.blocks.check_all()
+    /// A pipe cannot be read out of order.
+    pub(crate) fn copy_standard_input() -> Result<TempPath> {
+        let folder = std::env::temp_dir();
+        let mut copy = tempfile::NamedTempFile::new_in(&folder).on_file("write to", &folder)?;
+        io::copy(&mut io::stdin(), &mut copy).on_file("copy standard input to", &folder)?;
+        Ok(copy.into_temp_path())
     }
 
-    /// The root.
+    pub(super) fn new(path: &Path, metadata: Metadata, shape: Shape, storage: Box<dyn Storage>) -> Result<Self> {
+        let Shape { layout, format, rules } = shape;
+        let held = layout.levels(metadata.indices(layout))?;
+        Ok(Self { path: path.into(), metadata, layout, format, rules, held, other_key: None, storage })
+    }
+
+    /// Follows a write to a whole tree's storage.
+    pub(super) fn advance(&mut self, layout: Layout, root: B256) -> Result<()> {
+        self.held = layout.levels(0..layout.leaf_count())?;
+        self.layout = layout;
+        self.metadata.root = root;
+        self.metadata.leaf_count = layout.leaf_count();
+        self.metadata.row_count = layout.leaf_count();
+        Ok(())
+    }
+
     pub(crate) fn root(&self) -> B256 {
         self.metadata.root
     }
 
-    /// The tree's options, counts and totals.
+    /// The tree's options, counts and totals, on the file's word.
     pub(crate) fn summary(&self) -> Summary {
-        self.metadata.summary(self.layout, &self.format)
+        self.metadata.summary(self.layout, &self.format, &self.rules)
     }
 
-    /// The types and the leaf encoding.
     pub(crate) fn leaf_format(&self) -> &LeafFormat {
         &self.format
     }
 
     /// The indices that it can prove: all of them, unless it is a slice.
     pub(crate) fn indices(&self) -> Range<u64> {
-        if self.is_sorted() { 0..self.layout.leaf_count() } else { self.rows() }
+        self.metadata.indices(self.layout)
     }
 
+    /// Empty only in a live log.
     pub(crate) fn rows(&self) -> Range<u64> {
         self.metadata.first_row..self.metadata.first_row + self.metadata.row_count
     }
@@ -112,82 +110,97 @@ impl StoredTree {
         self.indices() != (0..self.layout.leaf_count())
     }
 
+    pub(super) fn is_sorted(&self) -> bool {
+        self.layout.scheme().order() == Order::Sorted
+    }
+
     pub(crate) fn path(&self) -> &Path {
-        &self.blocks.path
+        &self.path
     }
 
     pub(crate) fn names(&self) -> &[Option<String>] {
         &self.rules.names
     }
 
-    pub(crate) fn damaged(&self, cause: impl Into<String>) -> Error {
-        self.blocks.damaged(cause)
+    /// The fields by which rows are found and matched.
+    pub(crate) fn key(&self) -> &[usize] {
+        self.other_key.as_ref().unwrap_or(&self.rules.key)
     }
 
-    fn is_sorted(&self) -> bool {
-        self.layout.scheme().order() == Order::Sorted
+    pub(crate) fn damaged(&self, cause: impl Display) -> Error {
+        damaged(&self.path, cause)
     }
 
-    /// Item `place` of a section of `width`-byte numbers.
-    pub(crate) fn number(&self, section: u64, width: u64, place: u64) -> Result<u64> {
-        Ok(little_endian(&self.blocks.read(section + width * place..section + width * (place + 1))?))
-    }
-
-    /// Fails unless `number`, an index or a row, is among those that are `held`.
-    fn check_held(&self, kind: &str, number: u64, held: Range<u64>) -> Result<()> {
+    /// Fails unless `numbers`, some indices or rows, are among those that are `held`.
+    fn check_held(&self, kind: &str, numbers: &Range<u64>, held: Range<u64>) -> Result<()> {
+        let last = numbers.end.saturating_sub(1);
+        let Some(outside) = [numbers.start, last].into_iter().find(|number| !held.contains(number)) else {
+            return Ok(());
+        };
         let whole = if self.is_slice() { "slice" } else { "tree" };
-        let outside =
-            || format!("{kind} {number} is out of range: the {whole} has {kind} {} to {}", held.start, held.end - 1);
-        held.contains(&number).then_some(()).ok_or_else(|| Error::Options(outside()))
+        let has = if held.is_empty() { "no rows".into() } else { format!("{kind} {} to {}", held.start, held.end - 1) };
+        Err(Error::Options(format!("{kind} {outside} is out of range: the {whole} has {has}")))
     }
 
     pub(crate) fn index_of_row(&self, row: u64) -> Result<u64> {
-        self.check_held("row", row, self.rows())?;
-        if self.is_sorted() { self.number(self.sections.row_to_index, 4, row) } else { Ok(row) }
+        Ok(self.indices_of_rows(row..row.saturating_add(1))?[0])
+    }
+
+    pub(crate) fn indices_of_rows(&self, rows: Range<u64>) -> Result<Vec<u64>> {
+        self.check_held("row", &rows, self.rows())?;
+        let indices = self.storage.indices_of_rows(rows)?;
+        if indices.iter().any(|&index| index >= self.layout.leaf_count()) {
+            return Err(self.damaged("an index is out of range"));
+        }
+        Ok(indices)
     }
 
     /// The first row that has the leaf at `index`.
     pub(crate) fn row_of_index(&self, index: u64) -> Result<u64> {
-        self.check_held("index", index, self.indices())?;
-        if self.is_sorted() { self.number(self.sections.index_to_row, 4, index) } else { Ok(index) }
+        let indices = index..index.saturating_add(1);
+        self.check_held("index", &indices, self.indices())?;
+        let row = self.storage.rows_of_indices(indices)?[0];
+        if !self.rows().contains(&row) || self.index_of_row(row)? != index {
+            return Err(self.damaged("its rows and indices do not match"));
+        }
+        Ok(row)
     }
 
-    /// `abi.encode` of each of these rows. The row of a list of hashes is its leaf.
+    /// `abi.encode` of each of these rows, on the file's word. The row of a list of hashes is its leaf.
     pub(crate) fn encoded_rows(&self, rows: Range<u64>) -> Result<Rows> {
-        [rows.start, rows.end - 1].into_iter().try_for_each(|row| self.check_held("row", row, self.rows()))?;
-        let mut encoded = Rows::default();
-        if !self.format.has_values() {
-            for row in rows {
-                let leaf = self.leaf(self.index_of_row(row)?)?;
-                encoded.push_with(|out| out.extend(leaf.0));
-            }
-            return Ok(encoded);
+        if rows.is_empty() {
+            return Ok(Rows::default());
         }
-        let (first, end) = (rows.start - self.metadata.first_row, rows.end - self.metadata.first_row);
-        let start = first.checked_sub(1).map_or(Ok(0), |before| self.number(self.sections.row_ends, 8, before))?;
-        let ends = self.blocks.read(self.sections.row_ends + 8 * first..self.sections.row_ends + 8 * end)?;
-        let ends: Vec<u64> = ends.chunks(8).map(little_endian).collect();
-        if !std::iter::once(&start).chain(&ends).chain([&self.metadata.row_bytes]).is_sorted() {
-            return Err(self.damaged("its rows overlap"));
+        self.check_held("row", &rows, self.rows())?;
+        if self.format.has_values() {
+            return self.storage.rows(rows.start - self.metadata.first_row..rows.end - self.metadata.first_row);
         }
-        encoded.ends = ends.iter().map(|end| (end - start) as usize).collect();
-        encoded.bytes = self.blocks.read(self.sections.rows + start..self.sections.rows + ends[ends.len() - 1])?;
-        Ok(encoded)
+
+        let leaves = if self.is_sorted() {
+            self.indices_of_rows(rows)?.into_iter().map(|index| self.leaf(index)).collect::<Result<_>>()?
+        } else {
+            self.nodes(0, rows)?
+        };
+        Ok(Rows { bytes: leaves.as_flattened().to_vec(), ends: (1..=leaves.len()).map(|count| 32 * count).collect() })
     }
 
     /// The rows in `range`, some thousands at a time.
     pub(crate) fn batches(&self, range: Range<u64>) -> impl Iterator<Item = Result<Rows>> {
-        let starts = range.clone().step_by(ROWS_PER_READ as usize);
-        starts.map(move |start| self.encoded_rows(start..range.end.min(start + ROWS_PER_READ)))
+        runs(range).map(|rows| self.encoded_rows(rows))
     }
 
+    /// Fails unless `encoded` is the one encoding of some values of the tree's types.
     pub(crate) fn decode(&self, encoded: &[u8]) -> Result<Values> {
-        self.format.decode(encoded).ok_or_else(|| self.damaged("a row does not match the types"))
+        decode_strictly(&self.format, encoded).ok_or_else(|| self.damaged("a row does not match the types"))
     }
 
     /// `None` in a list of hashes.
     pub(crate) fn values(&self, row: u64) -> Result<Option<Values>> {
-        self.format.has_values().then(|| self.decode(&self.encoded_rows(row..row + 1)?.bytes)).transpose()
+        if !self.format.has_values() {
+            return Ok(None);
+        }
+        self.index_of_row(row)?;
+        self.decode(&self.encoded_rows(row..row + 1)?.bytes).map(Some)
     }
 }
 
@@ -199,14 +212,17 @@ impl Prover for StoredTree {
     }
 
     fn nodes(&self, level: u32, offsets: Range<u64>) -> Result<Cow<'_, [B256]>> {
-        let is_held = |(_, held): &&(u64, Range<u64>)| [held.start, offsets.start, offsets.end, held.end].is_sorted();
-        let not_held = merkle_core::Error::NodeNotHeld { level, offset: offsets.start };
-        let (start, held) = self.sections.levels.get(level as usize).filter(is_held).ok_or(not_held)?;
-        let at = |offset: u64| start + 32 * (offset - held.start);
-        Ok(self.blocks.read(at(offsets.start)..at(offsets.end))?.as_chunks().0.iter().map(B256::from).collect())
+        match self.held.get(level as usize) {
+            Some(held) if [held.start, offsets.start, offsets.end, held.end].is_sorted() => {
+                Ok(self.storage.nodes(level, offsets)?.into())
+            }
+            _ => Err(merkle_core::Error::NodeNotHeld { level, offset: offsets.start }.into()),
+        }
     }
 }
 
-fn little_endian(bytes: &[u8]) -> u64 {
-    bytes.iter().rfold(0, |number, &byte| number << 8 | u64::from(byte))
+/// A range, in parts that are worth one read each.
+pub(super) fn runs(range: Range<u64>) -> impl Iterator<Item = Range<u64>> {
+    let end = range.end;
+    range.step_by(ROWS_PER_READ as usize).map(move |start| start..end.min(start + ROWS_PER_READ))
 }

@@ -16,7 +16,8 @@ impl Folder {
 
 #[test]
 fn appends_and_updates_give_the_bytes_of_a_fresh_build() {
-    let schemes = ["positional", "padded", "padded --depth 32"];
+    let padded = format!("padded --padding {}", alloy_primitives::B256::repeat_byte(7));
+    let schemes = ["positional", "padded", "padded --depth 32", &padded, "zero-sibling", "self-paired"];
     for flags in schemes.map(|scheme| format!("--scheme {scheme} --types address,string")) {
         let (mut folder, mut list) = (Folder::new(), numbered(0..1));
         folder.build("tree", &list, &format!("{flags} --no-header")).unwrap();
@@ -88,7 +89,9 @@ fn sorted_schemes_and_ambiguous_keys_are_refused() {
 
 #[test]
 fn a_slice_gives_the_claims_of_the_whole_tree() {
-    for flags in [BATCH, "--scheme padded --depth 5 --types address,uint256"] {
+    let padded = format!("padded --depth 5 --padding {}", alloy_primitives::B256::repeat_byte(7));
+    for scheme in ["positional", &padded, "self-paired"] {
+        let flags = &format!("--scheme {scheme} --types address,uint256");
         let mut folder = Folder::new();
         let tree = folder.build("whole", numbered(0..11), flags).unwrap();
         for range in (0..11).flat_map(|start| (start + 1..=11).map(move |end| start..end)) {

@@ -1,4 +1,15 @@
-//! The frozen file: one write, and the same bytes every time. docs/formats.md gives its layout.
+//! The frozen file: one write, and the same bytes every time.
 
-pub(super) mod blocks;
-pub(crate) mod write;
+mod blocks;
+mod read;
+mod write;
+
+pub(crate) use read::open;
+pub(crate) use write::RowWriter;
+pub(super) use write::first_rows;
+
+pub(super) use crate::list::TREE_FILE_MAGIC as MAGIC;
+
+const NEWEST_VERSION: u64 = 2;
+/// The magic number and the version.
+const HEADER_BYTES: u64 = 12;
