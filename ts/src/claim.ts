@@ -32,10 +32,13 @@ export function readClaims(input: unknown, format: RowFormat | undefined): reado
 /** The row of a proof of one leaf. Where it comes in several forms they must agree, or one would go unchecked. */
 export function readRow(fields: Fields, format: RowFormat): Value[] {
   const forms = formsOfRow(fields);
-  const [row = readOwnMembers(fields, format), ...others] = forms.map((form) => readForm(form, fields[form], format));
+  const rows = forms.map((form) => readForm(form, fields[form], format));
+  const row = rows.pop() ?? readOwnMembers(fields, format);
+
   if (wordsIn(row) > MAX_ROW_WORDS) throw new MerkleError("invalid-value", "the row is past the limit of 16 MiB");
-  if (!others.every((other) => isSame(row, other)))
+  if (!rows.every((other) => isSame(row, other))) {
     throw new MerkleError("invalid-value", `${forms.join(" and ")} differ`);
+  }
   return row;
 }
 

@@ -58,8 +58,9 @@ export function readDump(input: unknown): Dumped {
 
     const values = format.read(format.encoding === "hash" ? [value] : value, `${place}.value`, asInDump);
     const leaf = format.leaf(values);
-    if (!equal(leaf, nodes[position]!))
+    if (!equal(leaf, nodes[position]!)) {
       throw new MerkleError("invalid-value", `${place} does not hash to tree[${position}]`);
+    }
     rows.push(values);
     leaves.push(leaf);
   }

@@ -60,8 +60,9 @@ export function readValues(types: readonly AbiType[], values: unknown, place: st
 /** The members of a struct, in order. An object binds by name alone: by place, two names could be swapped unseen. */
 export function membersOf(struct: unknown, names: readonly string[] | undefined, place: string): unknown {
   if (Array.isArray(struct)) return struct;
-  if (!names)
+  if (!names) {
     throw invalidValue(place, struct, 'is not an array; to read an object, name every type, as in "uint256 amount"');
+  }
 
   const object = readObject(struct, place);
   if (Object.keys(object).length !== names.length || !names.every((name) => Object.hasOwn(object, name))) {
