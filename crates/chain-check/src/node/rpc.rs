@@ -277,7 +277,7 @@ impl Backoff {
 /// Names the node without the rest of its URL, where API keys live.
 impl fmt::Display for Rpc {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "the node at {}", self.url.origin().ascii_serialization())
+        write!(f, "the node at {}", self.secrets.origin)
     }
 }
 

@@ -8,8 +8,13 @@ const SHORTEST: usize = 4;
 /// Any run of this many of a key's characters is hidden, as a node may repeat only a part of it.
 const RUN: usize = 8;
 
-/// Every piece of a URL's path, query, user and password, in lowercase.
+/// A few providers put the key in the host's name. No ordinary word there is this long.
+const SHORTEST_IN_HOST: usize = 20;
+
 pub(super) struct Secrets {
+    /// The URL's scheme, host and port, which are fit to print.
+    pub(super) origin: String,
+    /// Every piece of the rest, in lowercase.
     pieces: Vec<String>,
 }
 
@@ -24,16 +29,23 @@ impl Secrets {
             text += header.to_str().unwrap_or("").trim_start_matches("Basic");
         }
 
+        let whole_origin = url.origin().ascii_serialization();
+        let mut origin = whole_origin.clone();
+        for word in words(&whole_origin).filter(|word| word.len() >= SHORTEST_IN_HOST) {
+            origin = origin.replace(word, "*");
+            text = format!("{text} {word}");
+        }
+
         let mut pieces = Vec::new();
         for (place, stretch) in text.split('%').enumerate() {
             // An escape such as %2F may come back decoded, so it only parts words.
             let stretch = if place == 0 { stretch } else { stretch.get(2..).unwrap_or("") };
-            for word in stretch.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| word.len() >= SHORTEST) {
+            for word in words(stretch).filter(|word| word.len() >= SHORTEST) {
                 let run = RUN.min(word.len());
                 pieces.extend((0..=word.len() - run).map(|start| word[start..start + run].to_ascii_lowercase()));
             }
         }
-        Self { pieces }
+        Self { origin, pieces }
     }
 
     /// `text`, with `*` for each character of a secret.
@@ -49,15 +61,23 @@ impl Secrets {
     }
 }
 
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| !c.is_ascii_alphanumeric())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
     fn a_key_is_hidden_wherever_it_stands_and_however_it_comes_back() {
-        let url = Url::parse("http://user:hunter2@localhost/v3/PathKey0123456789?token=ab%2Fquery9").unwrap();
+        let url =
+            Url::parse("http://user:hunter2@hostkey0123456789abcdef.localhost/v3/PathKey0123456789?token=ab%2Fquery9")
+                .unwrap();
         let secrets = Secrets::of(&url, &crate::node::rpc::client(&url).unwrap());
 
+        assert_eq!(secrets.origin, "http://*.localhost");
+        assert_eq!(secrets.hide("no hostkey0"), "no ********");
         assert_eq!(secrets.hide("é /v3/pathkey0123456789!"), "é /v3/*****************!");
         assert_eq!(secrets.hide("PathKey012… ab/query9 hunter2"), "**********… ab/****** *******");
         assert_eq!(secrets.hide("Basic dXNlcjpodW50ZXIy"), "Basic ****************");
