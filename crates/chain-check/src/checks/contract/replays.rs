@@ -24,11 +24,13 @@ pub(super) struct Replays<'a> {
     paid_twice: BTreeSet<u64>,
     /// A row whose replay wrote to storage, with no payment that we can see.
     wrote: Option<u64>,
+    /// A row whose replay was stopped only by a failed payment.
+    tried_to_pay: Option<u64>,
 }
 
 impl<'a> Replays<'a> {
     pub(super) fn new(trial: &'a Trial<'a>, fork: &'a Fork) -> Self {
-        Self { trial, fork, count: 0, paid_twice: BTreeSet::new(), wrote: None }
+        Self { trial, fork, count: 0, paid_twice: BTreeSet::new(), wrote: None, tried_to_pay: None }
     }
 
     /// Each of a few rows twice running, while all the funds are there to pay it twice.
@@ -61,6 +63,8 @@ impl<'a> Replays<'a> {
         for ((row, receipt), trace) in rows.iter().zip(receipts).zip(traces) {
             if receipt.succeeded() && (receipt.moved_tokens() || trace.moved_coin() || self.credits_again(row)?) {
                 self.paid_twice.insert(row.number);
+            } else if trace.failed_payment().is_some_and(|payment| !payment.amount.is_zero()) {
+                self.tried_to_pay.get_or_insert(row.number);
             }
         }
         Ok(())
@@ -89,6 +93,11 @@ impl<'a> Replays<'a> {
             let advice = "a claim pays again when it is sent again, so one claimant can drain the contract. Mark each \
                           claim before paying it, and refuse one that is marked.";
             findings.explain(CauseKind::Replay, advice);
+        } else if let Some(row) = self.tried_to_pay {
+            findings.warnings.push(format!(
+                "a replay of row {row} tries to pay again, and only that payment fails. See that the contract would \
+                 refuse it if it had the funds."
+            ));
         } else if let Some(row) = self.wrote {
             findings.warnings.push(format!(
                 "a replay of row {row} moves no coin and no token, but it writes to storage. See that it grants nothing."
