@@ -15,12 +15,23 @@ const DEEPEST: usize = 16;
 
 /// Reads an ABI, or an artifact of forge or Hardhat that holds one.
 pub(crate) fn read_abi(path: &Path) -> Result<JsonAbi> {
-    let text = fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()))?;
+    let text = decode(&fs::read(path).with_context(|| format!("cannot read {}", path.display()))?);
     let parse = || {
         let json: Value = serde_json::from_str(text.trim_start_matches('\u{feff}'))?;
         serde_json::from_str(&json.get("abi").unwrap_or(&json).to_string())
     };
     parse().with_context(|| format!("{} is neither an ABI nor an artifact with one", path.display()))
+}
+
+/// PowerShell writes a command's output as UTF-16.
+fn decode(bytes: &[u8]) -> String {
+    let unit = match bytes {
+        [0xff, 0xfe, ..] => u16::from_le_bytes,
+        [0xfe, 0xff, ..] => u16::from_be_bytes,
+        _ => return String::from_utf8_lossy(bytes).into_owned(),
+    };
+    let units: Vec<u16> = bytes.as_chunks().0.iter().copied().map(unit).collect();
+    String::from_utf16_lossy(&units)
 }
 
 /// `call` is a signature, or the name of a function in one of `abis`.
@@ -114,6 +125,17 @@ mod tests {
         let function = function(pasted, &[]).unwrap();
         assert_eq!(function.signature_with_outputs(), "claim(uint256,address,(bytes32[],(uint24))[])(bool)");
         assert_eq!(function.inputs[2].components[1].components[0].name, "epoch");
+    }
+
+    #[test]
+    fn an_abi_is_read_as_windows_saves_it() {
+        let text = "\u{feff}[{\"type\": \"error\", \"name\": \"Late\", \"inputs\": []}]\r\n";
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let utf16 = |order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect::<Vec<_>>();
+        for bytes in [text.into(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)] {
+            fs::write(&file, bytes).unwrap();
+            assert_eq!(read_abi(file.path()).unwrap().errors().next().unwrap().signature(), "Late()");
+        }
     }
 
     #[test]
