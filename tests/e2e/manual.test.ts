@@ -7,6 +7,7 @@ import { dirname, join } from "node:path";
 import { test } from "node:test";
 import { compile } from "../../ts/test/solc.js";
 import { PROJECT } from "../../ts/test/support.js";
+import { launchOfTheManual } from "./launch/stage.js";
 import { workspace } from "./merkle.js";
 
 const list = (folder: string) => readdirSync(join(PROJECT, folder));
@@ -33,11 +34,12 @@ test("the README shows commands", () => {
 });
 
 for (const page of PAGES.filter((page) => blocks(page, "console").length > 0)) {
-  test(`${page}: commands print what it shows`, (context) => {
+  test(`${page}: commands print what it shows`, async (context) => {
     const { shell } = workspace(context);
+    const variables = textOf(page).includes("$DISTRIBUTOR") ? await launchOfTheManual(context) : "";
     for (const step of blocks(page, "console").join("").split(/^\$ /m).slice(1)) {
       const [, command, shown] = /^(.*?[^\\])\n(.*)$/s.exec(step)!;
-      const { stdout } = shell(`exec 2>&1; ${command!}`);
+      const { stdout } = shell(`exec 2>&1; ${variables} ${command!}`);
       assert.ok(pattern(shown!).test(stdout), `$ ${command!}\n${stdout}`);
     }
   });

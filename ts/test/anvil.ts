@@ -20,8 +20,8 @@ function anvilBinary(): string {
 }
 
 /** Starts anvil on a free loopback port until the test ends, and gives its URL. */
-function startAnvil(context: TestContext): Promise<string> {
-  const anvil = spawn(anvilBinary(), ["--host", "127.0.0.1", "--port", "0", "--hardfork", "prague"], {
+export function startAnvil(context: TestContext, options = ["--hardfork", "prague"]): Promise<string> {
+  const anvil = spawn(anvilBinary(), ["--host", "127.0.0.1", "--port", "0", ...options], {
     stdio: ["ignore", "pipe", "inherit"],
   });
   context.after(() => anvil.kill());

@@ -31,7 +31,11 @@ export function compile(texts: Record<string, string>): Artifact[] {
     sources: forEachPath((path) => ({ content: texts[path] })),
     settings: {
       evmVersion: "prague",
-      remappings: ["evm-merkle/contracts/=contracts/", "evm-merkle/=contracts/src/"],
+      remappings: [
+        "evm-merkle/contracts/=contracts/",
+        "evm-merkle/=contracts/src/",
+        "@openzeppelin/=node_modules/@openzeppelin/",
+      ],
       outputSelection: forEachPath(() => ({ "*": ["abi", "evm.bytecode.object"] })),
     },
   };
