@@ -83,3 +83,27 @@ fn the_newer_schemes_paddings_and_leaves_hold_on_chain() {
         assert_ne!(report["rejected"], 0);
     }
 }
+
+/// The command on a fixture, with these flags for a contract if it has any. No node is asked before they are read.
+fn on_fixture(name: &str, contract_flags: &[&str]) -> Output {
+    let mut command = chain_check();
+    command.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name));
+    if !contract_flags.is_empty() {
+        command.args(["--rpc-url", "unused", "--to", &"11".repeat(20)]).args(contract_flags);
+    }
+    command.output().unwrap()
+}
+
+#[test]
+fn a_changed_row_under_mended_checksums_is_refused() {
+    for flags in [&[][..], &["--call", "claim(address,uint256,bytes32[])", "--sample", "1"]] {
+        assert_refused(on_fixture("forged.tree", flags), "damaged");
+    }
+}
+
+#[test]
+fn cursor_codes_in_a_column_name_do_not_reach_the_terminal() {
+    let output = on_fixture("escapes.tree", &["--call", "claim(bool unbound,bytes32[] proof)"]);
+    assert!(!output.stderr.contains(&0x1b));
+    assert_refused(output, r"\u001b");
+}
