@@ -2,12 +2,14 @@
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { rmSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { test, type TestContext } from "node:test";
-import { pad, parseEther, type Hex } from "viem";
+import { erc20Abi, keccak256, pad, parseEther, toHex, type Abi, type Hex } from "viem";
 import { connect } from "../../ts/test/anvil.js";
-import { compileFile } from "../../ts/test/solc.js";
+import { compileFile, type Artifact } from "../../ts/test/solc.js";
+import { PROJECT } from "../../ts/test/support.js";
+import { buildWithForge } from "./forge.js";
 import { workspace } from "./merkle.js";
 
 async function deployExample(context: TestContext, name: string, args: unknown[] = [], value = 0n) {
@@ -73,4 +75,54 @@ test("each reward is paid once, and only as listed", async (context) => {
     await reverts("AlreadyClaimed", "claim", [values, proof]);
     assert.equal(await client.getBalance({ address }), before + amount);
   }
+});
+
+function uniswapArtifact(name: string): Artifact {
+  const json = readFileSync(join(PROJECT, `node_modules/@uniswap/merkle-distributor/build/${name}.json`), "utf8");
+  const { abi, bytecode } = JSON.parse(json) as { abi: Abi; bytecode: string };
+  return { abi, bytecode: `0x${bytecode}` };
+}
+
+test("the airdrop's mean claim costs less than Uniswap's, as its README says", async (context) => {
+  // Compiling blocks this process, and a connection to the node could go stale meanwhile.
+  const ourDistributor = buildWithForge("examples/airdrop/src/Distributor.sol");
+  const { build, lines } = workspace(context);
+  const { client, receipt, deploy } = await connect(context);
+  const rows = Array.from({ length: 300 }, (_, i) => [keccak256(toHex(i)).slice(0, 42), `${parseEther(`${i + 1}`)}`]);
+  const total = rows.reduce((sum, [, amount]) => sum + BigInt(amount!), 0n);
+
+  /** Claims every row of the file `tree`. Each distributor gets a new token, so that no account holds any yet. */
+  const meanGas = async (distributor: Artifact, terms: unknown[]) => {
+    const tokenAddress = await deploy(uniswapArtifact("TestERC20"), ["Token", "TKN", total]);
+    const token = { abi: erc20Abi, address: tokenAddress };
+    const address = await deploy(distributor, [tokenAddress, ...terms]);
+    await receipt(client.writeContract({ ...token, functionName: "transfer", args: [address, total] }));
+
+    const hashes: Hex[] = [];
+    for (const { row, proof } of lines("export tree --format jsonl")) {
+      const [account, amount] = rows[row]!;
+      // The row's number is a column of Uniswap's list, and the index in our tree.
+      const args = [row, account, amount, proof];
+      const call = { abi: distributor.abi, address, functionName: "claim", args, gas: 200_000n };
+      hashes.push(await client.writeContract(call));
+    }
+
+    let used = 0n;
+    for (const hash of hashes) used += (await client.waitForTransactionReceipt({ hash })).gasUsed;
+    assert.equal(await client.readContract({ ...token, functionName: "balanceOf", args: [address] }), 0n);
+    return Math.round(Number(used) / rows.length);
+  };
+
+  const root = build(rows, "--scheme positional --types address,uint256");
+  const terms = [root, rows.length, 2n ** 40n, client.account.address];
+  const ours = await meanGas(ourDistributor, terms);
+
+  const numbered = rows.map((row, i) => [`${i}`, ...row]);
+  const theirRoot = build(numbered, "--scheme uniswap --types uint256,address,uint256");
+  const theirs = await meanGas(uniswapArtifact("MerkleDistributor"), [theirRoot]);
+
+  assert.ok(ours < theirs, `${ours} against ${theirs}`);
+  const readme = readFileSync(join(PROJECT, "examples/airdrop/README.md"), "utf8");
+  const stated = [...readme.matchAll(/\| ([\d,]+) \|$/gm)].map(([, gas]) => Number(gas!.replace(",", "")));
+  assert.deepEqual(stated, [ours, theirs]);
 });
