@@ -23,11 +23,11 @@ pub enum Error {
     #[non_exhaustive]
     BadRows { first: Vec<BadRow>, count: u64 },
 
-    #[error("not found: no row of this {within} has the key or leaf {value:?}")]
+    #[error("not found: no row of this {within} has the key or leaf {value:?}{hint}")]
     #[non_exhaustive]
-    NotFound { value: String, within: &'static str },
+    NotFound { value: String, within: &'static str, hint: String },
 
-    #[error("{} is damaged ({cause}): build it again from its list", path.display())]
+    #[error("{} is damaged ({cause}): restore it, or build it again from its list", path.display())]
     #[non_exhaustive]
     Damaged { path: PathBuf, cause: String },
 

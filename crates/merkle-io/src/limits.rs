@@ -6,10 +6,13 @@ pub(crate) const CELL_BYTES: usize = 4 * MIB;
 pub(crate) const ROW_BYTES: usize = 16 * MIB;
 /// As many as a spreadsheet has.
 pub(crate) const COLUMNS: usize = 16_384;
-/// Arrays and tuples inside each other.
+/// Arrays and tuples inside each other, and the steps from the top of a JSON document to its rows.
 pub(crate) const NESTING: usize = 32;
 /// A JSON document is held in memory whole, unlike CSV and JSON Lines.
 pub(crate) const DOCUMENT_BYTES: usize = 2047 * MIB;
+/// Real lists unpack to less than 50 times their size. The ratio applies past the free bytes.
+pub(crate) const GZIP_RATIO: u64 = 250;
+pub(crate) const GZIP_FREE_BYTES: u64 = 32 * MIB as u64;
 
 /// Rows held in memory, unless `--max-rows` says otherwise.
 pub(crate) const DEFAULT_ROWS: u64 = 100_000_000;

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use merkle_core::B256;
+use merkle_core::{B256, Scheme};
 use merkle_io::{Identification, ListOptions};
 
 use super::Format;
@@ -15,7 +15,7 @@ Options that you give are taken as known, and the rest are tried.
 Example:
   merkle identify airdrop.csv --root 0x…")]
 pub(crate) struct Identify {
-    /// CSV, JSON or JSON Lines, or - for standard input
+    /// CSV, JSON or JSON Lines, perhaps gzipped, a tree file, or - for standard input
     list: PathBuf,
     /// The root to reproduce
     #[arg(long, value_name = "HASH")]
@@ -43,16 +43,22 @@ fn matches(found: &Identification) -> String {
 
 fn no_match(found: &Identification, given: &ListOptions) -> String {
     const SHOWN: usize = 12;
-    let all = || merkle_core::Scheme::ALL.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ");
+    let all = || Scheme::ALL.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ");
     let schemes = given.scheme.map_or_else(all, |scheme| scheme.to_string());
-    let orders = given.order.map_or("both orders".into(), |order| format!("{order} order"));
     let mut readings: Vec<String> = found.tried.iter().take(SHOWN).cloned().collect();
-    readings.extend(
-        (found.tried.len() > SHOWN).then(|| format!("and {} more, which --json lists", found.tried.len() - SHOWN)),
-    );
+    if found.tried.len() > SHOWN {
+        readings.push("and more, which --json lists".into());
+    }
     format!(
-        "no match. Tried {schemes}, in {orders} and at every depth, on the list read with:\n  {}\n\
-         The root may come from other rows, other --types, another order of --columns, or other --decimals.",
-        readings.join("\n  ")
+        "no match. Tried {schemes}, the commonest first, on {} ways to make a leaf:\n  {}{}\n\
+         The root may come from other rows. Give what you know, such as --rows, --columns, --types or --scheme, \
+         and the search goes further.",
+        found.tried_count,
+        readings.join("\n  "),
+        untried(&found.untried),
     )
+}
+
+pub(super) fn untried(untried: &[String]) -> String {
+    untried.iter().map(|what| format!("\nLeft untried: {what}.")).collect()
 }

@@ -2,7 +2,7 @@
 
 use merkle_core::{B256, keccak256_batch};
 
-use super::{Fault, Refusal};
+use super::{Fault, Refusal, Style};
 
 /// The addresses in mixed case that were read so far.
 #[derive(Default)]
@@ -11,6 +11,9 @@ pub(crate) struct MixedCase {
     /// Where the reader is now.
     pub(crate) row: usize,
     pub(crate) field: usize,
+    pub(crate) style: Style,
+    /// The first row that had 0 or 1 for a bool.
+    pub(crate) row_with_numeric_bool: Option<usize>,
 }
 
 pub(crate) struct Pending {
@@ -20,6 +23,10 @@ pub(crate) struct Pending {
 }
 
 impl MixedCase {
+    pub(crate) fn new(style: Style) -> Self {
+        Self { style, ..Self::default() }
+    }
+
     /// Keeps a well-formed address if it has letters in both cases.
     pub(super) fn note(&mut self, address: &[u8]) {
         let Some(&digits) = address.last_chunk::<40>() else { return };

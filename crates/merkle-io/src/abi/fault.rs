@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::WordType;
+use super::{DecimalMark, WordType};
 use crate::{error::quoted, limits};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -10,15 +10,22 @@ pub(crate) enum Fault {
     #[error("is blank: fill it in, or remove the row")]
     Blank,
     #[error(
-        "is in scientific notation, so it may have been rounded: format the column as text, and enter every digit again"
+        "is in scientific notation, so it may have been rounded: format the column as text, and enter every digit again. \
+         If it is exact, as in an explorer's export, pass --exponents"
     )]
     Scientific,
     #[error("has a fraction: give whole base units, or scale the column with --decimals COLUMN=N")]
     Fraction,
     #[error("has more than the {0} decimals that --decimals allows: round it yourself")]
     TooManyDecimals(u8),
-    #[error("is ambiguous: write it without grouping marks, and with a point before any decimals")]
+    #[error("is a float of 2^53 or more, so it may have been rounded: export the column as whole numbers or as text")]
+    RoundedFloat,
+    #[error(
+        "is ambiguous: say how the list writes numbers, with --decimal-mark comma (1.234,5) or --decimal-mark point (1,234.5)"
+    )]
     Grouped,
+    #[error("is not grouped in exact threes, if the decimal mark is a {0}: correct it, or --decimal-mark")]
+    Misgrouped(DecimalMark),
     #[error("is hex, so it is unclear whether --decimals applies: write it in decimal")]
     ScaledHex,
     #[error("is not a number: write decimal digits alone, or 0x and hex digits")]
@@ -31,6 +38,8 @@ pub(crate) enum Fault {
     NotABool,
     #[error("looks like an ENS name, which can change hands: resolve it, and give the address")]
     EnsName,
+    #[error("has the chain prefix {0:?}, which no leaf holds: check that it is your chain's, and remove it")]
+    ChainPrefix(String),
     #[error("does not start with 0x: write 0x and hex digits")]
     NoPrefix,
     #[error("has a character that is not a hex digit: copy it again from its source")]
@@ -39,7 +48,10 @@ pub(crate) enum Fault {
     HexLength { found: usize, expected: usize, of: WordType },
     #[error("has an odd number of hex digits: copy it again from its source")]
     OddHex,
-    #[error("has a wrong EIP-55 checksum, so it may be mistyped: copy it again from its source")]
+    #[error(
+        "has a wrong EIP-55 checksum, so it may be mistyped: check it against its source. If that has a checksum of its own, \
+         as Rootstock does (EIP-1191), write it in lowercase, which is accepted"
+    )]
     Checksum,
     #[error("is not UTF-8: save the list as \"CSV UTF-8\"")]
     NotUtf8,

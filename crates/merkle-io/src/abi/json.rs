@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use serde::Deserialize;
+use serde::{Deserialize, de::IgnoredAny};
 use serde_json::value::RawValue;
 
 use super::{Cell, Form};
@@ -29,4 +29,23 @@ pub(crate) fn json_cell(value: &str) -> Result<Cell<'_>, String> {
 /// The items of a JSON array.
 pub(crate) fn json_cells(array: &str) -> Result<Vec<Cell<'_>>, String> {
     parse_json::<Vec<&RawValue>>(array)?.into_iter().map(|item| json_cell(item.get())).collect()
+}
+
+/// The number in an ethers `BigNumber`: `{"type": "BigNumber", "hex": "0x2a"}`, or the same with `_hex`.
+pub(crate) fn big_number(object: &str) -> Option<Cell<'static>> {
+    #[derive(Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct BigNumber<'a> {
+        #[serde(alias = "_hex")]
+        hex: &'a str,
+        #[serde(rename = "type", alias = "_isBigNumber")]
+        _mark: Option<IgnoredAny>,
+    }
+    if object.len() > 512 || !object.starts_with('{') || !object.contains("hex\"") {
+        return None;
+    }
+    let BigNumber { hex, .. } = serde_json::from_str(object).ok()?;
+    // Some writers leave the prefix out.
+    let text = if hex.contains("0x") { hex.to_owned() } else { format!("0x{hex}") };
+    Some(Cell { text: text.into_bytes().into(), form: Form::Json })
 }

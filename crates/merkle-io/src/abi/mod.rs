@@ -6,6 +6,7 @@ mod fault;
 mod json;
 mod nested;
 mod number;
+mod style;
 mod types;
 mod values;
 mod word;
@@ -14,8 +15,11 @@ use std::borrow::Cow;
 
 pub(crate) use checksum::MixedCase;
 pub(crate) use fault::{Fault, Refusal};
-pub(crate) use json::{json_cell, json_cells, parse_json};
+pub(crate) use json::{big_number, json_cell, json_cells, parse_json};
 pub(crate) use nested::parse_value;
+pub(crate) use number::could_be_thousands;
+pub use style::DecimalMark;
+pub(crate) use style::Style;
 pub use types::Types;
 pub(crate) use types::{Field, Type};
 pub use values::Values;
@@ -46,6 +50,12 @@ impl<'a> Cell<'a> {
 
     pub(crate) fn trimmed(&self) -> &[u8] {
         trim(&self.text)
+    }
+
+    /// Whether it was an ethers `BigNumber`, or holds one. JSON itself has no hex numbers.
+    pub(crate) fn is_big_number(&self) -> bool {
+        self.form == Form::Json
+            && (self.text.starts_with(b"0x") || memchr::memmem::find(&self.text, b"hex\"").is_some())
     }
 
     pub(crate) fn is_blank(&self) -> bool {

@@ -4,12 +4,16 @@
 use alloy_dyn_abi::DynSolValue;
 use alloy_primitives::hex;
 
-use super::{Cell, Fault, Field, Form, MixedCase, Refusal, Type, trim, word::strip_0x};
+use super::{Cell, Fault, Field, Form, MixedCase, Refusal, Style, Type, big_number, trim, word::strip_0x};
 
 impl Type {
     /// Whether the cell has the form of this type, whatever its checksums.
     pub(crate) fn reads(&self, cell: &Cell, decimals: Option<u8>) -> bool {
-        parse_value(self, cell, decimals, &mut MixedCase::default()).is_ok()
+        self.reads_in(Style::default(), cell, decimals)
+    }
+
+    pub(crate) fn reads_in(&self, style: Style, cell: &Cell, decimals: Option<u8>) -> bool {
+        parse_value(self, cell, decimals, &mut MixedCase::new(style)).is_ok()
     }
 }
 
@@ -20,7 +24,7 @@ pub(crate) fn parse_value(
     mixed: &mut MixedCase,
 ) -> Result<DynSolValue, Refusal> {
     match ty {
-        Type::Word(word) => Ok(word.value(word.parse(&cell.text, decimals, mixed)?)),
+        Type::Word(word) => Ok(word.value(word.parse_cell(cell, decimals, mixed)?)),
         Type::Bytes => bytes(cell.trimmed()).map(DynSolValue::Bytes).map_err(|fault| fault.of(cell.trimmed())),
         Type::String if cell.form == Form::Json => Err(Fault::NotAString.of(&cell.text)),
         Type::String => match str::from_utf8(&cell.text) {
@@ -54,11 +58,13 @@ struct Reader<'a> {
 impl<'a> Reader<'a> {
     fn eat(&mut self, mark: u8) -> bool {
         self.rest = self.rest.trim_ascii_start();
-        self.rest.strip_prefix(&[mark]).map(|rest| self.rest = rest).is_some()
+        let Some(rest) = self.rest.strip_prefix(&[mark]) else { return false };
+        self.rest = rest;
+        true
     }
 
     fn expect(&mut self, mark: u8, expected: &'static str) -> Result<(), Refusal> {
-        self.eat(mark).then_some(()).ok_or_else(|| Fault::Syntax(expected).of(self.rest))
+        if self.eat(mark) { Ok(()) } else { Err(Fault::Syntax(expected).of(self.rest)) }
     }
 
     fn value(&mut self, ty: &Type) -> Result<DynSolValue, Refusal> {
@@ -73,7 +79,12 @@ impl<'a> Reader<'a> {
 
     fn list<'t>(&mut self, length: Option<usize>, ty: impl Fn(usize) -> &'t Type) -> Result<Vec<DynSolValue>, Refusal> {
         let start = self.rest.trim_ascii_start();
-        let close = if self.eat(b'(') { b')' } else { self.expect(b'[', "an array or a tuple").map(|()| b']')? };
+        let close = if self.eat(b'(') {
+            b')'
+        } else {
+            self.expect(b'[', "an array or a tuple")?;
+            b']'
+        };
         let mut items = Vec::new();
         while !self.eat(close) {
             if !items.is_empty() {
@@ -114,6 +125,13 @@ impl<'a> Reader<'a> {
             let string = strings.next().and_then(Result::ok).ok_or_else(|| Fault::NotAString.of(text))?;
             self.rest = &text[strings.byte_offset()..];
             return Ok(Cell { text: string.into_bytes().into(), form: Form::Quoted });
+        }
+        if text.starts_with(b"{")
+            && let Some(end) = text.iter().position(|&byte| byte == b'}')
+            && let Some(number) = str::from_utf8(&text[..=end]).ok().and_then(big_number)
+        {
+            self.rest = &text[end + 1..];
+            return Ok(number);
         }
         let (bare, rest) = text.split_at(text.iter().position(|byte| b",:])}".contains(byte)).unwrap_or(text.len()));
         self.rest = rest;

@@ -2,7 +2,10 @@
 
 use alloy_primitives::U256;
 
-use super::Fault;
+use super::{DecimalMark, Fault, Style};
+
+/// A float holds every whole number below this, so one such as `40.0` cannot have been rounded.
+const EXACT_FLOATS: u64 = 1 << 53;
 
 /// `None` past 256 bits.
 pub(super) fn hex_number(digits: &[u8]) -> Result<Option<U256>, Fault> {
@@ -14,26 +17,82 @@ pub(super) fn hex_number(digits: &[u8]) -> Result<Option<U256>, Fault> {
     }
 }
 
-/// `None` past 256 bits.
-pub(super) fn decimal_number(text: &[u8], decimals: Option<u8>) -> Result<Option<U256>, Fault> {
-    if let Some(number) = decimals.is_none().then(|| short_whole_number(text)).flatten() {
+/// The number times ten to the `decimals`. `None` past 256 bits.
+pub(super) fn decimal_number(text: &[u8], decimals: Option<u8>, style: Style) -> Result<Option<U256>, Fault> {
+    if decimals.is_none()
+        && let Some(number) = short_whole_number(text)
+    {
         return Ok(Some(U256::from(number)));
     }
-    let (whole, rest) = text.split_at(text.iter().position(|byte| !byte.is_ascii_digit()).unwrap_or(text.len()));
+    let (mantissa, exponent) = split_exponent(text, style)?;
+    let ungrouped = style.mark.map(|mark| ungroup(mantissa, mark)).transpose()?;
+    let plain = ungrouped.as_ref().map_or(mantissa, String::as_bytes);
+
+    let (whole, rest) = plain.split_at(plain.iter().position(|byte| !byte.is_ascii_digit()).unwrap_or(plain.len()));
     let fraction = rest.strip_prefix(b".").unwrap_or(rest);
     if whole.len() + fraction.len() == 0 || !fraction.iter().all(u8::is_ascii_digit) {
         return Err(diagnose_number(text));
     }
-    let number = append_digits(U256::ZERO, whole);
-    let Some(decimals) = decimals else {
-        return if rest.is_empty() { Ok(number) } else { Err(Fault::Fraction) };
+    let places = i64::from(decimals.unwrap_or(0)) + exponent.unwrap_or(0);
+    let Some(number) = move_point(whole, fraction, places) else {
+        return Err(decimals.map_or(Fault::Fraction, Fault::TooManyDecimals));
     };
-    let (kept, excess) = fraction.split_at(fraction.len().min(decimals.into()));
-    if excess.iter().any(|&digit| digit != b'0') {
-        return Err(Fault::TooManyDecimals(decimals));
+
+    let is_whole_float = !rest.is_empty() && decimals.is_none() && exponent.is_none();
+    match number {
+        _ if !is_whole_float => Ok(number),
+        _ if fraction.is_empty() => Err(Fault::Fraction),
+        _ if style.mark.is_none() && could_be_thousands(text) => Err(Fault::Grouped),
+        Some(exact) if exact < U256::from(EXACT_FLOATS) => Ok(number),
+        _ => Err(Fault::RoundedFloat),
     }
-    let zeros = &[b'0'; 255][kept.len()..decimals.into()];
-    Ok(number.and_then(|number| append_digits(append_digits(number, kept)?, zeros)))
+}
+
+fn split_exponent(text: &[u8], style: Style) -> Result<(&[u8], Option<i64>), Fault> {
+    let Some(e) = text.iter().position(|byte| byte.eq_ignore_ascii_case(&b'e')).filter(|_| is_scientific(text)) else {
+        return Ok((text, None));
+    };
+    if !style.reads_exponents {
+        return Err(Fault::Scientific);
+    }
+    let exponent = str::from_utf8(&text[e + 1..]).ok().and_then(|digits| digits.parse::<i16>().ok());
+    Ok((&text[..e], Some(exponent.ok_or(Fault::NotANumber)?.into())))
+}
+
+/// The same number with a point for its mark, and without the marks that group its digits in exact threes.
+fn ungroup(text: &[u8], mark: DecimalMark) -> Result<String, Fault> {
+    // Where it is not UTF-8, Latin-1 gives a Windows code page's no-break space.
+    let text = str::from_utf8(text).map_or_else(|_| text.iter().map(|&byte| char::from(byte)).collect(), str::to_owned);
+    let (whole, fraction) = text.split_at(text.find(mark.character()).unwrap_or(text.len()));
+    let fraction = fraction.replacen(mark.character(), ".", 1);
+    let Some(separator) = whole.chars().find(|&c| ".,' \u{a0}\u{202f}\u{2009}\u{2019}".contains(c)) else {
+        return Ok(format!("{whole}{fraction}"));
+    };
+    let groups: Vec<&str> = whole.split(separator).collect();
+    let is_in_threes = (1..=3).contains(&groups[0].len())
+        && !whole.starts_with('0')
+        && groups[1..].iter().all(|group| group.len() == 3)
+        && groups.iter().all(|group| group.bytes().all(|byte| byte.is_ascii_digit()));
+    if is_in_threes { Ok(groups.concat() + &fraction) } else { Err(Fault::Misgrouped(mark)) }
+}
+
+/// Moves the point `places` to the right. `None` if a fraction is left, and `Some(None)` past 256 bits.
+fn move_point(whole: &[u8], fraction: &[u8], places: i64) -> Option<Option<U256>> {
+    let point = usize::try_from(whole.len() as i64 + places).unwrap_or(0);
+    let (kept_whole, lost_whole) = whole.split_at(point.min(whole.len()));
+    let (kept_fraction, lost_fraction) = fraction.split_at((point - kept_whole.len()).min(fraction.len()));
+    if lost_whole.iter().chain(lost_fraction).any(|&digit| digit != b'0') {
+        return None;
+    }
+    // More zeros than a uint256 has digits overflow no differently.
+    let zeros = &[b'0'; 80][..(point - kept_whole.len() - kept_fraction.len()).min(80)];
+    Some([kept_whole, kept_fraction, zeros].into_iter().try_fold(U256::ZERO, append_digits))
+}
+
+/// Whether a number's one point could be a thousands mark, as in `2.500`.
+pub(crate) fn could_be_thousands(text: &[u8]) -> bool {
+    let [whole @ .., b'.', a, b, c] = text else { return false };
+    (1..=3).contains(&whole.len()) && whole[0] != b'0' && whole.iter().chain([a, b, c]).all(u8::is_ascii_digit)
 }
 
 /// Nearly every amount is 1 to 38 digits alone. Read eight at a time, they take a third as long.

@@ -54,6 +54,11 @@ impl Type {
         matches!(self, Self::Word(WordType::Uint(_) | WordType::Int(_)))
     }
 
+    /// The type of an array's items, however deep.
+    pub(crate) fn innermost(&self) -> &Self {
+        if let Self::Array(item, _) = self { item.innermost() } else { self }
+    }
+
     pub(crate) fn is_nested(&self) -> bool {
         matches!(self, Self::Array(..) | Self::Tuple(_))
     }
@@ -126,7 +131,9 @@ struct Parser<'a>(&'a str);
 
 impl<'a> Parser<'a> {
     fn eat(&mut self, mark: char) -> bool {
-        self.0.trim_start().strip_prefix(mark).map(|rest| self.0 = rest).is_some()
+        let Some(rest) = self.0.trim_start().strip_prefix(mark) else { return false };
+        self.0 = rest;
+        true
     }
 
     fn word(&mut self) -> &'a str {
@@ -142,11 +149,11 @@ impl<'a> Parser<'a> {
     }
 
     fn expect(&mut self, mark: char) -> Result<(), String> {
-        self.eat(mark).then_some(()).ok_or_else(|| self.unexpected(&format!("`{mark}`")))
+        if self.eat(mark) { Ok(()) } else { Err(self.unexpected(&format!("`{mark}`"))) }
     }
 
     fn expect_end(&self) -> Result<(), String> {
-        self.0.trim().is_empty().then_some(()).ok_or_else(|| self.unexpected("a comma"))
+        if self.0.trim().is_empty() { Ok(()) } else { Err(self.unexpected("a comma")) }
     }
 
     fn fields(&mut self, depth: usize) -> Result<Vec<Field>, String> {
@@ -154,7 +161,8 @@ impl<'a> Parser<'a> {
         loop {
             let ty = self.ty(depth)?;
             let name = self.word();
-            if elementary(name).is_some() {
+            // JSON objects often have a member of this name, which a tuple must then have too.
+            if elementary(name).is_some() && !(name == "address" && depth > 0) {
                 return Err(format!("expected a comma before `{name}` in the types"));
             }
             fields.push(Field { name: Some(name.to_owned()).filter(|name| !name.is_empty()), ty });

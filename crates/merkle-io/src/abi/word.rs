@@ -6,7 +6,7 @@ use alloy_dyn_abi::{DynSolType, DynSolValue};
 use alloy_primitives::{Address, B256, I256, U256, hex};
 
 use super::{
-    Fault, MixedCase, Refusal,
+    Cell, DecimalMark, Fault, Form, MixedCase, Refusal, Style,
     number::{decimal_number, hex_number, is_scientific},
     trim,
 };
@@ -25,6 +25,16 @@ pub(crate) enum WordType {
 impl WordType {
     /// `decimals` scales an integer by a power of ten.
     pub(crate) fn parse(self, text: &[u8], decimals: Option<u8>, mixed: &mut MixedCase) -> Result<B256, Refusal> {
+        self.parse_in(mixed.style, text, decimals, mixed)
+    }
+
+    pub(crate) fn parse_cell(self, cell: &Cell, decimals: Option<u8>, mixed: &mut MixedCase) -> Result<B256, Refusal> {
+        // A bare JSON number has a point, whatever the list's strings have.
+        let mark = mixed.style.mark.map(|mark| if cell.form == Form::Json { DecimalMark::Point } else { mark });
+        self.parse_in(Style { mark, ..mixed.style }, &cell.text, decimals, mixed)
+    }
+
+    fn parse_in(self, style: Style, text: &[u8], decimals: Option<u8>, mixed: &mut MixedCase) -> Result<B256, Refusal> {
         // Quotes are still there if a space stood between the separator and the cell.
         let text = match trim(text) {
             [b'"', inner @ .., b'"'] => trim(inner),
@@ -34,8 +44,12 @@ impl WordType {
             _ if text.is_empty() => Err(Fault::Blank),
             Self::Address => self.hex(text).inspect(|_| mixed.note(text)),
             Self::Bytes(_) => self.hex(text),
+            Self::Bool if style.is_lenient && matches!(text, b"0" | b"1") => {
+                mixed.row_with_numeric_bool.get_or_insert(mixed.row);
+                Ok(B256::with_last_byte(text[0] - b'0'))
+            }
             Self::Bool => boolean(text),
-            Self::Uint(bits) | Self::Int(bits) => self.integer(text, bits, decimals),
+            Self::Uint(bits) | Self::Int(bits) => self.integer(text, bits, decimals, style),
         };
         word.map_err(|fault| fault.of(text))
     }
@@ -84,7 +98,7 @@ impl WordType {
             {
                 return Err(Fault::EnsName);
             }
-            None => return Err(Fault::NoPrefix),
+            None => return Err(chain_prefix(text).map_or(Fault::NoPrefix, Fault::ChainPrefix)),
         };
         if digits.len() == 2 * bytes.len() && hex::decode_to_slice(digits, bytes).is_ok() {
             return Ok(word);
@@ -95,7 +109,7 @@ impl WordType {
         Err(Fault::HexLength { found: digits.len(), expected: 2 * bytes.len(), of: self })
     }
 
-    fn integer(self, text: &[u8], bits: usize, decimals: Option<u8>) -> Result<B256, Fault> {
+    fn integer(self, text: &[u8], bits: usize, decimals: Option<u8>, style: Style) -> Result<B256, Fault> {
         let (negative, unsigned) = match text {
             [sign @ (b'-' | b'+'), rest @ ..] => (*sign == b'-', rest),
             _ => (false, text),
@@ -103,14 +117,14 @@ impl WordType {
         let magnitude = match strip_0x(unsigned) {
             Some(_) if decimals.is_some_and(|decimals| decimals > 0) => return Err(Fault::ScaledHex),
             Some(digits) => hex_number(digits)?,
-            None => decimal_number(unsigned, decimals)?,
+            None => decimal_number(unsigned, decimals, style)?,
         };
         let in_range = |magnitude: &U256| match self {
             Self::Int(_) if negative => magnitude.saturating_sub(U256::ONE).bit_len() < bits,
             Self::Int(_) => magnitude.bit_len() < bits,
             _ => magnitude.bit_len() <= bits,
         };
-        if negative && matches!(self, Self::Uint(_)) {
+        if negative && matches!(self, Self::Uint(_)) && magnitude != Some(U256::ZERO) {
             return Err(Fault::Negative(self));
         }
         let magnitude = magnitude.filter(in_range).ok_or(Fault::OutOfRange(self))?;
@@ -126,6 +140,12 @@ impl fmt::Display for WordType {
 
 pub(super) fn strip_0x(text: &[u8]) -> Option<&[u8]> {
     text.strip_prefix(b"0x").or_else(|| text.strip_prefix(b"0X"))
+}
+
+/// The `eth:` of `eth:0x…`, as Safe writes addresses, or the `eip155:1:` of CAIP-10.
+fn chain_prefix(text: &[u8]) -> Option<String> {
+    let (prefix, address) = text.split_at(text.iter().rposition(|&byte| byte == b':')? + 1);
+    (prefix.len() <= 32 && strip_0x(address).is_some()).then(|| String::from_utf8_lossy(prefix).into_owned())
 }
 
 fn boolean(text: &[u8]) -> Result<B256, Fault> {

@@ -1,3 +1,5 @@
+//! The root of a list, with nothing written.
+
 use std::path::Path;
 
 use merkle_core::{Accumulator, Layout, Prover, Tree};
@@ -5,11 +7,12 @@ use merkle_core::{Accumulator, Layout, Prover, Tree};
 use crate::{
     error::{Result, try_extend},
     event::{Event, Events},
-    list::{self, List, ListOptions, Text},
-    row::{Keys, Summary, Totals},
+    list::{List, ListOptions, Text, WATCHED_ROWS},
+    recipe,
+    row::{Keys, Repeats, Summary, Totals, keys::hint_at_wider_key},
 };
 
-/// The root of a list, without writing anything. For `positional` and `padded`, memory stays the same
+/// The root of a list, without writing anything. For the schemes that bind indices, memory stays the same
 /// however long the list is.
 ///
 /// ```
@@ -24,29 +27,45 @@ use crate::{
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn root(list: &Path, options: &ListOptions, events: &mut dyn FnMut(Event)) -> Result<Summary> {
-    list::open(Text::open(list)?, options, events, root_of)
+    recipe::open(Text::open(list)?, options, events, root_of)
 }
 
 fn root_of(list: List, events: Events) -> Result<Summary> {
-    let (scheme, format, rules, stated_root) =
-        (list.scheme, list.request.format.clone(), list.columns.rules.clone(), list.stated_root);
-    let mut unique =
-        (!rules.unique.is_empty()).then(|| (Keys::new(&rules.unique), list.columns.describe_all(&rules.unique)));
+    let (scheme, stated_root) = (list.scheme, list.stated_root);
+    let (format, rules) = (list.request.format.clone(), list.columns.rules.clone());
+    let unique_columns = list.columns.describe_all(&rules.unique);
+    let mut unique = (!rules.unique.is_empty()).then(|| Keys::new(&rules.unique));
     let mut totals = Totals::new(&format, &rules);
-    let (mut accumulator, mut leaves) = (Accumulator::new(scheme).ok(), Vec::new());
+    let mut accumulator = Accumulator::new(scheme).ok();
+    let mut leaves = Vec::new();
 
+    let streams = accumulator.is_some() && unique.is_none();
     let read = &list.request.read;
-    let row_limit =
-        if accumulator.is_some() && unique.is_none() { read.max_rows.unwrap_or(u64::MAX) } else { read.row_limit() };
+    let row_limit = if streams { read.max_rows.unwrap_or(u64::MAX) } else { read.row_limit() };
+    let mut keys = Repeats::new(&rules.key, if streams { WATCHED_ROWS } else { usize::MAX });
+
     let row_count = list.read(row_limit, events, |batch| {
         totals.add(&format, &batch.rows);
-        unique.iter_mut().try_for_each(|(keys, _)| keys.extend(&format, &batch.rows, &batch.lines))?;
+        keys.extend(&format, &batch.rows, &batch.lines);
+        if let Some(unique) = &mut unique {
+            unique.extend(&format, &batch.rows, &batch.lines)?;
+        }
         match &mut accumulator {
             Some(accumulator) => Ok(accumulator.append(&batch.leaves)?),
             None => try_extend(&mut leaves, batch.leaves.into_iter()),
         }
     })?;
-    unique.map_or(Ok(()), |(keys, column)| keys.refuse_repeats(&format, &column, "--unique forbids that"))?;
+    if let Some(unique) = unique {
+        unique.refuse_repeats(&format, &unique_columns, "--unique forbids that")?;
+    }
+    if keys.warn("key", "", events) {
+        hint_at_wider_key(&format, &rules.key, events);
+    }
+    if streams && row_count > WATCHED_ROWS as u64 {
+        events(Event::Note(format!(
+            "looked for duplicate keys in the first {WATCHED_ROWS} rows only; `merkle build` looks in all"
+        )));
+    }
 
     events(Event::stage("hashing"));
     let (root, layout) = match accumulator {

@@ -1,12 +1,17 @@
 //! Turns rows of cells into encoded rows and leaves, a block at a time.
 
-use alloy_primitives::B256;
+use alloy_primitives::{B256, U256};
 use memchr::memchr2;
 
-use super::columns::Columns;
+use super::{
+    Request,
+    columns::Columns,
+    doubts::{Doubt, Doubts},
+    order::{is_numbered, sort_key},
+};
 use crate::{
-    abi::{Cell, Field, Form, MixedCase, Type},
-    error::BadRow,
+    abi::{Cell, Form, MixedCase, Type, WordType, could_be_thousands},
+    error::{BadRow, Error},
     limits::REPORTED,
     row::{LeafFormat, Rows},
 };
@@ -18,48 +23,27 @@ pub(crate) struct Batch {
     pub(crate) rows: Rows,
     pub(crate) lines: Vec<u64>,
     pub(crate) leaves: Vec<B256>,
+    /// Row by row, one for each column of `--sort-by`.
+    pub(super) sort_keys: Vec<U256>,
     pub(super) doubts: Doubts,
     pub(super) bad_rows: BadRows,
 }
 
-/// The first line with each thing that is valid, but is more often a mistake.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Doubts {
-    spaced_string: Option<u64>,
-    row_in_quotes: Option<u64>,
-}
-
-impl Doubts {
-    pub(super) fn or(self, later: Self) -> Self {
-        Self {
-            spaced_string: self.spaced_string.or(later.spaced_string),
-            row_in_quotes: self.row_in_quotes.or(later.row_in_quotes),
-        }
-    }
-
-    pub(super) fn warnings(self) -> impl Iterator<Item = String> {
-        let spaces = self.spaced_string.map(|line| {
-            format!("strings keep the spaces around them, which change their leaf; the first is on line {line}")
-        });
-        let quotes = self.row_in_quotes.map(|line| {
-            format!(
-                "a quoted cell that starts on line {line} holds a line that reads as a row, and is not one. \
-                 If that quote is a stray, rows are missing from the tree: remove it"
-            )
-        });
-        spaces.into_iter().chain(quotes)
+impl Batch {
+    pub(super) fn hash(&mut self, format: &LeafFormat) {
+        self.leaves = format.leaves(&self.rows.iter().collect::<Vec<_>>());
     }
 }
 
 #[derive(Default)]
 pub(super) struct BadRows {
-    pub(super) first: Vec<BadRow>,
+    first: Vec<BadRow>,
     pub(super) count: u64,
 }
 
 impl BadRows {
     /// `describe` gives the column and the message, and is called only for rows that will be shown.
-    pub(super) fn add(&mut self, line: u64, describe: impl FnOnce() -> (Option<String>, String)) {
+    fn add(&mut self, line: u64, describe: impl FnOnce() -> (Option<String>, String)) {
         self.count += 1;
         if self.first.len() < REPORTED {
             let (column, message) = describe();
@@ -75,26 +59,52 @@ impl BadRows {
     }
 }
 
+impl From<BadRows> for Error {
+    fn from(BadRows { first, count }: BadRows) -> Self {
+        Self::BadRows { first, count }
+    }
+}
+
 pub(super) struct Encoder<'a> {
     format: &'a LeafFormat,
     columns: &'a Columns,
+    /// The key, if it is an address, and the amounts that go to it.
+    payee: Option<usize>,
+    amounts: Vec<usize>,
+    /// The fields whose spelling can raise a doubt: strings, and scaled numbers.
+    spelled: Vec<usize>,
     mixed: MixedCase,
     batch: Batch,
 }
 
 impl<'a> Encoder<'a> {
-    pub(super) fn new(format: &'a LeafFormat, columns: &'a Columns) -> Self {
-        Self { format, columns, mixed: MixedCase::default(), batch: Batch::default() }
+    pub(super) fn new(request: &'a Request, columns: &'a Columns) -> Self {
+        let (format, rules) = (&request.format, &columns.rules);
+        let is_address =
+            |&key: &usize| matches!(format.fields[key].ty, Type::Word(WordType::Address | WordType::Bytes(20)));
+        let payee = Some(rules.key[0]).filter(is_address);
+        let fields = 0..format.fields.len();
+        let amounts = fields.clone().filter(|&field| payee.is_some() && rules.is_amount(format, field)).collect();
+        let is_spelled = |&field: &usize| {
+            format.fields[field].ty == Type::String
+                || rules.decimals[field].is_some() && request.read.decimal_mark.is_none()
+        };
+        let (spelled, mixed) = (fields.filter(is_spelled).collect(), MixedCase::new(request.read.style()));
+        Self { format, columns, payee, amounts, spelled, mixed, batch: Batch::default() }
     }
 
     pub(super) fn refuse(&mut self, line: u64, message: impl Into<String>) {
         self.batch.bad_rows.add(line, || (None, message.into()));
     }
 
+    pub(super) fn doubt(&mut self, doubt: Doubt, line: u64) {
+        self.batch.doubts.note(doubt, line);
+    }
+
     /// Adds a record of delimited text, unless it is blank.
     pub(super) fn push_record(&mut self, line: u64, cells: &[Cell], separator: u8) {
         if cells.iter().any(|cell| cell.form == Form::Quoted && self.holds_row(&cell.text, separator)) {
-            self.batch.doubts.row_in_quotes.get_or_insert(line);
+            self.doubt(Doubt::RowInQuotes, line);
         }
         if !cells.iter().all(Cell::is_blank) {
             return self.push(line, cells);
@@ -113,72 +123,104 @@ impl<'a> Encoder<'a> {
     fn holds_row(&self, text: &[u8], separator: u8) -> bool {
         let is_row = |line: &[u8]| {
             let cells: Vec<Cell> = line.split(|&byte| byte == separator).map(Cell::plain).collect();
-            let reads = |((field, &pick), &decimals): ((&Field, &usize), _)| {
-                cells.get(pick).is_some_and(|cell| field.ty.reads(cell, decimals))
-            };
             cells.len() > 1
-                && self.format.fields.iter().zip(&self.columns.picks).zip(&self.columns.rules.decimals).all(reads)
+                && self.columns.used().all(|column| column < cells.len())
+                && (0..self.format.fields.len()).all(|field| self.reads(field, self.columns.cell(field, &cells)))
         };
         memchr2(b'\n', b'\r', text).is_some() && text.split(|byte| b"\r\n".contains(byte)).any(is_row)
     }
 
+    pub(super) fn reads(&self, field: usize, cell: &Cell) -> bool {
+        self.format.fields[field].ty.reads_in(self.mixed.style, cell, self.columns.rules.decimals[field])
+    }
+
     pub(super) fn push(&mut self, line: u64, cells: &[Cell]) {
-        let Self { format, columns, mixed, batch } = self;
+        let Self { format, columns, mixed, batch, .. } = self;
         if !columns.fits(cells) {
             return batch.bad_rows.add(line, || {
                 let (column, message) = columns.misfit(cells.len(), format.has_values());
                 (Some(column), message)
             });
         }
-        let (bytes, addresses) = (batch.rows.bytes.len(), mixed.addresses.len());
+        let (start, addresses) = (batch.rows.bytes.len(), mixed.addresses.len());
         mixed.row = batch.lines.len();
-        match format.encode(|field| &cells[columns.picks[field]], &columns.rules.decimals, mixed, &mut batch.rows.bytes)
-        {
-            Ok(()) => {
-                batch.rows.ends.push(batch.rows.bytes.len());
-                batch.lines.push(line);
-                let is_spaced = |(field, &pick): (&Field, &usize)| {
-                    matches!(field.ty, Type::String) && cells[pick].trimmed() != &*cells[pick].text
-                };
-                if format.fields.iter().zip(&columns.picks).any(is_spaced) {
-                    batch.doubts.spaced_string.get_or_insert(line);
+        let encoded =
+            format.encode(|field| columns.cell(field, cells), &columns.rules.decimals, mixed, &mut batch.rows.bytes);
+        if let Err((field, refusal)) = encoded {
+            batch.rows.bytes.truncate(start);
+            mixed.addresses.truncate(addresses);
+            let mut bad_rows = std::mem::take(&mut batch.bad_rows);
+            bad_rows
+                .add(line, || (Some(self.columns.describe(field)), format!("{refusal}{}", self.hint(cells, field))));
+            self.batch.bad_rows = bad_rows;
+            return;
+        }
+        batch.rows.ends.push(batch.rows.bytes.len());
+        batch.lines.push(line);
+
+        for &column in &columns.sort_by {
+            match sort_key(&cells[column]) {
+                Ok(key) => batch.sort_keys.push(key),
+                Err(cause) => {
+                    batch.bad_rows.add(line, || (Some((column + 1).to_string()), format!("--sort-by: {cause}")))
                 }
             }
-            Err((field, refusal)) => {
-                batch.rows.bytes.truncate(bytes);
-                mixed.addresses.truncate(addresses);
-                let hint = || {
-                    if is_swapped(format, columns, cells, field) {
-                        ". If the columns are in another order, use --columns"
-                    } else {
-                        ""
-                    }
-                };
-                batch.bad_rows.add(line, || (Some(columns.describe(field)), format!("{refusal}{}", hint())));
+        }
+        self.note_doubts(line, cells, start);
+    }
+
+    /// Whether a field that was refused and another would each read the other's cell.
+    fn hint(&self, cells: &[Cell], refused: usize) -> &'static str {
+        let reads = |field: usize, other: usize| self.reads(field, self.columns.cell(other, cells));
+        let is_swapped = (0..self.format.fields.len())
+            .any(|other| other != refused && reads(refused, other) && reads(other, refused));
+        if is_swapped { ". If the columns are in another order, use --columns" } else { "" }
+    }
+
+    fn note_doubts(&mut self, line: u64, cells: &[Cell], row_start: usize) {
+        let Batch { rows, doubts, .. } = &mut self.batch;
+        let is_zero = |&field: &usize| self.format.key(field, &rows.bytes[row_start..]).is_zero();
+        if self.payee.as_ref().is_some_and(is_zero) {
+            doubts.note(Doubt::ZeroAddress, line);
+        }
+        if !self.amounts.is_empty() && self.amounts.iter().all(is_zero) {
+            doubts.note(Doubt::ZeroAmount, line);
+        }
+        for &field in &self.spelled {
+            let cell = self.columns.cell(field, cells);
+            if self.format.fields[field].ty == Type::String {
+                if cell.trimmed() != &*cell.text {
+                    doubts.note(Doubt::SpacedString, line);
+                }
+            } else if cell.form != Form::Json && could_be_thousands(cell.trimmed()) {
+                doubts.note(Doubt::Thousands(field), line);
+            } else if cell.text.contains(&b'.') {
+                doubts.note(Doubt::DecimalPoint(field), line);
             }
         }
     }
 
     pub(super) fn finish(self) -> Batch {
-        let Self { format, columns, mixed, mut batch } = self;
+        let Self { format, columns, mixed, mut batch, .. } = self;
         let (mut mistyped, mut last_row) = (BadRows::default(), None);
         for (address, refusal) in mixed.wrong_checksums() {
-            if last_row.replace(address.row) != Some(address.row) {
-                mistyped.add(batch.lines[address.row], || (Some(columns.describe(address.field)), refusal.to_string()));
+            let line = batch.lines[address.row];
+            if last_row.replace(address.row) == Some(address.row) {
+                continue;
+            }
+            if mixed.style.is_lenient {
+                batch.doubts.note(Doubt::WrongChecksum, line);
+            } else {
+                mistyped.add(line, || (Some(columns.describe(address.field)), refusal.to_string()));
             }
         }
+        if let Some(&line) = mixed.row_with_numeric_bool.and_then(|row| batch.lines.get(row)) {
+            batch.doubts.note(Doubt::NumericBool, line);
+        }
         batch.bad_rows.merge(mistyped);
-        if batch.bad_rows.count == 0 {
-            batch.leaves = format.leaves(&batch.rows.iter().collect::<Vec<_>>());
+        if batch.bad_rows.count == 0 && !is_numbered(columns) {
+            batch.hash(format);
         }
         batch
     }
-}
-
-/// Whether a field that was refused and another would each read the other's cell.
-fn is_swapped(format: &LeafFormat, columns: &Columns, cells: &[Cell], refused: usize) -> bool {
-    let reads = |field: usize, other: usize| {
-        format.fields[field].ty.reads(&cells[columns.picks[other]], columns.rules.decimals[field])
-    };
-    (0..format.fields.len()).any(|other| other != refused && reads(refused, other) && reads(other, refused))
 }

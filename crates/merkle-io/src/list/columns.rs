@@ -1,21 +1,30 @@
 //! Which cell of a row holds each field, and how many cells a row must have.
 
-use super::{Request, header::Record};
+use super::{
+    Request,
+    header::Record,
+    source::{self, Source, locate, same_name},
+};
 use crate::{
-    abi::{Cell, Field, Type},
+    abi::{Cell, Field, Form, MixedCase, Type, WordType, parse_value},
     error::{Error, Result},
     event::Event,
+    limits,
     row::Rules,
 };
 
 /// A uint256 has at most 78 digits.
 const MOST_DECIMALS: u8 = 77;
+const ADD_A_COLUMN: &str = "in --columns, @row or @rank adds an index, and =VALUE a constant";
 
 pub(crate) struct Columns {
     pub(crate) header: Option<Vec<String>>,
-    /// Each field's column, from 0.
-    pub(super) picks: Vec<usize>,
     pub(crate) rules: Rules,
+    /// One for each field.
+    pub(super) sources: Vec<Source>,
+    /// The cell of each field that has no column. A number is zero until its row's place is known.
+    stand_ins: Vec<Cell<'static>>,
+    pub(super) sort_by: Vec<usize>,
     /// Whether there may be columns that no field uses.
     pub(super) has_others: bool,
     width: usize,
@@ -35,12 +44,16 @@ enum Trailing {
 impl Columns {
     /// `data` is the first rows under the header.
     pub(crate) fn new(request: &Request, header: Option<Vec<String>>, data: &[Record]) -> Result<Self> {
-        let fields = &request.format.fields;
-        let picks = pick(request, header.as_deref())?;
-        refuse_crossed_names(request, header.as_deref(), &picks)?;
-        let needed = picks.iter().max().map_or(0, |last| last + 1);
+        let (fields, names) = (&request.format.fields, header.as_deref());
+        let sources = source::of_fields(request, names)?;
+        source::refuse_crossed_names(request, names, &sources)?;
+        let sort_by = request.read.sort_by.iter().map(|column| locate("--sort-by", column, names));
+        let sort_by = sort_by.collect::<Result<Vec<_>>>()?;
+
+        let used = sources.iter().filter_map(Source::column).chain(sort_by.iter().copied());
+        let needed = used.max().map_or(0, |last| last + 1);
         let has_others = !request.read.columns.is_empty();
-        let width = match &header {
+        let width = match names {
             Some(names) if names.len() > fields.len() && !has_others || names.len() < needed => {
                 return Err(width_mismatch(request, names));
             }
@@ -48,47 +61,101 @@ impl Columns {
             None if has_others => data.first().map_or(0, |first| first.cells.len()).max(needed),
             None => needed,
         };
-        let ends_in_value =
-            fields.iter().zip(&picks).any(|(field, pick)| pick + 1 == width && field.ty != Type::String);
+        let is_last_value = |(field, source): (&Field, &Source)| {
+            source.column().is_some_and(|column| column + 1 == width) && field.ty != Type::String
+        };
         let trailing = match data {
-            _ if ends_in_value => Trailing::Any,
+            _ if fields.iter().zip(&sources).any(is_last_value) => Trailing::Any,
             [first, rest @ ..] if rest.iter().all(|row| row.cells.len() == first.cells.len()) => {
                 Trailing::Exactly(first.cells.len())
             }
             _ => Trailing::None,
         };
-        let name = |i: usize| header.as_ref().map(|names| names[picks[i]].clone()).or_else(|| fields[i].name.clone());
-        let names = (0..fields.len()).map(|i| name(i).filter(|name| !name.is_empty())).collect();
 
-        let key = vec![request.format.key_field()];
-        let rules = Rules { names, decimals: vec![None; fields.len()], key, unique: Vec::new() };
-        let mut columns = Self { header, picks, rules, has_others, width, trailing };
-        if !request.key.is_empty() {
-            columns.rules.key = columns.fields(request, "--key", request.key.iter().map(String::as_str))?;
-        }
-        if let Some(unique) = &request.read.unique {
-            // A header's name may have a comma in it.
-            let whole = columns.fields(request, "--unique", [unique.as_str()]);
-            columns.rules.unique = whole.or_else(|_| columns.fields(request, "--unique", unique.split(',')))?;
-        }
-        for rule in &request.read.decimals {
-            columns.scale(request, rule)?;
-        }
+        let rules = Rules {
+            names: fields.iter().zip(&sources).map(|(field, source)| name_of(field, source, names)).collect(),
+            decimals: vec![None; fields.len()],
+            key: vec![request.format.key_field()],
+            unique: Vec::new(),
+        };
+        let stand_ins = sources.iter().map(stand_in).collect();
+        let mut columns = Self { header, rules, sources, stand_ins, sort_by, has_others, width, trailing };
+        columns.read_rules(request)?;
+        columns.check_generated(request)?;
         Ok(columns)
     }
 
+    fn read_rules(&mut self, request: &Request) -> Result<()> {
+        if !request.key.is_empty() {
+            self.rules.key = self.fields(request, "--key", request.key.iter().map(String::as_str))?;
+        }
+        if let Some(unique) = &request.read.unique {
+            // A header's name may have a comma in it.
+            let whole = self.fields(request, "--unique", [unique.as_str()]);
+            self.rules.unique = whole.or_else(|_| self.fields(request, "--unique", unique.split(',')))?;
+        }
+        for rule in &request.read.decimals {
+            self.scale(request, rule)?;
+        }
+        Ok(())
+    }
+
+    fn check_generated(&self, request: &Request) -> Result<()> {
+        let fields = &request.format.fields;
+        for (field, source) in self.sources.iter().enumerate() {
+            let (ty, decimals) = (&fields[field].ty, self.rules.decimals[field]);
+            let cause = match source {
+                Source::Column(_) => None,
+                Source::Constant(_) => {
+                    let mixed = &mut MixedCase::new(request.read.style());
+                    parse_value(ty, &self.stand_ins[field], decimals, mixed).err().map(|refusal| refusal.to_string())
+                }
+                _ if !ty.is_integer() => Some(format!("it is a number, but its type is {}", ty.describe(false))),
+                _ if decimals.is_some() => Some("it takes no --decimals".into()),
+                Source::Rank if self.ranked_field(request).is_none() => Some("no field is an address to rank".into()),
+                _ => None,
+            };
+            if let Some(cause) = cause {
+                return Err(Error::Options(format!("--columns {}: {cause}", source.item())));
+            }
+        }
+        Ok(())
+    }
+
+    /// The address that `@rank` goes by: the key, or else the first.
+    pub(super) fn ranked_field(&self, request: &Request) -> Option<usize> {
+        let fields = &request.format.fields;
+        let is_address = |&field: &usize| {
+            fields[field].ty == Type::Word(WordType::Address) && self.sources[field].column().is_some()
+        };
+        std::iter::once(self.rules.key[0]).chain(0..fields.len()).find(is_address)
+    }
+
+    pub(super) fn cell<'c>(&'c self, field: usize, cells: &'c [Cell<'c>]) -> &'c Cell<'c> {
+        match self.sources[field] {
+            Source::Column(column) => &cells[column],
+            _ => &self.stand_ins[field],
+        }
+    }
+
+    /// The columns whose cells are read.
+    pub(super) fn used(&self) -> impl Iterator<Item = usize> {
+        self.sources.iter().filter_map(Source::column).chain(self.sort_by.iter().copied())
+    }
+
     /// Says where names in the types moved a column, or differ from the header's.
-    pub(super) fn surprises(&self, request: &Request) -> impl Iterator<Item = Event> {
-        let fields = request.format.fields.iter().enumerate().filter(|_| !self.has_others);
-        fields.filter_map(|(field, Field { name, .. })| {
-            let (wanted, found) = (name.as_ref()?, self.rules.names[field].as_ref()?);
+    pub(super) fn surprises(&self, request: &Request) -> Vec<Event> {
+        let mut surprises = Vec::new();
+        for (field, Field { name, .. }) in request.format.fields.iter().enumerate().filter(|_| !self.has_others) {
+            let (Some(wanted), Some(found)) = (name, &self.rules.names[field]) else { continue };
             let column = self.describe(field);
             if !same_name(wanted, found) {
-                return Some(Event::Warning(format!("read column {column} as {wanted:?}, by its place")));
+                surprises.push(Event::Warning(format!("read column {column} as {wanted:?}, by its place")));
+            } else if self.sources[field] != Source::Column(field) {
+                surprises.push(Event::Note(format!("read column {column} as value {}, by its name", field + 1)));
             }
-            (self.picks[field] != field)
-                .then(|| Event::Note(format!("read column {column} as value {}, by its name", field + 1)))
-        })
+        }
+        surprises
     }
 
     /// The same columns, for a format that has no trailing separators.
@@ -102,15 +169,10 @@ impl Columns {
             return Err(Error::Options(format!("--decimals {rule}: write COLUMN=N, with N from 0 to {MOST_DECIMALS}")));
         };
         let field = self.field(request, "--decimals", column)?;
-        let mut ty = &request.format.fields[field].ty;
-        while let Type::Array(item, _) = ty {
-            ty = item;
-        }
+        let ty = request.format.fields[field].ty.innermost();
         if !ty.is_integer() {
-            return Err(Error::Options(format!(
-                "--decimals {rule}: that column is {}, not an integer",
-                ty.describe(false)
-            )));
+            let ty = ty.describe(false);
+            return Err(Error::Options(format!("--decimals {rule}: that column is {ty}, not an integer")));
         }
         match self.rules.decimals[field].replace(decimals) {
             Some(_) => Err(Error::Options(format!("--decimals names column {} twice", self.describe(field)))),
@@ -135,28 +197,32 @@ impl Columns {
         Ok(fields)
     }
 
-    /// The columns of several fields, for a message.
-    pub(crate) fn describe_all(&self, fields: &[usize]) -> String {
-        fields.iter().map(|&field| self.describe(field)).collect::<Vec<_>>().join(" and ")
-    }
-
     /// The field in the column that a flag names.
     fn field(&self, request: &Request, flag: &str, column: &str) -> Result<usize> {
         let is_named = |name: &Option<String>| name.as_ref().is_some_and(|name| same_name(name, column));
-        match locate(flag, column, self.header.as_deref()) {
-            Ok(place) => self.picks.iter().position(|&pick| pick == place).ok_or_else(|| {
+        match Source::parse(flag, column, self.header.as_deref()) {
+            Ok(source) => self.sources.iter().position(|own| *own == source).ok_or_else(|| {
                 Error::Options(format!("{flag}: column {column} is not one of those that make up the leaf"))
             }),
-            Err(error) => request.format.fields.iter().position(|field| is_named(&field.name)).ok_or(error),
+            Err(error) => {
+                let by_type = request.format.fields.iter().position(|field| is_named(&field.name));
+                by_type.or_else(|| self.rules.names.iter().position(is_named)).ok_or(error)
+            }
         }
     }
 
     /// A field's column, for a message.
     pub(crate) fn describe(&self, field: usize) -> String {
+        let item = self.sources[field].item();
         match &self.rules.names[field] {
-            Some(name) => format!("{} ({})", self.picks[field] + 1, name.escape_debug()),
-            None => (self.picks[field] + 1).to_string(),
+            Some(name) => format!("{item} ({})", name.escape_debug()),
+            None => item,
         }
+    }
+
+    /// The columns of several fields, for a message.
+    pub(crate) fn describe_all(&self, fields: &[usize]) -> String {
+        fields.iter().map(|&field| self.describe(field)).collect::<Vec<_>>().join(" and ")
     }
 
     pub(super) fn fits(&self, cells: &[Cell]) -> bool {
@@ -171,14 +237,17 @@ impl Columns {
 
     /// The column at fault in a row that does not fit, and the message.
     pub(super) fn misfit(&self, found: usize, has_types: bool) -> (String, String) {
-        let cure = match (found < self.width, has_types) {
-            (true, _) => "fill it in, and separate cells with commas, semicolons or tabs",
-            (false, true) => {
-                "write numbers without commas, quote cells that hold one, or choose columns with --columns"
+        let (how, cure) = match (found < self.width, has_types) {
+            (true, _) if found > 1 && self.header.is_none() => {
+                ("few", format!("fill it in. If no row has it: {ADD_A_COLUMN}"))
             }
-            (false, false) => "without --types, a row is one 32-byte hash",
+            (true, _) => ("few", "fill it in, and separate cells with commas, semicolons or tabs".into()),
+            (false, true) => (
+                "many",
+                "write numbers without commas, quote cells that hold one, or choose columns with --columns".into(),
+            ),
+            (false, false) => ("many", "without --types, a row is one 32-byte hash".into()),
         };
-        let how = if found < self.width { "few" } else { "many" };
         (
             (found.min(self.width) + 1).to_string(),
             format!("too {how} cells, {found} where {} belong: {cure}", self.width),
@@ -186,69 +255,29 @@ impl Columns {
     }
 }
 
-/// Each field's column, from 0: by `--columns`, else by the names in the types, else in order.
-pub(super) fn pick(request: &Request, header: Option<&[String]>) -> Result<Vec<usize>> {
-    let (fields, wanted) = (&request.format.fields, &request.read.columns);
-    if wanted.is_empty() {
-        let by_name = fields.iter().map(|field| locate("", field.name.as_ref()?, header).ok());
-        return Ok(by_name.collect::<Option<_>>().unwrap_or_else(|| (0..fields.len()).collect()));
-    }
-    if wanted.len() != fields.len() {
-        let (columns, types) = (wanted.len(), fields.len());
-        return Err(Error::Options(format!(
-            "--columns names {columns} columns, but a row has {types} values: see --types"
-        )));
-    }
-    wanted.iter().map(|column| locate("--columns", column, header)).collect()
-}
-
-/// Columns are read by place unless every name matches. A field must not then pass over the column of its own name.
-fn refuse_crossed_names(request: &Request, header: Option<&[String]>, picks: &[usize]) -> Result<()> {
-    for (field, &pick) in request.format.fields.iter().zip(picks).filter(|_| request.read.columns.is_empty()) {
-        let Some(name) = &field.name else { continue };
-        if let Some(place) = locate("", name, header).ok().filter(|&place| place != pick) {
-            return Err(Error::Options(format!(
-                "{name:?} is value {} of a row, but column {} of the header, and other names do not match: \
-                 choose the columns with --columns",
-                pick + 1,
-                place + 1
-            )));
-        }
-    }
-    Ok(())
-}
-
-pub(super) fn locate(flag: &str, column: &str, header: Option<&[String]>) -> Result<usize> {
-    let fail = |cause: String| Err(Error::Options(format!("{flag}: {cause}")));
-    let names = header.unwrap_or_default();
-    let named: Vec<usize> = (0..names.len()).filter(|&place| same_name(&names[place], column)).collect();
-    match (&named[..], column.trim().parse::<usize>()) {
-        (&[place], Ok(number)) if number != place + 1 && (1..=names.len()).contains(&number) => {
-            fail(format!("{column} is both a column's name and another's number: rename that column"))
-        }
-        (&[place], _) => Ok(place),
-        ([], Ok(number @ 1..=crate::limits::COLUMNS)) => Ok(number - 1),
-        ([], Ok(_)) => fail(format!("there is no column {column}: they are numbered from 1")),
-        ([], _) if header.is_none() => {
-            fail(format!("the list has no header to find {column:?} in: give its number, from 1"))
-        }
-        ([], _) => fail(format!("no column is named {column:?}; the header has {names:?}")),
-        _ => fail(format!("several columns are named {column:?}: give its number, from 1")),
+fn name_of(field: &Field, source: &Source, header: Option<&[String]>) -> Option<String> {
+    let own = field.name.clone();
+    match source {
+        Source::Column(column) => header.map(|names| names[*column].clone()).filter(|name| !name.is_empty()).or(own),
+        Source::Row | Source::Rank => own.or_else(|| Some("index".into())),
+        Source::Constant(_) => own.or_else(|| Some("constant".into())),
     }
 }
 
-pub(super) fn same_name(a: &str, b: &str) -> bool {
-    a == b || a.trim().to_lowercase() == b.trim().to_lowercase()
+fn stand_in(source: &Source) -> Cell<'static> {
+    match source {
+        Source::Constant(value) => Cell { text: value.clone().into_bytes().into(), form: Form::Plain },
+        _ => Cell::plain(b"0"),
+    }
 }
 
 fn width_mismatch(request: &Request, names: &[String]) -> Error {
-    let wanted = match request.format.has_values() {
-        true => format!(
-            "the types are {}: correct --types, or choose columns with --columns",
-            request.format.types().canonical().join(",")
-        ),
-        false => "without --types a row is one 32-byte hash: pass --types, such as address,uint256".into(),
+    let types = request.format.types().canonical();
+    let wanted = match types.len() {
+        0 => "without --types a row is one 32-byte hash: pass --types, such as address,uint256".into(),
+        count if count > names.len() => format!("there are {count} types, {}: {ADD_A_COLUMN}", types.join(",")),
+        _ => format!("the types are {}: correct --types, or choose columns with --columns", types.join(",")),
     };
-    let shown = &names[..names.len().min(crate::limits::REPORTED)];
+    let shown = &names[..names.len().min(limits::REPORTED)];
     Error::Options(format!("the list has the {} columns {shown:?}, but {wanted}", names.len()))
 }

@@ -4,11 +4,12 @@ use super::{
     Request,
     columns::Columns,
     csv::{Records, whole_records},
-    header::{self, Record},
+    header::{self, Record, is_number},
+    source::Source,
     text::Text,
 };
 use crate::{
-    abi::{Cell, Type},
+    abi::{Cell, DecimalMark, Style, Type, WordType},
     error::{Error, Result},
     event::Events,
 };
@@ -20,6 +21,7 @@ const SEPARATORS: [u8; 3] = [b',', b';', b'\t'];
 /// The first rows that are not blank, as one separator splits them.
 pub(super) struct Sample<'a> {
     pub(super) records: Vec<Record<'a>>,
+    pub(super) separator: u8,
     /// Where each record ends.
     ends: Vec<usize>,
 }
@@ -39,14 +41,20 @@ impl<'a> Sample<'a> {
                 ends.push(length - reader.rest.len());
             }
         }
-        Self { records, ends }
+        Self { records, separator, ends }
     }
 
-    /// The sample under the separator that splits the most rows.
+    /// The sample under the separator that splits the most rows, and then gives the most values.
     pub(super) fn without_types(text: &'a mut Text) -> Self {
         let separators = declared_separator(text).map_or(SEPARATORS.to_vec(), |separator| vec![separator]);
         let samples = separators.into_iter().rev().map(|separator| Self::new(text, separator));
-        samples.max_by_key(|sample| sample.split_rows().count()).unwrap_or_else(|| Self::new(text, b','))
+        let score = |sample: &Self| {
+            let cells = sample.split_rows().flat_map(|record| &record.cells);
+            let values =
+                cells.filter(|cell| is_number(cell.trimmed()) || Type::Word(WordType::Address).reads(cell, None));
+            (sample.split_rows().count(), values.count())
+        };
+        samples.max_by_key(score).unwrap_or_else(|| Self::new(text, b','))
     }
 
     fn split_rows(&self) -> impl Iterator<Item = &Record<'a>> {
@@ -56,13 +64,17 @@ impl<'a> Sample<'a> {
     /// Rows of the right width count most, then cells that can be read, then rows that split at all.
     fn score(&self, request: &Request) -> [usize; 3] {
         let fields = &request.format.fields;
-        let fits = |record: &&Record| match request.read.columns.len() {
-            0 => (record.width()..=record.cells.len()).contains(&fields.len()),
-            needed => record.cells.len() >= needed,
+        let fits = |record: &&Record| match &request.read.columns[..] {
+            [] => (record.width()..=record.cells.len()).contains(&fields.len()),
+            columns => {
+                record.cells.len() >= columns.iter().filter(|column| Source::generated(column).is_none()).count()
+            }
         };
+        let with_comma = Style { mark: Some(DecimalMark::Comma), ..request.read.style() };
         let is_readable = |cell: &&Cell| {
             let mut typed = fields.iter().filter(|field| field.ty != Type::String);
-            typed.any(|field| field.ty.reads(cell, None))
+            // A number with a decimal comma counts, so that the error can name the flag that reads it.
+            typed.any(|field| field.ty.reads(cell, None) || field.ty.reads_in(with_comma, cell, Some(18)))
         };
         let fitting = || self.split_rows().filter(fits);
         let readable = fitting().flat_map(|record| &record.cells).filter(is_readable).count();

@@ -1,15 +1,19 @@
 //! Tells titles and a header from data. When in doubt a row is data, so that it is read or refused,
 //! never dropped.
 
-use super::{Request, columns::pick};
+use super::{Request, source};
 use crate::{
-    abi::{Cell, Type},
+    abi::{Cell, Type, WordType},
     error::{Error, Result, quoted},
     event::{Event, Events},
+    row::words,
 };
 
 /// How many rows may stand above the data.
 const MOST_ABOVE: usize = 10;
+
+/// A field's type, and the text under it unless the row is too short.
+type TypedCell<'r> = (&'r Type, Option<&'r [u8]>);
 
 /// A row from the top of a list.
 pub(crate) struct Record<'a> {
@@ -39,17 +43,40 @@ impl Record<'_> {
     fn is_title(&self, width: usize) -> bool {
         let is_value = |cell: &Cell| match cell.trimmed() {
             text if text.contains(&b' ') => has_hex_run(text, 16),
-            text => has_hex_run(text, 16) || is_number(text) || is_ens_name(text) || is_stand_in(text),
+            text => has_hex_run(text, 16) || is_number(text) || is_domain_name(text) || is_stand_in(text),
         };
         !self.cells.iter().any(is_value) && (self.width() != width || self.has_words())
     }
 
-    fn is_header(&self, request: &Request) -> bool {
-        let Ok(picks) = pick(request, Some(&self.names())) else { return false };
-        let typed = request.format.fields.iter().zip(picks).filter(|(field, _)| field.ty != Type::String);
-        let mut cells = typed.map(|(_, column)| self.cells.get(column)).peekable();
+    /// The cell under each field that is not a string, which any text would be.
+    fn typed_cells<'r>(&'r self, request: &'r Request) -> Option<Vec<TypedCell<'r>>> {
+        let sources = source::of_fields(request, Some(&self.names())).ok()?;
+        let columns =
+            request.format.fields.iter().zip(sources).filter_map(|(field, source)| Some((&field.ty, source.column()?)));
+        let typed = columns.filter(|(ty, _)| **ty != Type::String);
+        Some(typed.map(|(ty, column)| (ty, self.cells.get(column).map(Cell::trimmed))).collect())
+    }
+
+    /// `width` is that of the rows below. A header that is as short as they are is still a header.
+    fn is_header(&self, request: &Request, width: usize) -> bool {
+        let Some(cells) = self.typed_cells(request) else { return false };
+        let may_be_short = self.width() == width && width > 1;
         request.names_columns()
-            || cells.peek().is_some() && cells.all(|cell| cell.is_some_and(|cell| is_name(cell.trimmed())))
+            || cells.iter().any(|(ty, cell)| cell.is_some_and(|cell| !(is_address(ty) && is_domain_name(cell))))
+                && cells.iter().all(|(_, cell)| cell.map_or(may_be_short, is_name))
+    }
+
+    /// Why this header may be a row after all.
+    fn doubt(&self, request: &Request) -> Option<&'static str> {
+        let cells = self.typed_cells(request).unwrap_or_default();
+        let is_dotted = |(ty, cell): &TypedCell| is_address(ty) && cell.is_some_and(|cell| cell.contains(&b'.'));
+        if self.cells.iter().any(|cell| has_hex_run(cell.trimmed(), 16)) {
+            Some("it looks like data")
+        } else if !cells.is_empty() && cells.iter().all(is_dotted) && !request.names_columns() && !request.read.header {
+            Some("it may be a name that stands for an address: pass --header or --no-header")
+        } else {
+            None
+        }
     }
 }
 
@@ -61,7 +88,8 @@ pub(super) fn find(records: &[Record], request: &Request, events: Events) -> Res
     let fields = &request.format.fields;
     let top = &records[..records.len().min(MOST_ABOVE)];
     let under_titles = |&at: &usize| top[..at].iter().all(|above| above.is_title(top[at].width()));
-    let mut headers = (0..top.len()).filter(|&at| top[at].is_header(request)).filter(under_titles);
+    let width = records[records.len() - 1].width();
+    let mut headers = (0..top.len()).filter(|&at| top[at].is_header(request, width)).filter(under_titles);
     // A name that was asked for marks the header. Otherwise a title can look like one, so take the lowest.
     let found = if request.names_columns() { headers.next() } else { headers.next_back() };
 
@@ -83,8 +111,10 @@ pub(super) fn find(records: &[Record], request: &Request, events: Events) -> Res
     }
     let Some(header) = header.map(|at| &records[at]) else { return Ok((titles, None)) };
     let message = format!("skipped line {} as the header: {}", header.line, header.describe());
-    let holds_data = header.cells.iter().any(|cell| has_hex_run(cell.trimmed(), 16));
-    events(if holds_data { Event::Warning(message + ", though it looks like data") } else { Event::Note(message) });
+    events(match header.doubt(request) {
+        Some(doubt) => Event::Warning(format!("{message}, though {doubt}")),
+        None => Event::Note(message),
+    });
     Ok((titles + 1, Some(header.names())))
 }
 
@@ -102,12 +132,47 @@ fn has_hex_run(text: &[u8], length: usize) -> bool {
     text.starts_with(b"0x") || text.split(|byte| !byte.is_ascii_hexdigit()).any(|run| run.len() >= length)
 }
 
-fn is_number(text: &[u8]) -> bool {
+pub(super) fn is_number(text: &[u8]) -> bool {
     text.iter().any(u8::is_ascii_digit) && text.iter().all(|byte| byte.is_ascii_digit() || b".,+-eE".contains(byte))
 }
 
 fn is_ens_name(text: &[u8]) -> bool {
     text.to_ascii_lowercase().ends_with(b".eth")
+}
+
+fn is_address(ty: &Type) -> bool {
+    matches!(ty, Type::Word(WordType::Address | WordType::Bytes(20)))
+}
+
+/// Whether a dotted word is likelier to be a name such as `alice.cb.id` than a column's or a file's. Name services
+/// have too many endings to list, so this lists what headers say.
+fn is_domain_name(text: &[u8]) -> bool {
+    const ENDINGS: [&str; 13] = [
+        "address",
+        "addresses",
+        "addr",
+        "account",
+        "recipient",
+        "owner",
+        "holder",
+        "amount",
+        "csv",
+        "tsv",
+        "txt",
+        "xlsx",
+        "json",
+    ];
+    const OF_COLUMNS: [&str; 13] =
+        ["user", "wallet", "id", "key", "value", "to", "from", "data", "args", "event", "node", "eth", "evm"];
+
+    let Ok(text) = str::from_utf8(text) else { return false };
+    let labels: Vec<&str> = text.split('.').collect();
+    let is_label = |label: &&str| !label.is_empty() && !label.contains(char::is_whitespace);
+    let words = words(text);
+    let is_column = words.last().is_some_and(|last| ENDINGS.contains(&last.as_str()))
+        || words.iter().all(|word| OF_COLUMNS.contains(&word.as_str()));
+    let ends_in_letters = labels[labels.len() - 1].chars().all(char::is_alphabetic);
+    is_ens_name(text.as_bytes()) || labels.len() > 1 && labels.iter().all(is_label) && ends_in_letters && !is_column
 }
 
 /// Words that are values, or that programs and spreadsheets write in place of one.

@@ -1,22 +1,23 @@
 //! Reads a list, in any of its forms, into batches of encoded rows and their leaves.
 //!
 //! ```text
-//! bytes ─ text ─┬─ dialect, csv ──────────────┬─ columns ─ batch
-//!               ├─ json (lines) ──────────────┤
-//!               └─ document, published, json ─┘
+//! bytes ─ decode ─ text ─┬─ dialect, csv ─┬─ columns ─ batch ─ order ─> List, when the types are known
+//!                        └─ json ─────────┴─────────────────────────> Sheet, when they are not
 //! ```
 
 mod batch;
 mod body;
 mod columns;
 mod csv;
+mod decode;
 mod dialect;
-mod document;
+mod doubts;
 mod header;
 mod json;
 pub(crate) mod options;
-mod published;
-mod sample;
+mod order;
+mod sheet;
+mod source;
 mod text;
 
 use alloy_primitives::B256;
@@ -26,20 +27,24 @@ use crate::{
     error::{Error, Result},
     event::{Event, Events},
     limits,
-    row::{Keys, LeafFormat},
+    row::{Keys, LeafFormat, Repeats},
 };
+use batch::BadRows;
 pub(crate) use batch::Batch;
-use batch::{BadRows, Doubts};
-use body::{Body, json_lines};
+use body::Body;
 pub(crate) use columns::Columns;
-pub(crate) use document::Document;
-use json::{JsonRow, Syntax};
+use doubts::Doubts;
+pub(crate) use json::{Document, Dump, Fact, Json, Path as JsonPath, is_uniform, names, read_hashes, several_tables};
+use json::{Layout, Syntax, Table};
 pub(crate) use options::{ListOptions, ReadOptions};
-pub(crate) use published::{Claims, Published};
-pub(crate) use sample::{Sampled, sample_columns};
-#[allow(unused_imports)]
-pub(crate) use text::Block;
+use order::Numberer;
+pub(crate) use order::sort_key;
+pub(crate) use sheet::{Book, Loaded, Origin, Sheet};
+pub(crate) use source::Source;
 pub(crate) use text::{TREE_FILE_MAGIC, Text};
+
+/// Repeats are only warned of, so where a list streams they are looked for in this many rows: 16 MiB of memory.
+pub(crate) const WATCHED_ROWS: usize = 1 << 20;
 
 /// What the reader is asked to find in each row.
 pub(crate) struct Request {
@@ -49,9 +54,14 @@ pub(crate) struct Request {
 }
 
 impl Request {
+    fn new(options: &ListOptions) -> Result<(Scheme, Self)> {
+        let (scheme, format) = options.resolve()?;
+        Ok((scheme, Self { format, key: options.key.clone(), read: options.read.clone() }))
+    }
+
     /// Whether `--columns` uses a name, which only a header can have.
     fn names_columns(&self) -> bool {
-        self.read.columns.iter().any(|column| column.trim().parse::<usize>().is_err())
+        self.read.columns.iter().any(|item| item.trim().parse::<usize>().is_err() && Source::generated(item).is_none())
     }
 }
 
@@ -63,9 +73,19 @@ pub(crate) struct List<'a> {
     /// The root that a published file states, if it is read as its publisher meant.
     pub(crate) stated_root: Option<B256>,
     /// Where `@row` starts to count: above 0 when the rows are added to a tree.
-    #[allow(dead_code)]
     pub(crate) first_row: u64,
+    pub(crate) may_be_empty: bool,
     body: Body<'a>,
+}
+
+/// Whether the text is JSON that `options` do not say how to hash, and so has to be read whole.
+pub(crate) fn needs_recipe(text: &mut Text, options: &ListOptions) -> Result<bool> {
+    text.read_ahead(dialect::SAMPLE_ROWS)?;
+    Ok(match json::syntax(&text.buffer) {
+        Syntax::Delimited => false,
+        Syntax::JsonLines => options.scheme.is_none(),
+        Syntax::JsonDocument => options.scheme.is_none() || options.types.is_none(),
+    })
 }
 
 /// Finds out what `text` is, and hands the list to `then`.
@@ -77,30 +97,35 @@ pub(crate) fn open<T>(
 ) -> Result<T> {
     text.read_ahead(dialect::SAMPLE_ROWS)?;
     let syntax = json::syntax(&text.buffer);
-    if syntax == Syntax::JsonDocument {
-        let document = Document::read(&mut text)?;
-        return match Published::recognise(&document)? {
-            Some(published) => then(List::from_published(&published, options, events)?, events),
-            None => then(List::from_rows(&document.rows(options)?, options, events)?, events),
-        };
+    if syntax == Syntax::JsonDocument || syntax == Syntax::JsonLines && options.read.rows.is_some() {
+        return open_document(&Document::read(&mut text)?, options, events, then);
     }
-    let (scheme, request) = resolve(options)?;
-    let (columns, body) = if syntax == Syntax::JsonLines {
-        let first = json_lines(&text.buffer, 1).next().and_then(Result::ok);
-        let (columns, is_header) = json::detect(first, &request, events)?;
-        let header_end = first.filter(|_| is_header).map(|row| row.value.as_bytes().as_ptr_range().end.addr());
-        text.take(header_end.map_or(0, |end| end - text.buffer.as_ptr().addr()));
-        (columns, Body::JsonLines(text))
-    } else {
+    if options.read.rows.is_some() {
+        return Err(Error::Options("--rows finds the rows of a JSON document, but this list is not JSON".into()));
+    }
+
+    let (scheme, mut request) = Request::new(options)?;
+    if syntax == Syntax::Delimited {
         let (separator, columns) = dialect::detect(&mut text, &request, events)?;
-        (columns, Body::Delimited(text, separator))
-    };
-    then(List { scheme, request, columns, stated_root: None, first_row: 0, body }, events)
+        return then(List::new(scheme, request, columns, Body::Delimited(text, separator)), events);
+    }
+    let first = json::json_lines(&text.buffer, 1).next().and_then(Result::ok).ok_or_else(no_rows)?;
+    let (layout, columns) = Layout::detect(&Table::of_lines(first.clone()), &mut request, events)?;
+    if layout.has_header_row {
+        let header_end = first.value.text().as_bytes().as_ptr_range().end.addr() - text.buffer.as_ptr().addr();
+        text.take(header_end);
+    }
+    then(List::new(scheme, request, columns, Body::JsonLines(text, layout)), events)
 }
 
-fn resolve(options: &ListOptions) -> Result<(Scheme, Request)> {
-    let (scheme, format) = options.resolve()?;
-    Ok((scheme, Request { format, key: options.key.clone(), read: options.read.clone() }))
+fn open_document<T>(
+    document: &Document,
+    options: &ListOptions,
+    events: Events,
+    then: impl FnOnce(List, Events) -> Result<T>,
+) -> Result<T> {
+    let table = json::choose(document, options, events)?;
+    then(List::published(&table, table.declared.as_ref(), options, events)?, events)
 }
 
 fn no_rows() -> Error {
@@ -108,41 +133,62 @@ fn no_rows() -> Error {
 }
 
 impl<'a> List<'a> {
-    fn from_rows(rows: &'a [JsonRow<'a>], options: &ListOptions, events: Events) -> Result<Self> {
-        let (scheme, request) = resolve(options)?;
-        let (columns, is_header) = json::detect(rows.first().copied(), &request, events)?;
-        Ok(Self {
-            scheme,
-            request,
-            columns,
-            stated_root: None,
-            first_row: 0,
-            body: Body::Document(&rows[usize::from(is_header)..]),
-        })
+    fn new(scheme: Scheme, request: Request, columns: Columns, body: Body<'a>) -> Self {
+        Self { scheme, request, columns, stated_root: None, first_row: 0, may_be_empty: false, body }
     }
 
-    pub(crate) fn from_published(published: &'a Published, given: &ListOptions, events: Events) -> Result<Self> {
-        let list = Self::from_rows(&published.rows, &published.options_under(given), events)?;
-        let (scheme, format) = published.options.resolve()?;
+    fn of_table(table: &'a Table<'a>, options: &ListOptions, events: Events) -> Result<Self> {
+        let (scheme, mut request) = Request::new(options)?;
+        if table.rows.is_empty() {
+            let columns = Columns::new(&request, None, &[]).map_err(|_| no_rows())?;
+            return Ok(Self::new(scheme, request, columns, Body::Empty));
+        }
+        let (layout, columns) = Layout::detect(table, &mut request, events)?;
+        let rows = &table.rows[usize::from(layout.has_header_row)..];
+        Ok(Self::new(scheme, request, columns, Body::Document(rows, layout)))
+    }
+
+    /// Under the file's own recipe, if it has one, but for the options that are given.
+    fn published(table: &'a Table<'a>, own: Option<&Published>, given: &ListOptions, events: Events) -> Result<Self> {
+        let Some(own) = own.filter(|own| table.dump.is_some() || own.options.has_room_for(given)) else {
+            return Self::of_table(table, given, events);
+        };
+        let list = Self::of_table(table, &own.options.under(given), events)?;
+        let (scheme, format) = own.options.resolve()?;
         let is_as_published = list.scheme == scheme && list.request.format.encoding() == format.encoding();
-        Ok(Self { stated_root: is_as_published.then_some(published.root), ..list })
+        Ok(Self { stated_root: own.root.filter(|_| is_as_published), ..list })
     }
 
     /// Hands every batch to `sink`, in order, and returns the number of rows. Once a row is bad, the rest
     /// are only checked.
     pub(crate) fn read(self, row_limit: u64, events: Events, mut sink: impl FnMut(Batch) -> Result<()>) -> Result<u64> {
-        let Self { scheme, request, columns, body, .. } = self;
-        let format = &request.format;
-        columns.surprises(&request).for_each(&mut *events);
-        let is_map = matches!(body, Body::Document([JsonRow { key: Some(_), .. }, ..]));
-        let mut map_keys =
-            columns.picks.iter().position(|&column| is_map && column == 0).map(|field| Keys::new(&[field]));
+        let Self { scheme, request, columns, body, first_row, may_be_empty, .. } = self;
+        let (format, rules) = (&request.format, &columns.rules);
+        columns.surprises(&request).into_iter().for_each(&mut *events);
 
+        let is_map = matches!(&body, Body::Document(_, layout) if layout.is_one_map);
+        let map_key = columns.sources.iter().position(|source| is_map && *source == Source::Column(0));
+        let mut map_keys = map_key.map(|field| Keys::new(&[field]));
+        // Each token may count its own indices.
+        let index = (0..format.fields.len())
+            .find(|&field| rules.is_index(format, field) && columns.sources[field].column().is_some());
+        let mut indices = index.map(|field| Repeats::new(&[&[field], rules.groups()].concat(), WATCHED_ROWS));
+        let mut watched_sink = |batch: Batch| {
+            if let Some(keys) = &mut map_keys {
+                keys.extend(format, &batch.rows, &batch.lines)?;
+            }
+            if let Some(indices) = &mut indices {
+                indices.extend(format, &batch.rows, &batch.lines);
+            }
+            sink(batch)
+        };
+
+        let mut numberer = Numberer::new(&request, &columns, first_row)?;
         let (mut count, mut bad_rows, mut doubts) = (0, BadRows::default(), Doubts::default());
         body.encode(&request, &columns, &mut |mut batch, progress| {
             events(progress);
             count += batch.lines.len() as u64;
-            doubts = doubts.or(batch.doubts);
+            doubts.merge(std::mem::take(&mut batch.doubts));
             bad_rows.merge(std::mem::take(&mut batch.bad_rows));
             if bad_rows.count > limits::COUNTED_BAD_ROWS {
                 events(Event::Note("stopped reading, so there may be more bad rows than are counted".into()));
@@ -151,46 +197,31 @@ impl<'a> List<'a> {
             if count > row_limit {
                 return Err(too_many_rows(row_limit));
             }
-            if bad_rows.count > 0 {
-                return Ok(());
-            }
-            map_keys.iter_mut().try_for_each(|keys| keys.extend(format, &batch.rows, &batch.lines))?;
-            sink(batch)
+            if bad_rows.count > 0 { Ok(()) } else { numberer.push(batch, &mut watched_sink) }
         })?;
-
         if bad_rows.count > 0 {
             return Err(bad_rows.into());
         }
+        numberer.finish(&mut watched_sink)?;
+
         if let Some(keys) = map_keys {
             keys.refuse_repeats(format, &columns.describe_all(&keys.fields), "a JSON map must not repeat a key")?;
         }
-        doubts.warnings().chain(weak_leaves(format, scheme)).for_each(|warning| events(Event::Warning(warning)));
-        if count == 0 { Err(no_rows()) } else { Ok(count) }
+        if let Some(indices) = indices {
+            indices.warn("index", ", so a contract that marks claims by index pays only one of them", events);
+        }
+        doubts.warnings().chain(doubts::of_recipe(scheme, format)).for_each(events);
+        if count == 0 && !may_be_empty { Err(no_rows()) } else { Ok(count) }
     }
 }
 
-impl From<BadRows> for Error {
-    fn from(BadRows { first, count }: BadRows) -> Self {
-        Self::BadRows { first, count }
-    }
+/// What a file says of itself, or what its root and proofs show.
+#[derive(Clone)]
+pub(crate) struct Published {
+    pub(crate) options: ListOptions,
+    pub(crate) root: Option<B256>,
 }
 
 fn too_many_rows(limit: u64) -> Error {
     Error::Input(format!("the list is past the limit of {limit} rows: raise it with --max-rows, or split the list"))
-}
-
-fn weak_leaves(format: &LeafFormat, scheme: Scheme) -> impl Iterator<Item = String> {
-    let inner_node = (format.can_look_like_node() && !scheme.binds_index()).then_some(
-        "a leaf can be the single hash of 64 bytes, as an inner node is, so under sorted pairing an inner node could \
-         pass as a leaf",
-    );
-    let dynamic_fields = format.fields.iter().filter(|field| field.ty.is_dynamic()).count();
-    let shared_leaf = (format.is_packed() && dynamic_fields > 1)
-        .then_some("with two or more dynamic fields packed, different rows can share a leaf");
-    let risks = inner_node.into_iter().chain(shared_leaf);
-    let self_paired = scheme.pairs_with_itself().then(|| {
-        "an odd node is paired with itself, so the rows a,b,c and a,b,c,c share a root: keep the leaf count with it"
-            .into()
-    });
-    risks.map(|risk| format!("{risk}. Use --leaf abi-double if the contract is yours to choose")).chain(self_paired)
 }

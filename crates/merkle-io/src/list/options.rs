@@ -1,7 +1,8 @@
 use merkle_core::{B256, LeafEncoding, Order, Scheme};
 
+pub use crate::abi::DecimalMark;
 use crate::{
-    abi::Types,
+    abi::{Style, Types},
     error::{Error, Result},
     limits,
     row::LeafFormat,
@@ -60,13 +61,34 @@ pub struct ReadOptions {
     #[cfg_attr(feature = "clap", arg(long))]
     pub no_header: bool,
 
-    /// The columns to use, in the order of the types: header names, or numbers from 1
+    /// Where the rows are in a JSON document, if several places could be: members between dots, and * for each entry
+    #[cfg_attr(feature = "clap", arg(long, value_name = "PATH"))]
+    pub rows: Option<String>,
+
+    /// The columns to use, in the order of the types: header names, numbers from 1, @row (the row's number from 0),
+    /// @rank (its address's rank, as Uniswap numbers claims) or =VALUE (a constant)
     #[cfg_attr(feature = "clap", arg(long, value_name = "A,B", value_delimiter = ','))]
     pub columns: Vec<String>,
 
     /// Multiply a column by 10^N, exactly: with amount=18, 1.5 is 1500000000000000000
     #[cfg_attr(feature = "clap", arg(long, value_name = "COLUMN=N", value_delimiter = ','))]
     pub decimals: Vec<String>,
+
+    /// The mark before a fraction. The other mark, or a space, may then group digits in threes
+    #[cfg_attr(feature = "clap", arg(long, value_name = "point|comma"))]
+    pub decimal_mark: Option<DecimalMark>,
+
+    /// Read numbers such as 1.8E+7 exactly. Only for exports that are not rounded, as a spreadsheet's are
+    #[cfg_attr(feature = "clap", arg(long))]
+    pub exponents: bool,
+
+    /// To reproduce another tool's tree: only warn of a wrong checksum, and of 0 or 1 as a bool
+    #[cfg_attr(feature = "clap", arg(long))]
+    pub lenient: bool,
+
+    /// Take the rows in ascending order of these columns, which hold numbers or addresses
+    #[cfg_attr(feature = "clap", arg(long, value_name = "A,B", value_delimiter = ','))]
+    pub sort_by: Vec<String>,
 
     /// Refuse a list in which this column, or this combination of columns, repeats
     #[cfg_attr(feature = "clap", arg(long, value_name = "A,B"))]
@@ -131,15 +153,57 @@ impl ListOptions {
         }
     }
 
-    /// The tree options that are set, as flags for a shell.
+    /// A file's own options, but for those that are `given`. Another scheme brings its own order and leaf.
+    pub(crate) fn under(&self, given: &Self) -> Self {
+        let mut options = given.clone();
+        options.scheme = given.scheme.or(self.scheme);
+        options.types = options.types.or_else(|| self.types.clone());
+        if options.scheme == self.scheme {
+            (options.order, options.leaf) = (given.order.or(self.order), given.leaf.or(self.leaf));
+            (options.depth, options.padding) = (given.depth.or(self.depth), given.padding.or(self.padding));
+        }
+
+        let (read, own) = (&mut options.read, &self.read);
+        if read.columns.is_empty() {
+            read.columns.clone_from(&own.columns);
+        }
+        if read.decimals.is_empty() && read.columns == own.columns {
+            read.decimals.clone_from(&own.decimals);
+        }
+        if read.sort_by.is_empty() {
+            read.sort_by.clone_from(&own.sort_by);
+        }
+        (read.header, read.no_header) = (own.header, own.no_header);
+        read.decimal_mark = read.decimal_mark.or(own.decimal_mark);
+        (read.exponents, read.lenient) = (read.exponents || own.exponents, read.lenient || own.lenient);
+        options
+    }
+
+    /// Whether a file's own columns can stand under types that are `given`.
+    pub(crate) fn has_room_for(&self, given: &Self) -> bool {
+        let count = |options: &Self| options.types.as_ref().map(|types| types.0.len());
+        given.types.is_none() || !given.read.columns.is_empty() || count(given) == count(self)
+    }
+
+    /// All that changes the root, as flags for a shell.
+    pub(crate) fn flags(&self) -> String {
+        // A JSON object is read into a tuple by the names inside its type.
+        self.tree_flags(true).into_iter().chain(self.read.flags()).collect::<Vec<_>>().join(" ")
+    }
+
     pub(crate) fn describe(&self) -> Vec<String> {
-        let types = self.types.as_ref().map(|types| types.canonical().join(",")).filter(|types| !types.is_empty());
+        self.tree_flags(false)
+    }
+
+    fn tree_flags(&self, with_inner_names: bool) -> Vec<String> {
+        let fields = self.types.iter().flat_map(|types| &types.0);
+        let types = fields.map(|field| field.ty.describe(with_inner_names)).collect::<Vec<_>>().join(",");
         let flags = [
             self.scheme.map(|scheme| format!("--scheme {scheme}")),
             self.order.map(|order| format!("--order {order}")),
             self.depth.map(|depth| format!("--depth {depth}")),
             self.padding.filter(|padding| !padding.is_zero()).map(|padding| format!("--padding {padding}")),
-            types.map(|types| format!("--types {}", shell_word(&types))),
+            (!types.is_empty()).then(|| format!("--types {}", shell_word(&types))),
             self.leaf.map(|leaf| format!("--leaf {leaf}")),
         ];
         flags.into_iter().flatten().collect()
@@ -152,22 +216,32 @@ impl ReadOptions {
         self.max_rows.unwrap_or(limits::DEFAULT_ROWS).min(limits::ROWS)
     }
 
+    pub(crate) fn style(&self) -> Style {
+        Style { mark: self.decimal_mark, reads_exponents: self.exponents, is_lenient: self.lenient }
+    }
+
     /// The options that change the root, as flags for a shell.
-    pub(crate) fn describe(&self) -> Vec<String> {
+    fn flags(&self) -> impl Iterator<Item = String> {
         let list =
             |flag, items: &[String]| (!items.is_empty()).then(|| format!("{flag} {}", shell_word(&items.join(","))));
-        let header =
-            [(self.header, "--header"), (self.no_header, "--no-header")].map(|(set, flag)| set.then(|| flag.into()));
-        header
-            .into_iter()
-            .chain([list("--columns", &self.columns), list("--decimals", &self.decimals)])
-            .flatten()
-            .collect()
+        let flags = [
+            self.rows.as_ref().map(|path| format!("--rows {}", shell_word(path))),
+            self.header.then(|| "--header".into()),
+            self.no_header.then(|| "--no-header".into()),
+            list("--columns", &self.columns),
+            list("--decimals", &self.decimals),
+            self.decimal_mark.map(|mark| format!("--decimal-mark {mark}")),
+            self.exponents.then(|| "--exponents".into()),
+            self.lenient.then(|| "--lenient".into()),
+            list("--sort-by", &self.sort_by),
+        ];
+        flags.into_iter().flatten()
     }
 }
 
-fn shell_word(text: &str) -> String {
-    if text.chars().all(|c| c.is_ascii_alphanumeric() || ",=_-".contains(c)) {
+pub(crate) fn shell_word(text: &str) -> String {
+    // zsh expands a word that starts with an equals sign.
+    if !text.starts_with('=') && text.chars().all(|c| c.is_ascii_alphanumeric() || ",=_-.@".contains(c)) {
         return text.into();
     }
     format!("'{}'", text.replace('\'', r"'\''"))

@@ -6,9 +6,10 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use memchr::memchr_iter;
 
+use super::decode::{Gzip, Utf16};
 use crate::{
     error::{Error, OnFile, Result},
     limits::{self, MIB},
@@ -20,11 +21,14 @@ const BLOCK_BYTES: usize = 128 << 10;
 /// How a tree file starts. The high first byte and the line end show a transfer that took the file for text.
 pub(crate) const TREE_FILE_MAGIC: &[u8] = b"\x89MERKLE\n";
 
+const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
+
 /// How files that are no text begin, and what to say.
-const NOT_TEXT: [(&[u8], &str); 6] = [
+const NOT_TEXT: [(&[u8], &str); 7] = [
     (b"PK\x03\x04", SPREADSHEET),
     (b"\xd0\xcf\x11\xe0", SPREADSHEET),
-    (b"\x1f\x8b", "is compressed: unpack it, or pipe it in through `gunzip -c` and give - as the list"),
+    (GZIP_MAGIC, "is compressed twice: unpack it"),
+    (b"SQLite f", "is a live tree or another database, where a list is needed"),
     (b"\xff\xfe\0\0", "is UTF-32: save it as UTF-8"),
     (b"\0\0\xfe\xff", "is UTF-32: save it as UTF-8"),
     (TREE_FILE_MAGIC, "is a tree file, where a list is needed: `merkle inspect` shows its root"),
@@ -61,8 +65,12 @@ impl<'a> Text<'a> {
     }
 
     pub(crate) fn new(path: &Path, mut reader: Box<dyn Read + 'a>, mut total: Option<u64>) -> Result<Self> {
-        let mut start = Vec::new();
-        reader.by_ref().take(8).read_to_end(&mut start).on_file("read", path)?;
+        let mut start = first_bytes(&mut reader).on_file("read", path)?;
+        if start.starts_with(GZIP_MAGIC) {
+            reader = Box::new(Gzip::new(Cursor::new(start).chain(reader)));
+            start = first_bytes(&mut reader).on_file("read", path)?;
+            total = None;
+        }
         if let Some((_, what)) = NOT_TEXT.iter().find(|(magic, _)| start.starts_with(magic)) {
             return Err(Error::Input(format!("{} {what}", path.display())));
         }
@@ -73,8 +81,7 @@ impl<'a> Text<'a> {
         });
         reader = Box::new(Cursor::new(start.split_off(mark_bytes)).chain(reader));
         if encoding != UTF_8 {
-            let decoder = Some(encoding.new_decoder_without_bom_handling());
-            reader = Box::new(Utf16 { reader, decoder, decoded: Cursor::default() });
+            reader = Box::new(Utf16::new(reader, encoding));
             total = total.map(|total| total / 2);
         }
         Ok(Self { path: path.into(), reader, total, buffer: Vec::new(), ended: false, line: 1, done: 0 })
@@ -157,39 +164,15 @@ impl<'a> Text<'a> {
     }
 }
 
+/// Enough to tell what kind of file it is.
+fn first_bytes(reader: &mut impl Read) -> io::Result<Vec<u8>> {
+    let mut start = Vec::new();
+    reader.take(8).read_to_end(&mut start)?;
+    Ok(start)
+}
+
 /// Line ends, each of which is LF, CRLF or CR.
 pub(crate) fn count_lines(text: &[u8]) -> u64 {
     let lone_returns = memchr_iter(b'\r', text).filter(|&at| text.get(at + 1) != Some(&b'\n'));
     (memchr_iter(b'\n', text).count() + lone_returns.count()) as u64
-}
-
-/// Decodes strictly, since a replacement character in a string would change its leaf.
-struct Utf16<R> {
-    reader: R,
-    /// Gone once the input has ended.
-    decoder: Option<Decoder>,
-    decoded: Cursor<Vec<u8>>,
-}
-
-impl<R: Read> Read for Utf16<R> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        loop {
-            let length = self.decoded.read(out)?;
-            let Some(decoder) = self.decoder.as_mut().filter(|_| length == 0 && !out.is_empty()) else {
-                return Ok(length);
-            };
-
-            let mut input = [0; 1 << 14];
-            let read = self.reader.read(&mut input)?;
-            let mut text = String::with_capacity(2 * input.len());
-            let (result, _) = decoder.decode_to_string_without_replacement(&input[..read], &mut text, read == 0);
-            if result != DecoderResult::InputEmpty {
-                return Err(io::Error::other(
-                    "it starts as UTF-16 but is cut short or damaged: save it again, as UTF-8",
-                ));
-            }
-            self.decoder.take_if(|_| read == 0);
-            self.decoded = Cursor::new(text.into_bytes());
-        }
-    }
 }

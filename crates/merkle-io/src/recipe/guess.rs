@@ -1,86 +1,224 @@
-//! Likely types for a list that comes without them.
+//! The types that can read a column, by what its values are.
+
+use alloy_primitives::U256;
 
 use crate::{
-    abi::{Cell, Types},
-    error::Result,
-    list::{ListOptions, Sampled},
+    abi::{Cell, Field, MixedCase, Style, Type, Types, WordType},
+    list::{Json, is_uniform, names},
 };
 
-/// Each reading goes through the whole list under every scheme, so a long list gets fewer of them.
-const BYTES_TO_READ: usize = 256 << 20;
-const FEWEST_READINGS: usize = 32;
-const MOST_READINGS: usize = 1000;
-
-/// A type, and the decimals to read it with.
-type Guess = (String, Option<u8>);
-
-/// Ways to read the list, likeliest first: each column's first guess, then one or two columns otherwise.
-pub(crate) fn readings(sampled: Sampled, list_bytes: usize, options: &ListOptions) -> Result<Vec<ListOptions>> {
-    let columns = match sampled {
-        Sampled::Types(types) => return Ok(vec![ListOptions { types: Some(types), ..options.clone() }]),
-        Sampled::Columns(columns) => columns,
-    };
-    let guesses: Vec<Vec<Guess>> = columns.iter().map(|(_, cells)| guesses(cells)).collect();
-    let others: Vec<(usize, usize)> =
-        (0..columns.len()).flat_map(|column| (1..guesses[column].len()).map(move |guess| (column, guess))).collect();
-    let pairs = others
-        .iter()
-        .enumerate()
-        .flat_map(|(i, &a)| others[..i].iter().filter(move |b| b.0 != a.0).map(move |&b| vec![a, b]));
-    let changes = std::iter::once(vec![]).chain(others.iter().map(|&one| vec![one])).chain(pairs);
-
-    let reading = |changes: Vec<(usize, usize)>| {
-        let choice = |column: usize| {
-            &guesses[column][changes.iter().find(|change| change.0 == column).map_or(0, |change| change.1)]
-        };
-        let types = (0..columns.len()).map(|column| choice(column).0.as_str()).collect::<Vec<_>>().join(",");
-        let mut reading =
-            ListOptions { types: (types != "bytes32").then(|| types.parse()).transpose()?, ..options.clone() };
-        if options.read.decimals.is_empty() {
-            let scaled = |column: usize| Some(format!("{}={}", columns[column].0, choice(column).1?));
-            reading.read.decimals = (0..columns.len()).filter_map(scaled).collect();
-        }
-        Ok(reading)
-    };
-    changes.take((BYTES_TO_READ / list_bytes.max(1)).clamp(FEWEST_READINGS, MOST_READINGS)).map(reading).collect()
+/// What a column holds. In this order, fields most often stand in a leaf.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Kind {
+    Index,
+    Address,
+    Number,
+    /// 32 bytes or more.
+    Hash,
+    /// A bool, an array or a tuple.
+    Other,
+    Text,
 }
 
-/// The types that can read all of a column's cells, likeliest first.
-fn guesses(cells: &[Vec<u8>]) -> Vec<Guess> {
-    let reads = |name: &str, decimals, cell: &[u8]| {
-        name.parse::<Types>().is_ok_and(|types| types.0[0].ty.reads(&Cell::plain(cell), decimals))
-    };
-    let readable = |names: &[&str], decimals| -> Vec<Guess> {
-        let reads_all = |name: &&&str| cells.iter().all(|cell| reads(name, decimals, cell));
-        names.iter().filter(reads_all).map(|&name| (name.to_owned(), decimals)).collect()
-    };
-    let fixed_bytes = format!("bytes{}", cells.first().map_or(0, |cell| cell.len().saturating_sub(1) / 2));
+/// One way to read a column.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Reading {
+    pub(super) ty: Type,
+    pub(super) decimals: Option<u8>,
+    pub(super) cost: u32,
+    /// Set where this reading differs from a cheaper one only when packed, or only when not.
+    pub(super) only_if_packed: Option<bool>,
+}
 
-    let hashes = readable(&["address", "bytes20", "bytes32"], None);
-    if !hashes.is_empty() {
-        return [hashes, readable(&["bytes"], None)].concat();
+/// A column's first cells, and how to read numbers in them.
+pub(super) struct Sample<'s> {
+    pub(super) cells: &'s [Cell<'s>],
+    pub(super) style: Style,
+    /// A token's decimals, if the file states them.
+    pub(super) stated_decimals: Option<u8>,
+}
+
+const UINT256: Type = Type::Word(WordType::Uint(256));
+const INT256: Type = Type::Word(WordType::Int(256));
+const ADDRESS: Type = Type::Word(WordType::Address);
+const USUAL_WIDTHS: [usize; 6] = [128, 96, 64, 32, 16, 8];
+
+fn reading(ty: Type, cost: u32) -> Reading {
+    Reading { ty, decimals: None, cost, only_if_packed: None }
+}
+
+impl Sample<'_> {
+    fn count(&self, ty: &Type, decimals: Option<u8>) -> usize {
+        self.cells.iter().filter(|cell| ty.reads_in(self.style, cell, decimals)).count()
     }
-    // Width matters only to the packed encoding. Whole tokens are often scaled before they are hashed.
-    let widths = [
-        "uint256", "uint128", "uint96", "uint64", "uint32", "uint16", "uint8", "uint160", "uint120", "uint48", "uint24",
-    ];
-    let mut integers = readable(&widths, None);
-    if integers.is_empty() {
-        integers = readable(&["int256", "int128", "int64", "int32", "int16", "int8"], None);
+
+    /// A few damaged cells do not change what a column is.
+    fn reads(&self, ty: &Type, decimals: Option<u8>) -> bool {
+        2 * self.count(ty, decimals) >= self.cells.len()
     }
-    let scaled = [18, 6, 8].map(|decimals| readable(&["uint256"], Some(decimals))).concat();
-    let others = readable(&["bool", &fixed_bytes, "bytes", "address[]", "bytes32[]", "uint256[]", "string[]"], None);
-    let all = [integers, scaled, others].concat();
-    if !all.is_empty() {
-        return all;
+
+    pub(super) fn number_count(&self) -> usize {
+        self.count(&INT256, Some(18))
     }
-    // A few damaged cells do not make a column of strings, and reading it as what it is names them.
-    let reads_most = |name: &&str| 2 * cells.iter().filter(|cell| reads(name, None, cell)).count() > cells.len();
-    ["address", "uint256"]
-        .into_iter()
-        .find(reads_most)
-        .into_iter()
-        .chain(["string"])
-        .map(|name| (name.into(), None))
-        .collect()
+
+    pub(super) fn guess(&self, name: &str) -> (Kind, Vec<Reading>) {
+        let as_text = |cost| self.reads(&Type::String, None).then(|| reading(Type::String, cost));
+        let bytes32 = Type::Word(WordType::Bytes(32));
+        if self.reads(&ADDRESS, None) {
+            let padded_right = Reading { only_if_packed: Some(false), ..reading(Type::Word(WordType::Bytes(20)), 2) };
+            let padded_left = Reading { only_if_packed: Some(true), ..reading(UINT256, 4) };
+            let as_bytes = Reading { only_if_packed: Some(false), ..reading(Type::Bytes, 5) };
+            return (
+                Kind::Address,
+                [reading(ADDRESS, 0), padded_right, padded_left, as_bytes].into_iter().chain(as_text(2)).collect(),
+            );
+        }
+        if self.reads(&bytes32, None) {
+            let as_bytes = Reading { only_if_packed: Some(false), ..reading(Type::Bytes, 4) };
+            return (Kind::Hash, [reading(bytes32, 0), as_bytes].into_iter().chain(as_text(3)).collect());
+        }
+
+        let numbers = self.numbers();
+        let others = self
+            .bytes(if numbers.is_empty() { 0 } else { 2 })
+            .into_iter()
+            .chain(self.others(if numbers.is_empty() { 0 } else { 3 }));
+        let kind = match () {
+            _ if !numbers.is_empty() && (names::is_index(name) || !names::is_amount(name) && self.counts_up()) => {
+                Kind::Index
+            }
+            _ if !numbers.is_empty() => Kind::Number,
+            _ if self.reads(&Type::Bytes, None) => Kind::Hash,
+            _ if !self.others(0).is_empty() => Kind::Other,
+            _ => return (Kind::Text, Vec::from_iter(as_text(0))),
+        };
+        (kind, numbers.into_iter().chain(others).chain(as_text(4)).collect())
+    }
+
+    /// The readings of a type that is known.
+    pub(super) fn of_type(&self, ty: &Type) -> Vec<Reading> {
+        let scales = if ty.innermost().is_integer() { self.scales(ty) } else { vec![(None, 0)] };
+        let readable = scales.into_iter().filter(|&(decimals, _)| self.reads(ty, decimals));
+        readable.map(|(decimals, cost)| Reading { decimals, ..reading(ty.clone(), cost) }).collect()
+    }
+
+    /// Whole tokens are often scaled before they are hashed. With a fraction among them, they must be.
+    fn scales(&self, ty: &Type) -> Vec<(Option<u8>, u32)> {
+        let has_fractions = self.count(ty, Some(18)) > self.count(ty, None);
+        let (whole, scaled) = if has_fractions { (2, 0) } else { (0, 1) };
+        let mut scales = vec![(None, whole)];
+        for (decimals, cost) in
+            self.stated_decimals.map(|stated| (stated, 0)).into_iter().chain([(18, 0), (6, 1), (8, 2), (9, 3)])
+        {
+            if !scales.iter().any(|&(known, _)| known == Some(decimals)) {
+                scales.push((Some(decimals), scaled + cost));
+            }
+        }
+        scales
+    }
+
+    fn numbers(&self) -> Vec<Reading> {
+        let is_signed = self.count(&INT256, Some(18)) > self.count(&UINT256, Some(18));
+        let widest = if is_signed { INT256 } else { UINT256 };
+        let mut readings = Vec::new();
+        for full in self.of_type(&widest) {
+            let bits = self.most_bits(full.decimals, is_signed);
+            // Amounts in base units are not scaled again.
+            if full.decimals.is_some() && self.most_bits(None, is_signed) > 50 {
+                readings.push(Reading { cost: full.cost + 4, ..full });
+                continue;
+            }
+            for width in (8..256).step_by(8).filter(|&width| width >= bits) {
+                let ty = Type::Word(if is_signed { WordType::Int(width) } else { WordType::Uint(width) });
+                let cost = full.cost + if USUAL_WIDTHS.contains(&width) { 3 } else { 5 };
+                readings.push(Reading { ty, cost, only_if_packed: Some(true), ..full.clone() });
+            }
+            readings.push(full);
+        }
+        readings.sort_by_key(|reading| reading.cost);
+        readings
+    }
+
+    fn words(&self, decimals: Option<u8>, is_signed: bool) -> impl Iterator<Item = U256> {
+        let ty = if is_signed { WordType::Int(256) } else { WordType::Uint(256) };
+        self.cells
+            .iter()
+            .filter_map(move |cell| ty.parse_cell(cell, decimals, &mut MixedCase::new(self.style)).ok())
+            .map(Into::into)
+    }
+
+    fn most_bits(&self, decimals: Option<u8>, is_signed: bool) -> usize {
+        let bits = |word: U256| if is_signed && word.bit(255) { (!word).bit_len() } else { word.bit_len() };
+        self.words(decimals, is_signed).map(bits).max().unwrap_or(0) + usize::from(is_signed)
+    }
+
+    /// Whether the first rows number themselves.
+    fn counts_up(&self) -> bool {
+        let first: Vec<U256> = self.words(None, false).take(4).collect();
+        first.len() == 4
+            && first[0] <= U256::ONE
+            && first.windows(2).all(|pair| pair[1] == pair[0].wrapping_add(U256::ONE))
+    }
+
+    fn bytes(&self, cost: u32) -> Vec<Reading> {
+        let length = self.cells.first().map_or(0, |cell| cell.trimmed().len().saturating_sub(1) / 2);
+        let fixed = Some(Type::Word(WordType::Bytes(length)))
+            .filter(|ty| (1..=32).contains(&length) && self.count(ty, None) == self.cells.len());
+        let types = fixed.into_iter().chain([Type::Bytes]).filter(|ty| self.reads(ty, None));
+        types.zip(cost..).map(|(ty, cost)| reading(ty, cost)).collect()
+    }
+
+    fn others(&self, cost: u32) -> Vec<Reading> {
+        let simple = ["bool", "address[]", "bytes32[]", "uint256[]", "bool[]", "bytes[]", "string[]"];
+        let simple = simple.iter().filter_map(|name| Some(name.parse::<Types>().ok()?.0.swap_remove(0).ty));
+        let texts: Vec<Json> =
+            self.cells.iter().filter_map(|cell| str::from_utf8(cell.trimmed()).ok()).map(Json::new).collect();
+        let nested = texts.first().filter(|first| first.is_container()).and_then(|_| self.infer(&texts, 0));
+        let candidates: Vec<Type> = if nested.as_ref().is_some_and(|ty| matches!(ty.innermost(), Type::Tuple(_))) {
+            nested.into_iter().chain(simple).collect()
+        } else {
+            simple.chain(nested).collect()
+        };
+        let most = candidates.iter().map(|ty| self.count(ty, None).max(self.count(ty, Some(18)))).max().unwrap_or(0);
+        let Some(ty) = candidates.into_iter().find(|ty| self.count(ty, None).max(self.count(ty, Some(18))) == most)
+        else {
+            return Vec::new();
+        };
+
+        let mut readings = self.of_type(&ty);
+        if let (Type::Array(item, None), Some(first)) = (&ty, texts.first()) {
+            let fixed = Type::Array(item.clone(), Some(first.first_entries(64).len().max(1)));
+            if self.count(&fixed, None) == self.cells.len() {
+                readings.push(Reading { only_if_packed: Some(false), ..reading(fixed, 2) });
+            }
+        }
+        readings.into_iter().map(|reading| Reading { cost: reading.cost + cost, ..reading }).collect()
+    }
+
+    /// The likeliest type of JSON values that should all have one.
+    fn infer(&self, values: &[Json], depth: usize) -> Option<Type> {
+        const MOST_ENTRIES: usize = 32;
+        let Some(&first) = values.first() else { return Some(UINT256) };
+        if !first.is_container() {
+            let cells: Vec<Cell> = values.iter().filter_map(|value| value.cell().ok()).collect();
+            let (_, readings) = Sample { cells: &cells, ..*self }.guess("");
+            return readings.into_iter().next().map(|reading| reading.ty).filter(|ty| !ty.is_nested());
+        }
+        if depth == 4 {
+            return None;
+        }
+        let entries: Vec<_> = values.iter().map(|value| value.first_entries(MOST_ENTRIES)).collect();
+        if first.is_array() && values.iter().all(|&value| is_uniform(value)) {
+            let items: Vec<Json> = entries.iter().flatten().map(|item| item.value).take(8 * MOST_ENTRIES).collect();
+            return Some(Type::Array(self.infer(&items, depth + 1)?.into(), None));
+        }
+        let mut fields = Vec::new();
+        for (place, entry) in entries[0].iter().enumerate() {
+            let column: Vec<Json> = entries.iter().filter_map(|entries| Some(entries.get(place)?.value)).collect();
+            fields.push(Field { name: entry.key.map(|_| entry.name().into()), ty: self.infer(&column, depth + 1)? });
+        }
+        // Only a type that can be written down can be an option.
+        let ty = Type::Tuple(fields);
+        ty.describe(true).parse::<Types>().is_ok_and(|types| types.0[0].ty == ty).then_some(ty)
+    }
 }

@@ -1,6 +1,73 @@
-//! The search for how a file's rows became its root.
+//! The search for how a file's rows became its root. `identify` and `audit` share it.
+//!
+//! ```text
+//! subject    rows, with the roots, proofs and hashes that the file holds for them
+//! guess      the types that can read a column
+//! space      leaves: which columns, in which order, as which types; each has a cost, and cheap is likely
+//! leaves     a candidate's leaves, from values that are read once
+//! evidence   tests a candidate on a few rows, against stored proofs or hashes
+//! shapes     tests a candidate on all rows, against a root
+//! search     spends a budget on those, cheapest first
+//! candidate  a leaf as options, confirmed by the ordinary reader
+//! solution   those leaves, with the shape that `fit` finds for them
+//! ```
 
-pub(crate) mod guess;
+mod candidate;
+mod evidence;
+mod fit;
+mod guess;
+mod leaves;
+mod search;
+mod shapes;
+mod solution;
+mod space;
+mod subject;
 
-/// Opens a list as [`list::open`](crate::list::open) does. A published file brings the options that are not given.
-pub(crate) use crate::list::open;
+use crate::{
+    error::Result,
+    event::{Event, Events},
+    list::{self, List, ListOptions, Loaded, Published, Text, several_tables},
+};
+pub(crate) use evidence::climb;
+pub(crate) use guess::Kind;
+pub(crate) use search::{Goal, Outcome, solve};
+pub(crate) use solution::Solution;
+pub(crate) use subject::{Proof, Role, Subject, Subjects};
+
+/// Opens a list as [`list::open`] does. A published file's root and proofs show the options that are not given.
+pub(crate) fn open<T>(
+    mut text: Text,
+    given: &ListOptions,
+    events: Events,
+    then: impl FnOnce(List, Events) -> Result<T>,
+) -> Result<T> {
+    if !list::needs_recipe(&mut text, given)? {
+        return list::open(text, given, events, then);
+    }
+    let file = Loaded::read(text)?;
+    let Ok(book) = file.book(given) else { return file.open(given, events, then) };
+    // A dump's word is enough, and so is a known layout's once types are given.
+    if let [only] = &book.sheets[..]
+        && let Some(declared) = only.declared().filter(|_| only.dump().is_some() || given.types.is_some())
+    {
+        return only.open(declared, given, events, then);
+    }
+
+    // A scheme that is given is the one to build, which need not be the file's.
+    let known = ListOptions { types: given.types.clone(), read: given.read.clone(), ..ListOptions::default() };
+    let subjects = Subjects::new(book)?;
+    let solutions = solve(&subjects, &known, Goal::OwnRoots { expected: None }, events)?.solutions;
+    let sheet = |solution: &Solution| &subjects.all[solution.subject].sheet;
+    let solution = match &solutions[..] {
+        [] => return file.open(given, events, then),
+        [only] => only,
+        several => {
+            return Err(several_tables(several.iter().map(|solution| (&sheet(solution).path, sheet(solution).len()))));
+        }
+    };
+    if !solution.is_declared {
+        events(Event::Note(format!("the file's own options are {}", solution.options.flags())));
+    }
+    let own = Published { options: solution.options.clone(), root: Some(solution.stated_root) };
+    sheet(solution).open(&own, given, events, then)
+}

@@ -1,5 +1,7 @@
 //! From a row's cells to `abi.encode(fields)`, the form in which rows are kept, and from that to a leaf.
 
+use std::ops::Range;
+
 use alloy_dyn_abi::{DynSolType, DynSolValue};
 use alloy_primitives::B256;
 use merkle_core::{LeafEncoding, keccak256, keccak256_batch};
@@ -50,9 +52,7 @@ impl LeafFormat {
                 "--leaf word takes one value that fills one word, such as an address, so it cannot encode {types}"
             )));
         }
-        let is_packable =
-            |ty: &Type| !ty.is_nested() || matches!(ty, Type::Array(item, _) if matches!(**item, Type::Word(_)));
-        if let Some(field) = fields.iter().find(|field| is_packed(encoding) && !is_packable(&field.ty)) {
+        if let Some(field) = fields.iter().find(|field| is_packed(encoding) && !Self::can_pack(&field.ty)) {
             let ty = field.ty.describe(false);
             return Err(Error::Options(format!(
                 "Solidity has no packed encoding of {ty}: use --leaf abi or abi-double"
@@ -118,7 +118,7 @@ impl LeafFormat {
             match &field.ty {
                 _ if cell.text.len() > limits::CELL_BYTES => Err(Fault::TooLong.of(&cell.text)),
                 Type::Word(word) if self.all_words => {
-                    word.parse(&cell.text, decimals, mixed).map(|word| out.extend(word.0))
+                    word.parse_cell(cell, decimals, mixed).map(|word| out.extend(word.0))
                 }
                 ty => parse_value(ty, cell, decimals, mixed).map(|value| values.push(value)),
             }
@@ -161,6 +161,10 @@ impl LeafFormat {
         hash_encoded(self.encoding, &packed.iter().collect::<Vec<_>>())
     }
 
+    pub(crate) fn can_pack(ty: &Type) -> bool {
+        !ty.is_nested() || matches!(ty, Type::Array(item, _) if matches!(**item, Type::Word(_)))
+    }
+
     pub(crate) fn is_packed(&self) -> bool {
         is_packed(self.encoding)
     }
@@ -178,7 +182,7 @@ impl LeafFormat {
             LeafEncoding::Abi => missing == 0 && dynamic.is_empty(),
             // An array grows by whole words, and bytes and strings by any length.
             LeafEncoding::Packed => missing == 0 || dynamic.iter().any(|ty| !ty.is_nested() || missing % 32 == 0),
-            LeafEncoding::Word => matches!(self.fields[0].ty, Type::Word(word) if word.packed().len() == 32),
+            LeafEncoding::Word => matches!(self.fields[0].ty, Type::Word(word) if word.packed().len() > 20),
             _ => false,
         }
     }
@@ -210,6 +214,11 @@ impl LeafFormat {
             [field] => self.key(field, row),
             _ => keccak256(fields.iter().flat_map(|&field| self.key(field, row).0).collect::<Vec<u8>>()),
         }
+    }
+
+    /// Overwrites a field that fills one word.
+    pub(crate) fn set_word(&self, field: usize, row: &mut [u8], word: B256) {
+        row[self.heads[field]..][..32].copy_from_slice(word.as_slice());
     }
 
     /// Some fields of a row as a person would write them.
@@ -269,7 +278,16 @@ impl Rows {
         self.ends.push(self.bytes.len());
     }
 
+    pub(crate) fn range(&self, row: usize) -> Range<usize> {
+        let start = if row == 0 { 0 } else { self.ends[row - 1] };
+        start..self.ends[row]
+    }
+
+    pub(crate) fn get(&self, row: usize) -> &[u8] {
+        &self.bytes[self.range(row)]
+    }
+
     pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = &[u8]> {
-        (0..self.ends.len()).map(|i| &self.bytes[i.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[i]])
+        (0..self.ends.len()).map(|row| self.get(row))
     }
 }

@@ -2,14 +2,18 @@
 
 mod format;
 pub(crate) mod keys;
+mod ranks;
+mod repeats;
 mod rules;
 mod summary;
 pub(crate) mod totals;
 
 pub use format::LeafFormat;
-pub(crate) use format::{Rows, key_of};
+pub(crate) use format::{Rows, hash_encoded, is_packed, key_of, packed_part};
 pub(crate) use keys::Keys;
-pub(crate) use rules::Rules;
+pub(crate) use ranks::ranks;
+pub(crate) use repeats::Repeats;
+pub(crate) use rules::{Rules, words};
 pub use summary::Summary;
 pub use totals::Total;
 pub(crate) use totals::Totals;

@@ -29,8 +29,8 @@ pub enum Selector {
 }
 
 /// `hint` ends the message.
-pub(crate) fn not_found(value: &str, within: &'static str, _hint: String) -> Error {
-    Error::NotFound { value: value.into(), within }
+pub(crate) fn not_found(value: &str, within: &'static str, hint: String) -> Error {
+    Error::NotFound { value: value.into(), within, hint }
 }
 
 impl StoredTree {

@@ -80,7 +80,7 @@ fn sound_files_pass_and_bring_their_own_options() {
         let mut folder = Folder::new();
         assert_eq!(folder.root(file.to_string(), "").unwrap().root, root);
         assert_ne!(folder.root(file.to_string(), "--scheme positional").unwrap().root, root);
-        assert_eq!(folder.said, "");
+        assert!(folder.said.lines().all(|line| line.contains("a zero amount")), "{}", folder.said);
     }
 }
 
@@ -116,11 +116,7 @@ fn every_stored_node_proof_and_total_is_checked() {
     let audit =
         assert_found(flare(), |file| file["rewardClaims"][1]["merkleProof"][0] = other.clone(), &["proof leads to"]);
     assert_eq!((audit.problems.len(), audit.unexplained.len()), (1, 0));
-    assert_found(
-        flare(),
-        |file| file["rewardClaims"][0]["body"]["amount"] = json!("11"),
-        &["line 10: the row's proof"],
-    );
+    assert_found(flare(), |file| file["rewardClaims"][0]["body"]["amount"] = json!("11"), &["line 4: the row's proof"]);
     assert_found(flare(), |file| file["noOfWeightBasedClaims"] = json!(2), &["is 2, but the rows give 3"]);
     assert_found(flare(), |file| file["rewardEpochId"] = json!(391), &["is 391, but the rows give 392"]);
     assert_found(uniswap([0, 1, 2, 3, 4]), |file| file["tokenTotal"] = json!("lots"), &["tokenTotal: \"lots\""]);

@@ -115,10 +115,7 @@ fn json_maps() {
     assert_says(read(r#"{"@A": [1, 2]}"#, "--types address,uint8 --columns 1,3"), &[r#"["@A","2"]"#]);
     let file = Folder::new();
     let claims = format!(r#"{{"merkleRoot": "0x{:064x}", "claims": []}}"#, 0);
-    assert_says(
-        merkle_io::audit(&file.write("claims", claims), None, &mut |_| {}).unwrap_err(),
-        &["expected an object"],
-    );
+    assert_says(merkle_io::audit(&file.write("claims", claims), None, &mut |_| {}).unwrap_err(), &["has no rows"]);
 }
 
 #[test]

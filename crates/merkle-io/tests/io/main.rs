@@ -1,11 +1,13 @@
 //! Lists, tree files and other tools' formats, through the public API.
 
 mod audits;
+mod campaigns;
 mod edges;
 mod edits;
 mod floors;
 mod forgeries;
 mod identify;
+mod layouts;
 mod lists;
 mod live_logs;
 mod live_maps;

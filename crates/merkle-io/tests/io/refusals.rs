@@ -33,7 +33,7 @@ fn bad_values() {
         ("uint256", "2.1E+22", "scientific notation"),
         ("uint256", "1e18", "scientific notation"),
         ("uint256", "1.5", "--decimals"),
-        ("uint256", "100.0", "has a fraction"),
+        ("uint256", "100.", "has a fraction"),
         ("uint256", "\"1,000\"", "ambiguous"),
         ("uint256", "1\u{a0}000", "ambiguous"),
         ("uint256", "1.000.000", "ambiguous"),

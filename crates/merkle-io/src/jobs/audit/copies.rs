@@ -1,0 +1,169 @@
+//! Fields that the leaf does not cover. One that repeats a hashed value must do so in every row: otherwise a reader,
+//! or the search itself, could take the honest copy while a contract is sent the other.
+
+use std::collections::{BTreeSet, HashMap};
+
+use alloy_primitives::{B256, hex};
+use merkle_core::keccak256;
+use rayon::prelude::*;
+
+use super::{
+    Auditor,
+    number::{Number, SCALES},
+};
+use crate::{
+    abi::Cell,
+    error::quoted,
+    list::{Origin, Source},
+    recipe::Kind,
+};
+
+/// What a field repeats.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Original {
+    /// The leaf, or bytes that hash to it.
+    Leaf,
+    Root,
+    /// A field of the leaf, times a power of ten.
+    Field {
+        field: usize,
+        scale: i8,
+    },
+}
+
+impl Auditor<'_> {
+    /// Returns the names of the fields that the leaf does not cover.
+    pub(super) fn check_copies(&mut self) -> Vec<String> {
+        let (subject, sources) = (self.subject, &self.solution.sources);
+        let columns = &subject.sheet.columns;
+        let ancestry = |column: usize| std::iter::successors(Some(column), |&column| columns[column].parent);
+        let is_hashed = |column: usize| sources.contains(&Source::Column(column));
+        let ranked = sources.iter().filter_map(Source::column).find(|&column| subject.kinds[column] == Kind::Address);
+        let ranks = if sources.contains(&Source::Rank) { subject.ranks(ranked) } else { Vec::new() };
+
+        let mut uncovered = Vec::new();
+        for column in
+            (0..columns.len()).filter(|&column| subject.is_field(column) || columns[column].origin == Origin::Entry)
+        {
+            let parts = || (0..columns.len()).filter(|&part| columns[part].parent == Some(column));
+            if ancestry(column).any(is_hashed) || parts().next().is_some() && parts().all(is_hashed) {
+                continue;
+            }
+            let original = self.original_of(column, &ranks);
+            if !matches!(original, Some(Original::Leaf | Original::Root)) {
+                uncovered.push(columns[column].name.clone());
+            }
+            if let Some(original) = original {
+                self.check_copy(column, original, &ranks);
+            }
+        }
+        let strays: BTreeSet<String> =
+            (0..subject.sheet.len()).into_par_iter().flat_map_iter(|row| subject.sheet.stray_names(row)).collect();
+        uncovered.extend(
+            strays.into_iter().chain(subject.sheet.dump().into_iter().flat_map(|dump| dump.other_names.clone())),
+        );
+        uncovered
+    }
+
+    /// What a column repeats in the most rows of the sample, if that is at least half of them.
+    fn original_of(&self, column: usize, ranks: &[u32]) -> Option<Original> {
+        let rows = &self.subject.sample_rows;
+        let fields =
+            (0..self.solution.sources.len()).flat_map(|field| SCALES.map(|scale| Original::Field { field, scale }));
+        let mut best = (0, None);
+        for original in [Original::Leaf, Original::Root].into_iter().chain(fields) {
+            // Half of all rows is some of the first few, and that settles most pairs.
+            if rows.len() > 8 && !rows[..8].iter().any(|&row| self.agrees(row, column, original, ranks)) {
+                continue;
+            }
+            let agreeing: Vec<usize> =
+                rows.iter().copied().filter(|&row| self.agrees(row, column, original, ranks)).collect();
+            // Two columns that are mostly zero, or mostly one, are alike by chance.
+            let shown: BTreeSet<_> =
+                agreeing.iter().map(|&row| self.subject.sheet.cell(row, column).trimmed().to_vec()).collect();
+            let is_telling = shown.len() > 1 || shown.iter().any(|text| text.len() > 4);
+            if is_telling && 2 * agreeing.len() >= rows.len() && agreeing.len() > best.0 {
+                best = (agreeing.len(), Some(original));
+            }
+        }
+        best.1
+    }
+
+    fn check_copy(&mut self, column: usize, original: Original, ranks: &[u32]) {
+        let sheet = &self.subject.sheet;
+        let differing: Vec<usize> =
+            (0..sheet.len()).into_par_iter().filter(|&row| !self.agrees(row, column, original, ranks)).collect();
+        let name = match original {
+            Original::Leaf => "the leaf".into(),
+            Original::Root => "the root".into(),
+            // Where many rows differ, it is a field of its own that is often the same, such as a delegate.
+            Original::Field { .. } if differing.len() > (sheet.len() / 100).max(1) => return,
+            Original::Field { field, .. } => format!("the hashed {:?}", self.solution.read.rules.label(field)),
+        };
+        let finding = |row: usize| {
+            let shown = quoted(&sheet.cell(row, column).text);
+            (
+                row,
+                format!("{:?} is {shown}, which is not {name}, as it is in the other rows", sheet.columns[column].name),
+            )
+        };
+        self.report_rows(differing.into_iter().map(finding));
+    }
+
+    fn agrees(&self, row: usize, column: usize, original: Original, ranks: &[u32]) -> bool {
+        let mark = self.solution.options.read.decimal_mark;
+        let copy = self.subject.sheet.cell(row, column);
+        let bytes = || hex::decode(copy.trimmed()).ok().filter(|bytes| bytes.len() >= 20);
+        let (field, scale) = match original {
+            Original::Root => return bytes().is_some_and(|bytes| bytes == self.solution.stated_root.as_slice()),
+            Original::Leaf => {
+                let leaf: B256 = self.solution.read.leaves[row];
+                let is_preimage = |bytes: &[u8]| keccak256(bytes) == leaf || keccak256(keccak256(bytes)) == leaf;
+                return bytes()
+                    .is_some_and(|bytes| bytes == leaf.as_slice() || bytes.len() > 20 && is_preimage(&bytes));
+            }
+            Original::Field { field, scale } => (field, scale),
+        };
+        let hashed = match &self.solution.sources[field] {
+            Source::Column(hashed) => self.subject.sheet.cell(row, *hashed),
+            Source::Row => return Number::read(&copy, mark) == Some(Number::count(row).scaled(scale)),
+            Source::Rank => return Number::read(&copy, mark) == Some(Number::count(ranks[row] as usize).scaled(scale)),
+            Source::Constant(value) => Cell::plain(value.as_bytes()),
+        };
+        match (Number::read(&copy, mark), Number::read(&hashed, mark)) {
+            (Some(copy), Some(hashed)) => copy == hashed.scaled(scale),
+            _ => scale == 0 && copy.trimmed() == hashed.trimmed(),
+        }
+    }
+
+    /// A distributor marks a claim as paid by its index alone. With a second address in the leaf, it may go by that too.
+    pub(super) fn check_indices(&mut self) {
+        let (read, sheet) = (&self.solution.read, &self.subject.sheet);
+        let columns: Vec<Option<usize>> = self.solution.sources.iter().map(Source::column).collect();
+        let addresses = columns.iter().flatten().filter(|&&column| self.subject.kinds[column] == Kind::Address).count();
+        let is_named_index =
+            |&field: &usize| read.rules.names[field].is_some() && read.rules.is_index(&read.format, field);
+        let Some(column) =
+            (0..columns.len()).filter(is_named_index).find_map(|field| columns[field]).filter(|_| addresses == 1)
+        else {
+            return;
+        };
+
+        let indices: Vec<Option<Number>> =
+            (0..sheet.len()).into_par_iter().map(|row| Number::read(&sheet.cell(row, column), None)).collect();
+        let (mut first_rows, mut repeats) = (HashMap::new(), Vec::new());
+        for (row, index) in indices.iter().enumerate().filter_map(|(row, index)| Some((row, index.as_ref()?))) {
+            let first = *first_rows.entry(index).or_insert(row);
+            if first != row {
+                repeats.push((
+                    row,
+                    format!("index {index} is on line {} too, so only one of them can be paid", sheet.line(first)),
+                ));
+            }
+        }
+        // One index on every row numbers the distribution, not its claims.
+        if first_rows.len() > 1 || self.solution.is_declared {
+            self.report_rows(repeats);
+        }
+    }
+}

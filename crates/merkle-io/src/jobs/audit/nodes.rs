@@ -1,0 +1,77 @@
+//! Stored nodes: a dump's heap, and lists of leaves or levels beside the rows.
+
+use std::collections::HashSet;
+
+use alloy_primitives::B256;
+use merkle_core::{Prover, keccak256_batch};
+use rayon::prelude::*;
+
+use super::Auditor;
+use crate::{error::Result, list::Dump};
+
+const NODES_PER_TASK: usize = 1024;
+
+impl Auditor<'_> {
+    /// Returns the stored leaves that no row explains.
+    pub(super) fn check_nodes(&mut self) -> Result<Vec<B256>> {
+        let mut unexplained = self.subject.sheet.dump().map_or(Vec::new(), |dump| self.check_heap(dump));
+        let mut lists =
+            self.subjects.hashes_beside(self.subject).filter(|beside| !std::ptr::eq(*beside, self.subject)).peekable();
+        if lists.peek().is_none() {
+            return Ok(unexplained);
+        }
+
+        let (tree, _) = self.solution.tree()?;
+        let mut nodes: HashSet<B256> = HashSet::from([self.solution.stated_root]);
+        for (level, offsets) in (0..).zip(tree.layout().levels(0..tree.leaf_count())?) {
+            nodes.extend(tree.nodes(level, offsets)?.iter());
+        }
+        for beside in lists {
+            let path = beside.sheet.path.to_string();
+            let strangers: Vec<B256> =
+                beside.hashes.iter().copied().filter(|hash| !nodes.contains(hash) && !hash.is_zero()).collect();
+            if 2 * strangers.len() > beside.hashes.len() {
+                self.unchecked.push(format!("the hashes at {}", path.escape_debug()));
+            } else if self.solution.is_exact() {
+                self.report(
+                    strangers
+                        .iter()
+                        .map(|hash| format!("{} has {hash}, which is no node of the tree", path.escape_debug())),
+                );
+            } else if beside.hashes.len() <= 2 * tree.leaves().len() - 2 {
+                // Too few for every level, so these are leaves.
+                unexplained.extend(strangers);
+            }
+        }
+        Ok(unexplained)
+    }
+
+    fn check_heap(&mut self, Dump { nodes, slots, .. }: &Dump) -> Vec<B256> {
+        let first_leaf = nodes.len() / 2;
+        let broken_in = |start: usize| {
+            let slots = start..first_leaf.min(start + NODES_PER_TASK);
+            let children = slots.clone().map(|slot| (nodes[2 * slot + 1], nodes[2 * slot + 2]));
+            let pairs: Vec<_> = children.map(|(a, b)| [a.min(b).0, a.max(b).0]).collect();
+            let parents = keccak256_batch(&pairs.iter().map(|pair| pair.as_flattened()).collect::<Vec<_>>());
+            slots.zip(parents).filter(|&(slot, parent)| nodes[slot] != parent).map(|(slot, _)| slot).collect::<Vec<_>>()
+        };
+        let broken: Vec<usize> =
+            (0..first_leaf).into_par_iter().step_by(NODES_PER_TASK).flat_map_iter(broken_in).collect();
+        self.report(
+            broken
+                .iter()
+                .map(|slot| format!("tree[{slot}] is not the hash of its children, so proofs through it fail")),
+        );
+
+        let (mut is_explained, mut misplaced) = (vec![false; nodes.len()], Vec::new());
+        for (row, (&slot, leaf)) in slots.iter().zip(&self.solution.read.leaves).enumerate() {
+            if slot < first_leaf || nodes.get(slot) != Some(leaf) {
+                misplaced.push((row, format!("the row's leaf {leaf} is not at its treeIndex, {slot}")));
+            } else if std::mem::replace(&mut is_explained[slot], true) {
+                misplaced.push((row, format!("an earlier row has treeIndex {slot} too")));
+            }
+        }
+        self.report_rows(misplaced);
+        (first_leaf..nodes.len()).filter(|&slot| !is_explained[slot]).map(|slot| nodes[slot]).collect()
+    }
+}

@@ -1,0 +1,90 @@
+//! Numbers as files show them to people, for comparing: `34.1574 AAVE`, `1,000`, `0x2a` or `1.2e21`.
+
+use std::fmt;
+
+use alloy_primitives::{U256, U512};
+
+use crate::{
+    abi::{Cell, DecimalMark, Form, MixedCase, Style, WordType},
+    row::totals::in_tokens,
+};
+
+/// How many places after the point are kept.
+const PLACES: u8 = 24;
+/// The powers of ten between whole tokens and base units that are common.
+pub(super) const SCALES: [i8; 9] = [0, 18, -18, 6, -6, 8, -8, 9, -9];
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Number(U512);
+
+fn power_of_ten(exponent: u8) -> U512 {
+    U512::from(10u128.pow(exponent.into()))
+}
+
+impl Number {
+    pub(super) fn whole(number: impl Into<U512>) -> Self {
+        Self(number.into().saturating_mul(power_of_ten(PLACES)))
+    }
+
+    pub(super) fn count(count: usize) -> Self {
+        Self::whole(U512::from(count))
+    }
+
+    /// A unit after the number is passed over.
+    pub(super) fn read(cell: &Cell, mark: Option<DecimalMark>) -> Option<Self> {
+        let digits = digits(cell);
+        let read = |decimals, style| {
+            WordType::Uint(256)
+                .parse(digits, decimals, &mut MixedCase::new(style))
+                .ok()
+                .map(|word| U512::from(U256::from_be_bytes(word.0)))
+        };
+        let mark = mark.filter(|_| cell.form != Form::Json).or(Some(DecimalMark::Point));
+        let shown = Style { mark, reads_exponents: true, ..Style::default() };
+        read(Some(0), Style { mark: mark.filter(|_| !digits.iter().all(u8::is_ascii_alphanumeric)), ..shown })
+            .map(Self::whole)
+            .or_else(|| read(Some(PLACES), shown).map(Self))
+    }
+
+    /// What one in the last place that is shown is worth. A bare JSON fraction is a float, which keeps twelve digits of a sum.
+    pub(super) fn last_place(self, cell: &Cell) -> Self {
+        let digits = digits(cell);
+        let places = digits.iter().position(|&byte| byte == b'.').map_or(0, |point| digits.len() - point - 1);
+        let shown = power_of_ten(PLACES.saturating_sub(places.try_into().unwrap_or(PLACES)));
+        let has_exponent = !digits.starts_with(b"0x") && digits.iter().any(|byte| byte.eq_ignore_ascii_case(&b'e'));
+        let is_float = has_exponent || cell.form == Form::Json && places > 0;
+        Self(if is_float { shown.max(self.0 / power_of_ten(12)) } else { shown })
+    }
+
+    pub(super) fn scaled(self, scale: i8) -> Self {
+        let factor = power_of_ten(scale.unsigned_abs().min(38));
+        Self(if scale < 0 { self.0 / factor } else { self.0.saturating_mul(factor) })
+    }
+
+    pub(super) fn plus(self, other: Self) -> Self {
+        Self(self.0.saturating_add(other.0))
+    }
+
+    pub(super) fn distance(self, other: Self) -> Self {
+        Self(self.0.abs_diff(other.0))
+    }
+
+    /// Whether two numbers differ by less than one part in a hundred.
+    pub(super) fn is_near(self, other: Self) -> bool {
+        self.distance(other) <= self.scaled(-2)
+    }
+}
+
+fn digits<'c>(cell: &'c Cell) -> &'c [u8] {
+    let text = cell.trimmed();
+    match text.iter().rposition(|&byte| byte == b' ') {
+        Some(space) if text[space + 1].is_ascii_alphabetic() => &text[..space],
+        _ => text,
+    }
+}
+
+impl fmt::Display for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&in_tokens(&self.0.to_string(), PLACES))
+    }
+}

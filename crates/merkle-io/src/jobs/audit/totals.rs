@@ -1,0 +1,251 @@
+//! What a file states beside its rows: totals, counts, and values that every row repeats.
+
+use std::collections::{BTreeSet, HashSet};
+
+use rayon::prelude::*;
+
+use super::{
+    Auditor,
+    number::{Number, SCALES},
+};
+use crate::{
+    abi::{Cell, DecimalMark},
+    error::quoted,
+    list::{Fact, Json, names},
+    recipe::{Kind, Role, Subject},
+    row::words,
+};
+
+/// A total whose name has only these words, or a column's, is surely of the rows. Others may be of anything.
+const SURE_WORDS: [&str; 31] = [
+    "total",
+    "totals",
+    "sum",
+    "token",
+    "tokens",
+    "amount",
+    "amounts",
+    "in",
+    "wei",
+    "value",
+    "balance",
+    "claim",
+    "claims",
+    "claimable",
+    "reward",
+    "rewards",
+    "airdrop",
+    "allocation",
+    "distributed",
+    "distribution",
+    "count",
+    "num",
+    "number",
+    "of",
+    "recipients",
+    "users",
+    "accounts",
+    "addresses",
+    "leaves",
+    "leaf",
+    "entries",
+];
+
+/// What some rows add up to.
+#[derive(Default)]
+struct Sums {
+    /// Each column of amounts, with its name.
+    amounts: Vec<(String, Number)>,
+    /// The rows, and the distinct values of each column of addresses.
+    counts: Vec<Number>,
+}
+
+impl Auditor<'_> {
+    pub(super) fn check_statements(&mut self) {
+        let mut own_sums = None;
+        for fact in self.subjects.facts_of(self.subject) {
+            let names: Vec<&str> = fact.path.names().collect();
+            let is_beside = fact.path.shared_steps(&self.subject.sheet.path) + 1 == fact.path.0.len();
+            let (Ok(cell), Some(&last)) = (fact.value.cell(), names.last()) else { continue };
+            if ["null", "true", "false"].contains(&fact.value.text()) {
+                continue;
+            }
+            if let Some(start) =
+                names.iter().rposition(|name| names::is_total(name)).filter(|start| start + 2 >= names.len())
+            {
+                self.check_total(fact, &names[start..], &cell, &mut own_sums);
+            } else if last == "noOfWeightBasedClaims" {
+                self.check_weight_based_claims(last, &cell);
+            } else if is_beside {
+                self.check_shared_value(last, &cell);
+            }
+        }
+    }
+
+    /// `names` are the total's own, and then perhaps the token or the column that it is of.
+    fn check_total(&mut self, fact: &Fact, names: &[&str], cell: &Cell, own_sums: &mut Option<Sums>) {
+        let label = fact.path.to_string().escape_debug().to_string();
+        let token = names.get(1).copied().filter(|name| name.starts_with("0x"));
+        let columns: HashSet<String> =
+            self.subject.sheet.columns.iter().flat_map(|column| words(&column.name)).collect();
+        let mut own_words = names.iter().filter(|name| !name.starts_with("0x")).flat_map(|name| words(name));
+        let is_sure = own_words.all(|word| SURE_WORDS.contains(&word.as_str()) || columns.contains(&word));
+
+        let mark = self.solution.options.read.decimal_mark;
+        let Some(stated) = Number::read(cell, mark) else {
+            self.report(is_sure.then(|| format!("{label}: {} is not a number", quoted(&cell.text))));
+            return;
+        };
+        let of_token = token.map(|token| Sums::of(self.subject, Some(token), mark));
+        let own =
+            of_token.as_ref().unwrap_or_else(|| own_sums.get_or_insert_with(|| Sums::of(self.subject, None, mark)));
+        let scales: Vec<i8> = self
+            .solution
+            .read
+            .rules
+            .decimals
+            .iter()
+            .flatten()
+            .copied()
+            .chain(self.subjects.stated_decimals(self.subject))
+            .filter_map(|n| i8::try_from(n).ok())
+            .flat_map(|n| [n, -n])
+            .chain(SCALES)
+            .collect();
+        let agrees = |sums: &Sums| {
+            sums.scaled(&scales).any(|sum| sum.distance(stated) < stated.last_place(cell) && sum.is_near(stated))
+        };
+        if agrees(own) || self.wider_sums(fact, token, mark).iter().any(agrees) {
+            return;
+        }
+
+        let is_near = own.scaled(&scales).any(|sum| sum.is_near(stated));
+        if is_sure || is_near {
+            let nearest = own
+                .scaled(if is_near { &scales } else { &[0] })
+                .min_by_key(|sum| sum.distance(stated))
+                .unwrap_or_default();
+            self.report([format!("{label} is {stated}, but the rows give {nearest}")]);
+        } else {
+            self.unchecked.push(format!("{label}, which is no sum of these rows"));
+        }
+    }
+
+    /// A total may also be of another table that stands as near to it, or of all of those together.
+    fn wider_sums(&self, fact: &Fact, token: Option<&str>, mark: Option<DecimalMark>) -> Vec<Sums> {
+        let nearness = |subject: &Subject| fact.path.shared_steps(&subject.sheet.path);
+        let is_as_near = |other: &&Subject| {
+            matches!(other.role, Role::Rows | Role::Divided | Role::Ignored)
+                && nearness(other) >= nearness(self.subject)
+        };
+        let tables: Vec<&Subject> = self.subjects.all.iter().filter(is_as_near).collect();
+        if matches!(tables[..], [only] if std::ptr::eq(only, self.subject)) {
+            return Vec::new();
+        }
+        let mut all: Vec<Sums> = tables.iter().map(|table| Sums::of(table, token, mark)).collect();
+        let mut together = Sums { counts: vec![Number::default(), Number::count(all.len())], ..Sums::default() };
+        for sums in &all {
+            together.counts[0] = together.counts[0].plus(sums.counts[0]);
+            for (name, sum) in &sums.amounts {
+                match together.amounts.iter_mut().find(|(same, _)| same == name) {
+                    Some((_, total)) => *total = total.plus(*sum),
+                    None => together.amounts.push((name.clone(), *sum)),
+                }
+            }
+        }
+        all.push(together);
+        all
+    }
+
+    /// The distinct numbers in the hashed column of this name.
+    fn hashed_numbers(&self, name: &str) -> Option<impl ParallelIterator<Item = Option<Number>>> {
+        let (names, sheet) = (&self.solution.read.rules.names, &self.subject.sheet);
+        let field = names.iter().position(|own| own.as_ref().is_some_and(|own| own.eq_ignore_ascii_case(name)))?;
+        let column = self.solution.sources[field].column()?;
+        Some((0..sheet.len()).into_par_iter().map(move |row| Number::read(&sheet.cell(row, column), None)))
+    }
+
+    /// A value such as an epoch, which stands above the rows and in each of them under one name.
+    fn check_shared_value(&mut self, name: &str, cell: &Cell) {
+        let Some(found) = self.hashed_numbers(name).and_then(ParallelIterator::collect::<Option<BTreeSet<Number>>>)
+        else {
+            return;
+        };
+        let is_shared =
+            self.solution.is_declared && name == "rewardEpochId" || found.len() == 1 && self.subject.sheet.len() > 1;
+        let stated = Number::read(cell, None);
+        if is_shared && !found.iter().all(|number| Some(*number) == stated) {
+            let found: Vec<String> = found.iter().take(4).map(Number::to_string).collect();
+            let stated = stated.map_or_else(|| quoted(&cell.text), |stated| stated.to_string());
+            self.report([format!("{} is {stated}, but the rows give {}", name.escape_debug(), found.join(" and "))]);
+        }
+    }
+
+    /// Flare's claim types 0 and 1 are direct and fee claims. The others are shared out by weight.
+    fn check_weight_based_claims(&mut self, name: &str, cell: &Cell) {
+        let Some(types) = self.hashed_numbers("claimType") else { return };
+        let count = Number::count(types.filter(|&claim_type| claim_type > Some(Number::count(1))).count());
+        if Number::read(cell, None) != Some(count) {
+            self.report([format!(
+                "{name} is {}, but the rows give {count}",
+                String::from_utf8_lossy(&cell.text).escape_debug()
+            )]);
+        }
+    }
+}
+
+impl Sums {
+    /// With a `token`, of the rows that have it in some column, or of all if none has.
+    fn of(subject: &Subject, token: Option<&str>, mark: Option<DecimalMark>) -> Self {
+        let sheet = &subject.sheet;
+        let of_kinds = |kinds: &[Kind]| {
+            (0..subject.kinds.len())
+                .filter(|&column| kinds.contains(&subject.kinds[column]) && Some(column) != subject.proof_column)
+                .collect::<Vec<_>>()
+        };
+        let addresses = of_kinds(&[Kind::Address]);
+        let mut amounts = of_kinds(&[Kind::Index, Kind::Number, Kind::Other, Kind::Text]);
+        amounts.retain(|&column| subject.is_field(column) && !names::is_index(&sheet.columns[column].name));
+
+        let columns = [&addresses[..], &amounts].concat();
+        let read = |row: usize| {
+            let mut cells = sheet.cells(row, &columns);
+            let numbers: Vec<Option<Number>> = cells.drain(addresses.len()..).map(|cell| amount(&cell, mark)).collect();
+            let addresses: Vec<Number> =
+                cells.iter().map(|cell| Number::read(cell, None).unwrap_or_default()).collect();
+            (addresses, numbers)
+        };
+        let mut rows: Vec<_> = (0..sheet.len()).into_par_iter().map(read).collect();
+        let token = token.and_then(|token| Number::read(&Cell::plain(token.as_bytes()), None));
+        if let Some(token) =
+            token.filter(|token| addresses.len() > 1 || rows.iter().any(|(addresses, _)| addresses.contains(token)))
+        {
+            rows.retain(|(addresses, _)| addresses.contains(&token));
+        }
+
+        let mut sums = Self { amounts: Vec::new(), counts: vec![Number::count(rows.len())] };
+        for (place, &column) in amounts.iter().enumerate() {
+            let sum = rows.iter().filter_map(|(_, numbers)| numbers[place]).reduce(Number::plus);
+            sums.amounts.extend(sum.map(|sum| (sheet.columns[column].name.clone(), sum)));
+        }
+        for place in 0..addresses.len() {
+            sums.counts
+                .push(Number::count(rows.iter().map(|(addresses, _)| addresses[place]).collect::<HashSet<_>>().len()));
+        }
+        sums
+    }
+
+    fn scaled(&self, scales: &[i8]) -> impl Iterator<Item = Number> {
+        let amounts = self.amounts.iter().flat_map(|(_, sum)| scales.iter().map(|&scale| sum.scaled(scale)));
+        amounts.chain(self.counts.iter().copied())
+    }
+}
+
+/// A number, or the sum of a list of them.
+fn amount(cell: &Cell, mark: Option<DecimalMark>) -> Option<Number> {
+    let Some(list) = str::from_utf8(&cell.text).ok().map(Json::new).filter(|value| value.is_array()) else {
+        return Number::read(cell, mark);
+    };
+    let items = list.entries().ok()?;
+    items.iter().try_fold(Number::default(), |sum, item| Some(sum.plus(Number::read(&item.value.cell().ok()?, mark)?)))
+}

@@ -1,0 +1,115 @@
+//! Picks the one table that a list's options are meant for, or says that there are several.
+
+use super::{Document, JsonRow, Path, Table, document::Top, find::find_in, names, path::Step, shape, value::Entry};
+use crate::{
+    abi::Type,
+    error::{Error, Result},
+    event::{Event, Events},
+    limits::REPORTED,
+    list::{List, ListOptions, Source, batch::Encoder, body::Body, options::shell_word},
+};
+
+/// How well options suit a table's first row.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    None,
+    /// It has the columns. A mistyped value must not make another table look likelier.
+    Columns,
+    Values,
+}
+
+pub(crate) fn choose<'a>(document: &'a Document, options: &ListOptions, events: Events) -> Result<Table<'a>> {
+    let top = document.top()?;
+    let rows = options.read.rows.as_deref();
+    let plain = if rows.is_none() { plain(document, &top, options) } else { None };
+    if let Some(plain) = plain.filter(|plain| fit(plain, options) == Fit::Values) {
+        return Ok(plain);
+    }
+
+    let is_array = top.only.is_none_or(|only| only.is_array());
+    let mut tables = match find_in(document, top, rows) {
+        Ok(contents) => contents.tables,
+        // The rows of a simple list say best what is wrong with them.
+        Err(_) if is_array && rows.is_none() => Vec::new(),
+        Err(error) => return Err(error),
+    };
+    if rows.is_none()
+        && tables.iter().all(|table| table.is_plain)
+        && let Some(plain) = self::plain(document, &document.top()?, options)
+    {
+        return Ok(plain);
+    }
+
+    let has_others = tables.len() > 1;
+    if has_others {
+        let fits: Vec<bool> = tables.iter().map(|table| fit(table, options) > Fit::None).collect();
+        let fitting = || tables.iter().zip(&fits).filter(|(_, fits)| **fits).map(|(table, _)| table);
+        match fitting().count() {
+            0 => return Err(several_tables(tables.iter().map(|table| (&table.path, table.rows.len())))),
+            1 => tables = tables.into_iter().zip(fits).filter(|(_, fits)| *fits).map(|(table, _)| table).collect(),
+            _ => return Err(several_tables(fitting().map(|table| (&table.path, table.rows.len())))),
+        }
+    }
+    let table = tables.pop().ok_or_else(crate::list::no_rows)?;
+    if has_others {
+        events(Event::Note(format!(
+            "read the rows at {}, as no others have these columns; --rows picks another place",
+            table.path
+        )));
+    } else if rows.is_none() && table.declared.is_none() {
+        events(Event::Note(format!("read the rows at {}", table.path)));
+    }
+    Ok(table)
+}
+
+pub(crate) fn several_tables<'t>(tables: impl Iterator<Item = (&'t Path, usize)>) -> Error {
+    let mut places: Vec<String> =
+        tables.map(|(path, rows)| format!("--rows {} ({rows} rows)", shell_word(&path.to_string()))).collect();
+    let count = places.len();
+    if count > REPORTED {
+        places.splice(REPORTED.., [format!("and {} more", count - REPORTED)]);
+    }
+    Error::Options(format!("the document has rows in {count} places: choose one with\n  {}", places.join("\n  ")))
+}
+
+fn fit(table: &Table, options: &ListOptions) -> Fit {
+    let Ok(list) = List::published(table, table.declared.as_ref(), options, &mut |_| {}) else { return Fit::None };
+    let Body::Document([first, ..], layout) = &list.body else { return Fit::None };
+    let Some(cells) = layout.cells(first, &list.columns).ok().filter(|cells| list.columns.fits(cells)) else {
+        return Fit::None;
+    };
+    let encoder = Encoder::new(&list.request, &list.columns);
+    let reads = |field| encoder.reads(field, list.columns.cell(field, &cells));
+    if (0..list.request.format.fields.len()).all(reads) { Fit::Values } else { Fit::Columns }
+}
+
+/// The document as a simple list: an array of rows, a map from keys to values, or a single row. `None` if a root
+/// stands among its rows.
+pub(crate) fn plain<'a>(document: &'a Document, top: &Top<'a>, options: &ListOptions) -> Option<Table<'a>> {
+    let fields = options.types.as_ref().map_or(&[][..], |types| &types.0);
+    let has_names = |entries: &[Entry]| !entries.is_empty() && !entries.iter().any(shape::is_data_key);
+    let lone_row = top.only.filter(|only| {
+        if only.is_array() {
+            let is_line = document.is_named_lines && fields.first().is_some_and(|first| first.ty.is_nested());
+            let generated = options.read.columns.iter().filter(|item| Source::generated(item).is_some()).count();
+            is_line
+                || fields.len() > generated + 1 && top.entries.first().is_some_and(|first| !first.value.is_container())
+        } else {
+            let keys_are_strings =
+                fields.first().is_some_and(|key| key.ty == Type::String) && options.read.columns.is_empty();
+            document.is_named_lines || !keys_are_strings && has_names(&top.entries)
+        }
+    });
+    let states_root =
+        |entry: &Entry| entry.key.is_some() && entry.value.hash().is_some() && names::is_root(&entry.name());
+    let is_mixed = top.entries.iter().any(states_root) && top.entries.iter().any(shape::is_data_key);
+
+    let (path, entries) = match lone_row {
+        Some(value) => (Path::default(), vec![Entry { key: None, value }]),
+        None if is_mixed => return None,
+        None => (Path(vec![Step::Each]), top.entries.clone()),
+    };
+    let mut rows: Vec<JsonRow> = entries.into_iter().map(|entry| JsonRow::new(entry, &None)).collect();
+    document.locate(&mut rows);
+    Some(Table::plain(path, rows))
+}

@@ -1,0 +1,151 @@
+//! Which of a table's columns the types and the flags mean.
+
+use super::{Heading, Layout, Place};
+use crate::{
+    abi::{Type, WordType},
+    error::{Error, Result},
+    event::{Event, Events},
+    list::{
+        Columns, Request, Source,
+        header::{self, Record},
+        json::{JsonRow, Table, names},
+        source::same_name,
+    },
+};
+
+impl Layout {
+    /// Where the request leaves no doubt, `--columns` is filled in.
+    pub(crate) fn detect(table: &Table, request: &mut Request, events: Events) -> Result<(Self, Columns)> {
+        let first = &table.rows[0];
+        let mut layout = Self::new(table, wants_whole_value(table, request))?;
+        let implied = if table.is_lone_row() { None } else { layout.implied_columns(first, request) };
+        if let Some(columns) = &implied {
+            request.read.columns.clone_from(columns);
+        }
+        layout.name_key_and_value(request);
+        layout.keep_named(request);
+
+        let cells = layout.own_cells(first).map_err(|cause| Error::Input(format!("line {}: {cause}", first.line)))?;
+        let records = [Record { line: first.line, cells }];
+        let has_header =
+            layout.headings[layout.keys..].iter().any(|heading| !heading.name.is_empty()) || layout.has_names;
+        let mut header = has_header.then(|| layout.headings.iter().map(|heading| heading.name.clone()).collect());
+
+        // Headers are rare in JSON, so only an array of names can be one, and strings are data.
+        let may_be_header = !has_header && first.value.is_array() && layout.keys == 0 && layout.body.is_none();
+        if may_be_header && (request.read.header || request.names_columns() || !request.format.is_all_strings()) {
+            let skipped;
+            (skipped, header) = header::find(&records, request, events)?;
+            layout.has_header_row = skipped > 0;
+            // Objects under it go by its names.
+            for (heading, name) in layout.headings.iter_mut().zip(header.iter().flatten()) {
+                *heading = Heading { name: name.clone(), place: Place::Inside(vec![name.clone()]) };
+            }
+        }
+        // A map of arrays has no names but its keys'.
+        if header.is_none() && layout.keys > 0 && request.names_columns() {
+            header = Some(layout.headings.iter().map(|heading| heading.name.clone()).collect());
+        }
+        let columns = Columns::new(request, header, &records[usize::from(layout.has_header_row)..])?.exact();
+        if implied.is_some() || layout.has_names && !columns.has_others {
+            // Members have no order of their own, and some programs sort them.
+            let names: Vec<String> = (0..columns.sources.len()).map(|field| columns.rules.label(field)).collect();
+            events(Event::Note(format!("read each object's members in the order {names:?}; --columns sets another")));
+        }
+        Ok((layout, columns))
+    }
+
+    /// Where the own columns are not the fields: those that the types name, or else every value but the proof.
+    fn implied_columns(&self, first: &JsonRow, request: &Request) -> Option<Vec<String>> {
+        let fields = &request.format.fields;
+        let is_proof = |heading: &Heading| matches!(&heading.place, Place::Inside(steps) if steps.iter().any(|step| names::is_proof(step)));
+        let is_container =
+            |heading: &Heading| self.lookup(first, None, &heading.place).is_ok_and(|value| value.is_container());
+        let own_fit = self.own == fields.len()
+            && (fields.iter().any(|field| field.ty.is_nested()) || !self.headings[..self.own].iter().any(is_container));
+        if own_fit || !request.read.columns.is_empty() {
+            return None;
+        }
+        let is_column = |name: &String| self.is_own(name) || self.other(name).is_some();
+        if let Some(by_name) = fields.iter().map(|field| field.name.clone().filter(is_column)).collect() {
+            return Some(by_name);
+        }
+
+        let mut values = Vec::new();
+        for (column, heading) in self.headings.iter().enumerate() {
+            let is_in_row = column < self.own || matches!(heading.place, Place::Inside(_));
+            if !is_in_row || is_proof(heading) || is_container(heading) {
+                continue;
+            }
+            // The items of a list may be more in the next row.
+            if column >= self.own && heading.name.rsplit('.').next().is_some_and(|last| last.parse::<usize>().is_ok()) {
+                return None;
+            }
+            values.push(if column < self.own { Source::Column(column).item() } else { heading.name.clone() });
+        }
+        (values.len() == fields.len()).then_some(values)
+    }
+
+    /// A map's key may be called `address` too, and its value `amount`.
+    fn name_key_and_value(&mut self, request: &Request) {
+        if self.keys != 1 {
+            return;
+        }
+        let (read, fields) = (&request.read, &request.format.fields);
+        let scaled = read.decimals.iter().filter_map(|rule| Some(rule.rsplit_once('=')?.0));
+        let unique = read.unique.iter().flat_map(|unique| unique.split(','));
+        let named: Vec<&str> = [&read.columns, &read.sort_by, &request.key]
+            .into_iter()
+            .flatten()
+            .map(String::as_str)
+            .chain(scaled)
+            .chain(unique)
+            .collect();
+        let is_named = |name: &str| named.iter().any(|named| same_name(named, name));
+
+        let is_pair = self.own == 2 && self.headings[1].name == "value" && !self.has_names;
+        let has_address = fields.iter().any(|field| field.ty == Type::Word(WordType::Address));
+        let ends_in_integer = fields.last().is_some_and(|field| field.ty.is_integer());
+        let has_own_address = self.is_own("address")
+            || self.other("address").is_some_and(|column| matches!(self.headings[column].place, Place::Inside(_)));
+        if !has_own_address && !is_named("key") && (is_named("address") || is_pair && has_address) {
+            self.headings[0].name = "address".into();
+        }
+        if is_pair && !is_named("value") && (is_named("amount") || ends_in_integer) {
+            self.headings[1].name = "amount".into();
+        }
+    }
+
+    /// Keeps the other columns that flags name, under those names.
+    fn keep_named(&mut self, request: &Request) {
+        let mut kept: Vec<Heading> = Vec::new();
+        for name in request.read.columns.iter().chain(&request.read.sort_by) {
+            match self.other(name) {
+                Some(column) if !kept.iter().any(|kept| kept.name == *name) => {
+                    kept.push(Heading { name: name.clone(), place: self.headings[column].place.clone() });
+                }
+                // The error will list every name that there is.
+                None if self.has_names && !self.is_own(name) && Source::generated(name).is_none() => return,
+                _ => {}
+            }
+        }
+        self.headings.splice(self.own.., kept);
+    }
+}
+
+/// Whether a map's value is one cell, such as an array or a proof, rather than the row's other fields.
+fn wants_whole_value(table: &Table, request: &Request) -> bool {
+    let (value, fields, columns) = (table.rows[0].value, &request.format.fields, &request.read.columns);
+    if table.keys == 0 {
+        return false;
+    }
+    if columns.is_empty() {
+        let ends_nested = fields.len() == table.keys + 1 && fields[table.keys].ty.is_nested();
+        return ends_nested || fields.len() == table.keys && value.is_hash_list();
+    }
+    let numbers_items =
+        columns.iter().any(|column| column.trim().parse::<usize>().is_ok_and(|number| number > table.keys));
+    value.is_array()
+        && !numbers_items
+        && (value.is_hash_list() || columns.iter().any(|column| same_name(column, "value")))
+}

@@ -1,0 +1,336 @@
+//! A list whose types are not known: cells by row and column, for the recipe search to try things on.
+
+use std::path::PathBuf;
+
+use super::{
+    Document, Dump, Fact, JsonPath, List, ListOptions, Published, ReadOptions, Source, Text,
+    csv::Records,
+    dialect::{SAMPLE_ROWS, Sample},
+    header::{Record, is_name},
+    json::{self, Layout, Place, Syntax, Table, names},
+    no_rows,
+    source::same_name,
+};
+use crate::{
+    abi::Cell,
+    error::{Error, Result},
+    event::Events,
+};
+
+/// A whole file in memory, since it is read many times and may be a pipe.
+pub(crate) enum Loaded {
+    Delimited(Delimited),
+    Json(Box<Document>),
+}
+
+pub(crate) struct Delimited {
+    path: PathBuf,
+    bytes: Vec<u8>,
+}
+
+impl Delimited {
+    fn text(&self) -> Result<Text<'_>> {
+        Text::new(&self.path, Box::new(&self.bytes[..]), Some(self.bytes.len() as u64))
+    }
+}
+
+/// All the rows of a file, and what it states beside them.
+pub(crate) struct Book<'a> {
+    pub(crate) sheets: Vec<Sheet<'a>>,
+    pub(crate) facts: Vec<Fact<'a>>,
+}
+
+pub(crate) struct Sheet<'a> {
+    pub(crate) path: JsonPath,
+    pub(crate) columns: Vec<Column>,
+    /// False if `--rows` names another place.
+    pub(crate) is_chosen: bool,
+    body: Body<'a>,
+}
+
+pub(crate) struct Column {
+    /// For people. A column that has no name has its number.
+    pub(crate) name: String,
+    /// As `--columns` takes it.
+    pub(crate) item: String,
+    pub(crate) origin: Origin,
+    /// The column whose object or array holds this one.
+    pub(crate) parent: Option<usize>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Origin {
+    /// It has a number.
+    Own,
+    Inside,
+    /// In an entry that holds several rows, as an account's does.
+    Entry,
+    /// Beside the table, and so the same for every row.
+    Document,
+}
+
+enum Body<'a> {
+    Delimited { file: &'a Delimited, separator: u8, has_header: bool, rows: Vec<(u64, &'a [u8])> },
+    Json { table: Box<Table<'a>>, layout: Layout, first_row: usize },
+}
+
+impl Loaded {
+    pub(crate) fn read(mut text: Text) -> Result<Self> {
+        text.read_ahead(SAMPLE_ROWS)?;
+        Ok(match json::syntax(&text.buffer) {
+            Syntax::Delimited => Self::Delimited(Delimited { bytes: text.read_whole()?, path: text.path }),
+            _ => Self::Json(Box::new(Document::read(&mut text)?)),
+        })
+    }
+
+    pub(crate) fn book(&self, options: &ListOptions) -> Result<Book<'_>> {
+        let document = match self {
+            Self::Delimited(file) => {
+                return Ok(Book { sheets: vec![Sheet::delimited(file, &options.read)?], facts: Vec::new() });
+            }
+            Self::Json(document) => document,
+        };
+        let mut contents = json::find(document, None)?;
+        let states_root = contents.facts.iter().any(|fact| fact.path.names().any(names::is_root));
+        if contents.tables.is_empty() && !states_root {
+            contents.tables.extend(json::plain(document, &document.top()?, options));
+        }
+        let mut chosen = contents.tables;
+        let mut others = Vec::new();
+        if let Some(rows) = &options.read.rows {
+            others = std::mem::replace(&mut chosen, json::find(document, Some(rows))?.tables);
+            // The same table, found from the top, knows what its file declares.
+            for table in &mut chosen {
+                let same = others.iter().position(|other| other.path == table.path).map(|same| others.remove(same));
+                table.declared = same.and_then(|same| same.declared).or(table.declared.take());
+            }
+        }
+
+        let mut sheets = Vec::new();
+        for (table, is_chosen) in
+            chosen.into_iter().map(|table| (table, true)).chain(others.into_iter().map(|table| (table, false)))
+        {
+            if !table.rows.is_empty() {
+                sheets.push(Sheet { is_chosen, ..Sheet::json(table)? });
+            }
+        }
+        if !sheets.iter().any(|sheet| sheet.is_chosen) {
+            return Err(Error::Input(
+                "the JSON has no rows that hold addresses, numbers or hashes: if it has rows, name their place with --rows".into(),
+            ));
+        }
+        Ok(Book { sheets, facts: contents.facts })
+    }
+
+    /// The list as [`open`](super::open) reads it, with no search.
+    pub(crate) fn open<T>(
+        &self,
+        options: &ListOptions,
+        events: Events,
+        then: impl FnOnce(List, Events) -> Result<T>,
+    ) -> Result<T> {
+        match self {
+            Self::Delimited(file) => super::open(file.text()?, options, events, then),
+            Self::Json(document) => super::open_document(document, options, events, then),
+        }
+    }
+}
+
+impl<'a> Sheet<'a> {
+    fn delimited(file: &'a Delimited, read: &ReadOptions) -> Result<Self> {
+        let (mut text, bytes) = (file.text()?, &file.bytes[..]);
+        text.read_ahead(SAMPLE_ROWS)?;
+        let Sample { records, separator, .. } = Sample::without_types(&mut text);
+        let start = first_data(&records, read).ok_or_else(no_rows)?;
+        let header = start.checked_sub(1).map_or(Vec::new(), |header| records[header].names());
+        let width = records[records.len() - 1].width().max(header.len());
+
+        let (mut reader, mut cells, mut rows) = (Records { rest: bytes, line: 1, separator }, Vec::new(), Vec::new());
+        let mut rest = bytes;
+        while let Some((line, _)) = reader.next(&mut cells) {
+            if line >= records[start].line && !cells.iter().all(Cell::is_blank) {
+                rows.push((line, &rest[..rest.len() - reader.rest.len()]));
+            }
+            rest = reader.rest;
+        }
+        let column = |column| Column::own(&header, column);
+        let body = Body::Delimited { file, separator, has_header: start > 0, rows };
+        Ok(Self { path: JsonPath::default(), columns: (0..width).map(column).collect(), is_chosen: true, body })
+    }
+
+    fn json(table: Table<'a>) -> Result<Self> {
+        let layout = Layout::without_types(&table)?;
+        let names: Vec<String> = layout.headings[..layout.own].iter().map(|heading| heading.name.clone()).collect();
+        let mut columns: Vec<Column> = (0..layout.own).map(|column| Column::own(&names, column)).collect();
+        for (column, heading) in layout.headings.iter().enumerate().skip(layout.own) {
+            let last = heading.name.rsplit('.').next().unwrap_or_default();
+            let item = if layout.other(last) == Some(column) { last } else { &heading.name };
+            let origin = match heading.place {
+                Place::Inside(_) => Origin::Inside,
+                Place::Outer { is_per_entry: true, .. } => Origin::Entry,
+                _ => Origin::Document,
+            };
+            columns.push(Column { name: heading.name.clone(), item: item.into(), origin, parent: None });
+        }
+        for (column, heading) in columns.iter_mut().zip(&layout.headings) {
+            column.parent = layout.headings.iter().position(|other| other.place.holds(&heading.place));
+        }
+        let first_row = usize::from(layout.has_header_row);
+        Ok(Self {
+            path: table.path.clone(),
+            columns,
+            is_chosen: true,
+            body: Body::Json { table: table.into(), layout, first_row },
+        })
+    }
+
+    /// A sheet for each outermost entry, such as a token, where rows are nested.
+    pub(crate) fn split(&self) -> Result<Vec<Self>> {
+        self.table().map_or(Vec::new(), Table::split).into_iter().map(Self::json).collect()
+    }
+
+    fn table(&self) -> Option<&Table<'a>> {
+        if let Body::Json { table, .. } = &self.body { Some(table) } else { None }
+    }
+
+    pub(crate) fn is_json(&self) -> bool {
+        self.table().is_some()
+    }
+
+    pub(crate) fn dump(&self) -> Option<&Dump<'a>> {
+        self.table()?.dump.as_ref()
+    }
+
+    pub(crate) fn declared(&self) -> Option<&Published> {
+        self.table()?.declared.as_ref()
+    }
+
+    /// How many of the first columns are the keys of maps.
+    pub(crate) fn key_count(&self) -> usize {
+        self.table().map_or(0, |table| table.keys)
+    }
+
+    /// What `--rows` has to say, if anything.
+    pub(crate) fn rows_flag(&self) -> Option<String> {
+        self.table().filter(|table| !table.is_plain && !table.path.0.is_empty()).map(|table| table.path.to_string())
+    }
+
+    /// Whether a row above the data was taken for a header. `None` where there can be none.
+    pub(crate) fn has_header(&self) -> Option<bool> {
+        match &self.body {
+            Body::Delimited { has_header, .. } => Some(*has_header),
+            Body::Json { layout, .. } => layout.has_header_row.then_some(true),
+        }
+    }
+
+    /// Whether these sources are what a reader takes when `--columns` is not given.
+    pub(crate) fn is_default(&self, sources: &[Source]) -> bool {
+        let own = self.columns.iter().take_while(|column| column.origin == Origin::Own).count();
+        let has_members = matches!(&self.body, Body::Json { layout, .. } if layout.has_names);
+        !has_members && (0..own).map(Source::Column).eq(sources.iter().cloned())
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        match &self.body {
+            Body::Delimited { rows, .. } => rows.len(),
+            Body::Json { table, first_row, .. } => table.rows.len() - first_row,
+        }
+    }
+
+    pub(crate) fn line(&self, row: usize) -> u64 {
+        match &self.body {
+            Body::Delimited { rows, .. } => rows[row].0,
+            Body::Json { table, first_row, .. } => table.rows[first_row + row].line,
+        }
+    }
+
+    /// Some cells of a row, blank where it has none.
+    pub(crate) fn cells(&self, row: usize, columns: &[usize]) -> Vec<Cell<'a>> {
+        match &self.body {
+            Body::Delimited { rows, separator, .. } => {
+                let mut cells = Vec::new();
+                Records { rest: rows[row].1, line: 0, separator: *separator }.next(&mut cells);
+                columns.iter().map(|&column| cells.get(column).cloned().unwrap_or_default()).collect()
+            }
+            Body::Json { table, layout, first_row } => layout.cells_or_blanks(&table.rows[first_row + row], columns),
+        }
+    }
+
+    pub(crate) fn cell(&self, row: usize, column: usize) -> Cell<'a> {
+        self.cells(row, &[column]).swap_remove(0)
+    }
+
+    /// The members of a row that the first row lacks, and that so are no columns.
+    pub(crate) fn stray_names(&self, row: usize) -> Vec<String> {
+        match &self.body {
+            Body::Json { table, layout, first_row } => layout.stray_names(&table.rows[first_row + row]),
+            Body::Delimited { .. } => Vec::new(),
+        }
+    }
+
+    /// What an item of a flag stands for.
+    pub(crate) fn locate(&self, flag: &str, item: &str) -> Result<Source> {
+        let named =
+            self.columns.iter().position(|column| same_name(&column.item, item) || same_name(&column.name, item));
+        let alias = match (item.to_lowercase().as_str(), self.key_count()) {
+            ("address", 1) => Some(0),
+            ("amount", 1) => self.columns.iter().position(|column| column.name == "value"),
+            _ => None,
+        };
+        let names: Vec<String> = self.columns.iter().map(|column| column.name.clone()).collect();
+        match named
+            .or(alias)
+            .map_or_else(|| Source::parse(flag, item, Some(&names)), |column| Ok(Source::Column(column)))?
+        {
+            Source::Column(column) if column >= names.len() => {
+                Err(Error::Options(format!("{flag}: there is no column {item}, as the list has {}", names.len())))
+            }
+            source => Ok(source),
+        }
+    }
+
+    /// These rows under `own` options, but for those that are `given`.
+    pub(crate) fn open<T>(
+        &self,
+        own: &Published,
+        given: &ListOptions,
+        events: Events,
+        then: impl FnOnce(List, Events) -> Result<T>,
+    ) -> Result<T> {
+        match &self.body {
+            Body::Delimited { file, .. } => super::open(file.text()?, &own.options.under(given), events, then),
+            Body::Json { table, .. } => then(List::published(table, Some(own), given, events)?, events),
+        }
+    }
+}
+
+impl Column {
+    fn own(names: &[String], column: usize) -> Self {
+        let number = (column + 1).to_string();
+        let name = names.get(column).filter(|name| !name.trim().is_empty()).unwrap_or(&number);
+        let is_usable = is_name(name.as_bytes())
+            && !name.contains([',', '='])
+            && name.chars().all(|c| c.is_alphanumeric() || c.is_ascii_graphic() || c == ' ')
+            && names.iter().filter(|other| same_name(other, name)).count() == 1;
+        Self {
+            item: if is_usable { name.clone() } else { number.clone() },
+            name: name.clone(),
+            origin: Origin::Own,
+            parent: None,
+        }
+    }
+}
+
+/// Data starts at the first row that has values, rather than names, wherever the last row does.
+fn first_data(records: &[Record], read: &ReadOptions) -> Option<usize> {
+    let last = records.last()?;
+    let has_value = |record: &Record, column: usize| {
+        record.cells.get(column).is_some_and(|cell| !cell.is_blank() && !is_name(cell.trimmed()))
+    };
+    let is_data = |record: &Record| {
+        record.cells.len() >= last.width()
+            && (0..last.width()).any(|column| has_value(last, column) && has_value(record, column))
+    };
+    let start = if read.no_header { 0 } else { records.iter().position(is_data).unwrap_or(0) };
+    Some(start.max(usize::from(read.header))).filter(|&start| start < records.len())
+}

@@ -1,0 +1,121 @@
+//! Tests a candidate on a few rows, against the proofs or the hashes that the file stores.
+
+use std::collections::HashSet;
+
+use alloy_primitives::B256;
+use merkle_core::keccak256;
+
+use super::{Kind, Subject, Subjects, subject::most_common};
+
+/// A candidate meets this many rows first, and the rest only if one of those agrees.
+pub(super) const FIRST_PROBES: usize = 4;
+const PROBES: usize = 48;
+
+pub(super) struct Evidence {
+    /// The rows to test on. The first few are far apart.
+    pub(super) probes: Vec<usize>,
+    /// Hashes among which their leaves must be.
+    leaves: HashSet<B256>,
+    /// Where no leaf is stored: roots that their proofs must lead to.
+    roots: Vec<B256>,
+}
+
+/// The node above two others, under sorted pairing.
+pub(crate) fn climb(node: B256, sibling: &B256) -> B256 {
+    keccak256([node.min(*sibling).0, node.max(*sibling).0].as_flattened())
+}
+
+impl Evidence {
+    pub(super) fn of(subjects: &Subjects, subject: &Subject, roots: &[B256]) -> Option<Self> {
+        let mut evidence = Self { probes: Vec::new(), leaves: HashSet::new(), roots: Vec::new() };
+        let partners = partners(subject);
+        if let Some(dump) = subject.sheet.dump() {
+            evidence.probes = spread(0..subject.sheet.len());
+            evidence.leaves.extend(evidence.probes.iter().filter_map(|&row| dump.nodes.get(dump.slots[row])));
+        } else if !partners.is_empty() {
+            for place in spread(0..partners.len()) {
+                evidence.probes.push(partners[place].0);
+                evidence.leaves.insert(partners[place].1);
+            }
+        } else if !subject.proofs.is_empty() {
+            evidence.probes = spread(0..subject.sheet.len());
+            evidence.roots = roots.to_vec();
+        } else {
+            evidence.probes = spread(0..subject.sheet.len());
+            for column in (0..subject.kinds.len())
+                .filter(|&column| subject.kinds[column] == Kind::Hash && subject.is_field(column))
+            {
+                let hash =
+                    |&row: &usize| str::from_utf8(subject.sheet.cell(row, column).trimmed()).ok()?.parse::<B256>().ok();
+                evidence.leaves.extend(evidence.probes.iter().filter_map(hash));
+            }
+            evidence.leaves.extend(subjects.hashes_beside(subject).flat_map(|beside| &beside.hashes));
+        }
+        (!evidence.leaves.is_empty() || !evidence.roots.is_empty()).then_some(evidence)
+    }
+
+    /// How many of the first probes have these leaves.
+    pub(super) fn hits(&self, subject: &Subject, leaves: &[B256]) -> usize {
+        let is_hit = |&(&row, leaf): &(&usize, &B256)| {
+            self.leaves.contains(leaf)
+                || !self.roots.is_empty() && root_of(subject, row, *leaf).is_some_and(|root| self.roots.contains(&root))
+        };
+        self.probes.iter().zip(leaves).filter(is_hit).count()
+    }
+
+    /// The hashes that testing a row takes.
+    pub(super) fn hashes_per_row(&self) -> u64 {
+        if self.roots.is_empty() { 2 } else { 40 }
+    }
+}
+
+fn root_of(subject: &Subject, row: usize, leaf: B256) -> Option<B256> {
+    Some(subject.proofs.get(row)?.siblings()?.iter().fold(leaf, climb))
+}
+
+/// Where most proofs lead, under sorted pairing.
+#[derive(Clone, Copy)]
+pub(super) struct Implied {
+    pub(super) root: B256,
+    /// Otherwise some rows are wrong, or the pairs are not sorted.
+    pub(super) is_unanimous: bool,
+}
+
+pub(super) fn implied_root(subject: &Subject, leaves: &[B256]) -> Option<Implied> {
+    let roots: Vec<B256> =
+        spread(0..leaves.len()).into_iter().filter_map(|row| root_of(subject, row, leaves[row])).collect();
+    let root = *most_common(roots.iter().copied()).first()?;
+    let votes = roots.iter().filter(|&&other| other == root).count();
+    (2 * votes >= roots.len()).then_some(Implied { root, is_unanimous: votes == roots.len() })
+}
+
+/// Rows, each with its leaf. Two proofs that differ only at first are those of two siblings, and each starts with the
+/// other's leaf. That holds under any pairing, and needs no root.
+fn partners(subject: &Subject) -> Vec<(usize, B256)> {
+    let mut proofs: Vec<(&[B256], usize, B256)> = Vec::new();
+    for (row, proof) in subject.proofs.iter().enumerate() {
+        if let Some((first, rest)) = proof.siblings().and_then(<[B256]>::split_first) {
+            proofs.push((&rest[..rest.len().min(1)], row, *first));
+        }
+    }
+    proofs.sort_unstable();
+
+    let mut partners = Vec::new();
+    for alike in proofs.chunk_by(|a, b| a.0 == b.0) {
+        if let &[(_, a, after_a), (_, b, after_b)] = alike
+            && after_a != after_b
+        {
+            partners.extend([(a, after_b), (b, after_a)]);
+        }
+    }
+    partners.sort_unstable();
+    partners
+}
+
+/// Some of these numbers, evenly spread, in an order in which the first few are too.
+pub(super) fn spread(all: std::ops::Range<usize>) -> Vec<usize> {
+    let count = all.len().min(PROBES);
+    let mut steps: Vec<usize> = (0..count).collect();
+    steps.sort_by_key(|step| step % count.div_ceil(FIRST_PROBES));
+    steps.into_iter().map(|step| step * (all.len() - 1) / (count - 1).max(1)).collect()
+}

@@ -1,0 +1,74 @@
+//! Finds the shape of the tree, once its leaves are known.
+
+use std::borrow::Cow;
+
+use alloy_primitives::B256;
+use merkle_core::{Prover, Scheme, Tree};
+
+use super::{
+    Subject,
+    evidence::spread,
+    shapes::{Shape, Shapes},
+};
+use crate::list::Source;
+
+pub(super) struct Fitting<'f, 's> {
+    pub(super) subject: &'s Subject<'s>,
+    pub(super) shapes: &'s Shapes<'s>,
+    /// The shapes, likeliest first.
+    pub(super) likely: Vec<&'s Shape>,
+    pub(super) leaves: &'f [B256],
+    pub(super) sources: &'f [Source],
+}
+
+pub(super) struct Fit<'s> {
+    pub(super) shape: &'s Shape,
+    /// The shape's, at the depth that it takes.
+    pub(super) scheme: Scheme,
+    pub(super) root: B256,
+    /// Whether a root or the stored proofs confirm it. Otherwise it is only the likeliest.
+    pub(super) is_confirmed: bool,
+}
+
+impl<'s> Fitting<'_, 's> {
+    fn arranged(&self) -> impl Iterator<Item = (&'s Shape, Cow<'_, [B256]>)> {
+        self.likely.iter().filter_map(|&shape| Some((shape, self.shapes.arrange(shape, self.leaves, self.sources)?)))
+    }
+
+    /// The likeliest shape that gives one of these roots.
+    pub(super) fn reaching(&self, roots: &[B256]) -> Option<Fit<'s>> {
+        if roots.is_empty() {
+            return None;
+        }
+        self.arranged().find_map(|(shape, leaves)| {
+            let (scheme, root) = shape.reaches(&leaves, roots)?;
+            Some(Fit { shape, scheme, root, is_confirmed: true })
+        })
+    }
+
+    /// The shape whose proofs have the most siblings of the stored ones. A format that declares its own keeps that.
+    pub(super) fn likeliest(&self, is_declared: bool) -> Option<Fit<'s>> {
+        let proofs = &self.subject.proofs;
+        let tries = if proofs.is_empty() || is_declared { 1 } else { usize::MAX };
+        let mut best: Option<(usize, Fit)> = None;
+        for (shape, leaves) in self.arranged().take(tries) {
+            let Ok((tree, indices)) = Tree::with_indices(shape.scheme, leaves) else { continue };
+            let (mut shared, mut is_confirmed) = (0, !proofs.is_empty());
+            for place in spread(0..indices.len()) {
+                let row = self.shapes.rows(shape).map_or(place, |rows| rows[place]);
+                let stored = proofs.get(row).and_then(|proof| proof.siblings()).unwrap_or_default();
+                let own = tree.proof(indices[place]).unwrap_or_default();
+                shared += own.iter().zip(stored).filter(|(own, stored)| own == stored).count();
+                is_confirmed &= own == stored;
+            }
+            let fit = Fit { shape, scheme: shape.scheme, root: tree.root(), is_confirmed };
+            if is_confirmed {
+                return Some(fit);
+            }
+            if best.as_ref().is_none_or(|(most, _)| shared > *most) {
+                best = Some((shared, fit));
+            }
+        }
+        best.map(|(_, fit)| fit)
+    }
+}

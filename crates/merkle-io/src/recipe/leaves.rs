@@ -1,0 +1,168 @@
+//! A candidate's leaves. Each column is read once for each scale, however many candidates use it.
+
+use std::{collections::HashMap, sync::Arc};
+
+use alloy_primitives::{B256, U256};
+use merkle_core::LeafEncoding;
+use rayon::prelude::*;
+
+use super::{
+    Kind, Subject,
+    space::{Space, Term},
+};
+use crate::{
+    abi::{Cell, Field, MixedCase, Type, Types, WordType},
+    list::Source,
+    row::{LeafFormat, Rows, hash_encoded, is_packed, packed_part, ranks},
+};
+
+const ROWS_PER_TASK: usize = 1024;
+
+/// `abi.encode` of one value of each row, a task's rows at a time. A constant has one.
+struct Values {
+    tasks: Vec<Rows>,
+    is_constant: bool,
+    /// A cell that cannot be read has zeros in its place.
+    is_complete: bool,
+}
+
+pub(super) struct Leaves<'s> {
+    subject: &'s Subject<'s>,
+    space: &'s Space,
+    /// The rows whose leaves are wanted.
+    rows: Vec<usize>,
+    by_term: Vec<Option<Arc<Values>>>,
+    by_reading: HashMap<(Source, String, Option<u8>), Arc<Values>>,
+}
+
+impl Values {
+    fn get(&self, place: usize) -> &[u8] {
+        if self.is_constant {
+            self.tasks[0].get(0)
+        } else {
+            self.tasks[place / ROWS_PER_TASK].get(place % ROWS_PER_TASK)
+        }
+    }
+}
+
+impl<'s> Leaves<'s> {
+    pub(super) fn new(subject: &'s Subject<'s>, space: &'s Space, rows: Vec<usize>) -> Self {
+        Self { subject, space, rows, by_term: vec![None; space.terms.len()], by_reading: HashMap::new() }
+    }
+
+    /// Whether these terms can read every row.
+    pub(super) fn can_read(&mut self, terms: &[usize]) -> bool {
+        terms.iter().all(|&term| self.load(term).is_complete)
+    }
+
+    /// The leaves of the first `count` rows.
+    pub(super) fn of(&mut self, terms: &[usize], encoding: LeafEncoding, count: usize) -> Vec<B256> {
+        for &term in terms {
+            self.load(term);
+        }
+        let fields: Vec<(&Type, &Values)> = terms
+            .iter()
+            .filter_map(|&term| Some((&self.space.terms[term].reading.ty, self.by_term[term].as_deref()?)))
+            .collect();
+        let task = |start: usize| {
+            let mut rows = Rows::default();
+            for place in start..count.min(start + ROWS_PER_TASK) {
+                rows.push_with(|out| {
+                    if is_packed(encoding) { pack(&fields, place, out) } else { encode(&fields, place, out) }
+                });
+            }
+            hash_encoded(encoding, &rows.iter().collect::<Vec<_>>())
+        };
+        if count <= ROWS_PER_TASK {
+            task(0)
+        } else {
+            (0..count).into_par_iter().step_by(ROWS_PER_TASK).map(task).collect::<Vec<_>>().concat()
+        }
+    }
+
+    fn load(&mut self, term: usize) -> &Values {
+        if self.by_term[term].is_none() {
+            let Term { source, reading } = &self.space.terms[term];
+            // An integer has the same word at every width.
+            let ty = match &reading.ty {
+                Type::Word(WordType::Uint(_)) => Type::Word(WordType::Uint(256)),
+                Type::Word(WordType::Int(_)) => Type::Word(WordType::Int(256)),
+                ty => ty.clone(),
+            };
+            let key = (source.clone(), ty.describe(true), reading.decimals);
+            let values =
+                self.by_reading.get(&key).cloned().unwrap_or_else(|| Arc::new(self.read(source, ty, reading.decimals)));
+            self.by_reading.insert(key, values.clone());
+            self.by_term[term] = Some(values);
+        }
+        self.by_term[term].as_deref().expect("it was just loaded")
+    }
+
+    fn read(&self, source: &Source, ty: Type, decimals: Option<u8>) -> Values {
+        let (sheet, style) = (&self.subject.sheet, self.space.style);
+        let zeros = vec![0; ty.head_bytes()];
+        let format =
+            LeafFormat::new(Types(vec![Field { name: None, ty }]), LeafEncoding::Abi).expect("abi encodes any type");
+        let all_ranks = if *source == Source::Rank { self.subject.ranks(None) } else { Vec::new() };
+
+        let task = |rows: &[usize]| {
+            let (mut values, mut is_complete, mut mixed) = (Rows::default(), true, MixedCase::new(style));
+            for &row in rows {
+                let number = |number: usize| Cell { text: number.to_string().into_bytes().into(), ..Cell::default() };
+                let cell = match source {
+                    Source::Column(column) => sheet.cell(row, *column),
+                    Source::Row => number(row),
+                    Source::Rank => number(all_ranks.get(row).map_or(0, |&rank| rank as usize)),
+                    Source::Constant(value) => Cell::plain(value.as_bytes()),
+                };
+                values.push_with(|out| {
+                    if format.encode(|_| &cell, &[decimals], &mut mixed, out).is_err() {
+                        out.extend(&zeros);
+                        is_complete = false;
+                    }
+                });
+            }
+            (values, is_complete)
+        };
+        let is_constant = matches!(source, Source::Constant(_));
+        let rows = if is_constant { &self.rows[..1] } else { &self.rows };
+        let (tasks, complete): (Vec<Rows>, Vec<bool>) = rows.par_chunks(ROWS_PER_TASK).map(task).unzip();
+        Values { tasks, is_constant, is_complete: !complete.contains(&false) }
+    }
+}
+
+impl Subject<'_> {
+    /// Each row's `@rank`, by this column or else by its first address.
+    pub(crate) fn ranks(&self, column: Option<usize>) -> Vec<u32> {
+        let first = (0..self.kinds.len()).find(|&column| self.kinds[column] == Kind::Address && self.is_field(column));
+        let Some(column) = column.or(first) else { return Vec::new() };
+        let address = |row| {
+            WordType::Address
+                .parse(&self.sheet.cell(row, column).text, None, &mut MixedCase::default())
+                .unwrap_or_default()
+        };
+        ranks(&(0..self.sheet.len()).into_par_iter().map(address).collect::<Vec<_>>())
+    }
+}
+
+fn pack(fields: &[(&Type, &Values)], place: usize, out: &mut Vec<u8>) {
+    for (ty, values) in fields {
+        out.extend_from_slice(packed_part(ty, values.get(place), 0));
+    }
+}
+
+/// Joins the encodings of single values. A dynamic one is an offset and then its tail, and only the offset changes.
+fn encode(fields: &[(&Type, &Values)], place: usize, out: &mut Vec<u8>) {
+    let mut tail_start: usize = fields.iter().map(|(ty, _)| ty.head_bytes()).sum();
+    for (ty, values) in fields {
+        if ty.is_dynamic() {
+            out.extend(U256::from(tail_start).to_be_bytes::<32>());
+            tail_start += values.get(place).len() - 32;
+        } else {
+            out.extend_from_slice(values.get(place));
+        }
+    }
+    for (_, values) in fields.iter().filter(|(ty, _)| ty.is_dynamic()) {
+        out.extend_from_slice(&values.get(place)[32..]);
+    }
+}

@@ -1,0 +1,166 @@
+//! A whole recipe: a candidate's leaves, and the tree that they make.
+
+use std::collections::HashSet;
+
+use alloy_primitives::B256;
+use merkle_core::{LeafEncoding, Scheme, Tree};
+
+use super::{
+    Subject,
+    candidate::{Candidate, Read, is_opaque},
+    evidence::implied_root,
+    fit::{Fit, Fitting},
+    shapes::{Shape, Shapes},
+};
+use crate::{
+    abi::Type,
+    error::Result,
+    list::{ListOptions, ReadOptions, Source},
+};
+
+/// A subject's rows, read under a recipe.
+pub(crate) struct Solution {
+    pub(crate) subject: usize,
+    /// Unless the recipe `is_exact`, its scheme is only the likeliest.
+    pub(crate) options: ListOptions,
+    pub(crate) scheme: Scheme,
+    pub(crate) sources: Vec<Source>,
+    /// Whether it is the recipe that the file's format declares.
+    pub(crate) is_declared: bool,
+    /// Whether the leaf is only a hash or bytes that the row stores, beside values that it may or may not stand for.
+    pub(crate) is_opaque: bool,
+    pub(crate) read: Read,
+    /// The rows in the order that the tree takes them, if not the file's.
+    pub(crate) row_order: Option<Vec<usize>>,
+    /// What the options give.
+    pub(crate) root: B256,
+    /// The root that the file states, or that its proofs lead to, or that was asked for.
+    pub(crate) stated_root: B256,
+}
+
+impl Solution {
+    /// `number` is the subject's. `roots` are those that its tree may have.
+    pub(super) fn new(
+        number: usize,
+        subject: &Subject,
+        candidate: Candidate,
+        read: Read,
+        shapes: &Shapes,
+        roots: &[B256],
+    ) -> Option<Self> {
+        let declared = subject.sheet.declared().and_then(|declared| Some(declared.options.resolve().ok()?.0));
+        let mut likely: Vec<&Shape> = shapes.all.iter().collect();
+        likely.sort_by_key(|shape| {
+            (Some(shape.scheme) != declared, shape.cost, shape.scheme.default_leaf() != read.format.encoding())
+        });
+
+        let fitting = Fitting { subject, shapes, likely, leaves: &read.leaves, sources: &candidate.sources };
+        let implied = implied_root(subject, &read.leaves);
+        let sure_implied = implied.filter(|implied| implied.is_unanimous && !roots.contains(&implied.root));
+        let fit = fitting
+            .reaching(roots)
+            .or_else(|| fitting.reaching(&[sure_implied?.root]))
+            .or_else(|| fitting.likeliest(candidate.is_declared))?;
+
+        // What the file holds the tree's root to be, from its plainest word for that down to a guess.
+        let (confirmed, implied) = (fit.is_confirmed.then_some(fit.root), implied.map(|implied| implied.root));
+        let is_stated = |root: &B256| subject.stated_hashes().any(|stated| stated == *root);
+        let sure = subject.roots.iter().filter(|stated| stated.is_sure).find_map(|stated| stated.root);
+        let by_proofs = confirmed.filter(|_| fit.scheme.binds_index()).or(implied);
+        let held = [
+            confirmed.filter(is_stated),
+            implied.filter(is_stated),
+            sure,
+            by_proofs,
+            confirmed,
+            subject.stated_hashes().next(),
+            roots.first().copied(),
+        ];
+        // Proofs that agree on nothing state no root, and no tree has this one.
+        let stated_root = held.into_iter().flatten().next().unwrap_or(B256::ZERO);
+
+        let (Fit { shape, scheme, root, .. }, Candidate { options, sources, is_declared }) = (fit, candidate);
+        Some(Self {
+            subject: number,
+            options: with_shape(&options, scheme, shapes.sort_by(shape)),
+            scheme,
+            is_declared: is_declared && Some(scheme) == declared,
+            is_opaque: !is_declared && is_opaque(subject, &sources.iter().collect::<Vec<_>>()),
+            sources,
+            read,
+            row_order: shapes.rows(shape).map(<[usize]>::to_vec),
+            root,
+            stated_root,
+        })
+    }
+
+    pub(crate) fn is_exact(&self) -> bool {
+        self.root == self.stated_root
+    }
+
+    pub(crate) fn leaf_count(&self) -> u64 {
+        let leaves = &self.read.leaves;
+        // Two equal leaves are the root of a scheme that drops one.
+        let drops_duplicates = self.scheme.root(&[leaves[0]; 2]).is_ok_and(|root| root == leaves[0]);
+        if drops_duplicates { leaves.iter().collect::<HashSet<_>>().len() as u64 } else { leaves.len() as u64 }
+    }
+
+    /// The tree, and each row's index in it.
+    pub(crate) fn tree(&self) -> Result<(Tree, Vec<u64>)> {
+        let leaves = &self.read.leaves;
+        let Some(order) = &self.row_order else { return Ok(Tree::with_indices(self.scheme, leaves)?) };
+        let (tree, in_order) =
+            Tree::with_indices(self.scheme, order.iter().map(|&row| leaves[row]).collect::<Vec<_>>())?;
+        let mut indices = vec![0; order.len()];
+        for (&row, index) in order.iter().zip(in_order) {
+            indices[row] = index;
+        }
+        Ok((tree, indices))
+    }
+
+    /// Every scheme and encoding that gives the same root from these rows. They agree above all on short lists.
+    pub(crate) fn equivalents(&self, subject: &Subject, given: &ListOptions) -> Result<Vec<ListOptions>> {
+        use LeafEncoding::{Abi, AbiDouble, Packed, PackedDouble};
+        let (format, shapes) = (&self.read.format, Shapes::new(subject, given)?);
+        let is_all_words =
+            format.fields.iter().all(|field| matches!(field.ty, Type::Word(word) if word.packed().len() == 32));
+        let encodings = match format.encoding() {
+            Abi | Packed if is_all_words && given.leaf.is_none() => vec![Abi, Packed],
+            AbiDouble | PackedDouble if is_all_words && given.leaf.is_none() => vec![AbiDouble, PackedDouble],
+            encoding => vec![encoding],
+        };
+
+        let mut schemes = Vec::new();
+        for shape in shapes.all.iter().filter(|shape| shapes.sort_by(shape) == self.options.read.sort_by) {
+            let reached = shapes
+                .arrange(shape, &self.read.leaves, &self.sources)
+                .and_then(|leaves| shape.reaches(&leaves, &[self.root]));
+            schemes.extend(reached.map(|(scheme, _)| scheme));
+        }
+        // A padding that no node meets is beside the point.
+        if schemes.iter().any(|scheme| scheme.padding() == given.padding.filter(|padding| !padding.is_zero())) {
+            schemes.retain(|scheme| scheme.padding().is_none() || given.padding.is_some());
+        }
+        schemes.sort_by_key(|&scheme| scheme != self.scheme);
+
+        let mut all = Vec::new();
+        for encoding in encodings {
+            let options = ListOptions { leaf: Some(encoding), ..self.options.clone() };
+            all.extend(schemes.iter().map(|&scheme| with_shape(&options, scheme, options.read.sort_by.clone())));
+        }
+        Ok(all)
+    }
+}
+
+fn with_shape(options: &ListOptions, scheme: Scheme, sort_by: Vec<String>) -> ListOptions {
+    let named = Scheme::ALL.iter().copied().find(|named| named.name() == scheme.name());
+    let read = ReadOptions { sort_by, ..options.read.clone() };
+    ListOptions {
+        scheme: named,
+        order: Some(scheme.order()),
+        depth: scheme.depth(),
+        padding: scheme.padding(),
+        read,
+        ..options.clone()
+    }
+}
