@@ -100,7 +100,7 @@ pub(crate) fn diff(old: &StoredTree, new: &StoredTree) -> Result<Diff> {
 
 /// The fields that say which row of each tree is which. Trees of the same types share the wider of their keys.
 fn keys<'a>(old: &'a StoredTree, new: &'a StoredTree) -> [&'a [usize]; 2] {
-    let (old_key, new_key) = (&old.rules.key[..], &new.rules.key[..]);
+    let (old_key, new_key) = (old.key(), new.key());
     if has_same_types(old, new) {
         return [if old_key.len() > new_key.len() { old_key } else { new_key }; 2];
     }

@@ -1,7 +1,6 @@
 //! Writes a tree in forms that other programs read. Its nodes are held in memory, and its rows stream past them on
 //! every core.
 
-mod checked;
 mod distributors;
 mod json;
 mod openzeppelin;

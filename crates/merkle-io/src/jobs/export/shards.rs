@@ -123,7 +123,7 @@ impl Writer<'_> {
     /// For each row, the first digits of its key's hash. Hashing keeps shards even where keys are counters or
     /// vanity addresses.
     fn prefixes(&self) -> Result<Vec<u32>> {
-        let (format, field) = (self.source.tree.leaf_format(), self.source.tree.rules.key[0]);
+        let (format, field) = (self.source.tree.leaf_format(), self.source.tree.key()[0]);
         let prefix = |hash: B256| u32::from_be_bytes(hash.as_chunks().0[0]) >> (32 - 4 * self.digits);
 
         let mut prefixes = Vec::new();
@@ -200,7 +200,7 @@ impl Writer<'_> {
 
     fn manifest(&self, digests: Map<String, Value>) -> Value {
         let tree = self.source.tree;
-        let (summary, key) = (tree.summary(), &tree.rules.key);
+        let (summary, key) = (tree.summary(), tree.key());
         let mut manifest = json!({
             "format": FORMAT,
             // A reader of version 1 would take the padding for zero.

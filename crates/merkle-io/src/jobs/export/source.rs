@@ -4,14 +4,14 @@ use std::ops::Range;
 
 use merkle_core::{B256, Prover};
 
-use super::{checked::Checked, json::Json, output::Output};
+use super::{json::Json, output::Output};
 use crate::{
     abi::{Type, Values, WordType},
     error::Result,
     event::{Event, Events},
     pipeline,
     row::Rows,
-    store::StoredTree,
+    store::{Checked, StoredTree},
 };
 
 /// Their claims take under 1 MiB in a tree of a million, so they stay in a core's cache.
@@ -30,7 +30,7 @@ impl<'a> Source<'a> {
         events(Event::stage("checking"));
         let word = |ty: &Type| if let Type::Word(word) = ty { Some(*word) } else { None };
         let words = tree.leaf_format().fields.iter().map(|field| word(&field.ty)).collect();
-        Ok(Self { tree, nodes: Checked::read(tree)?, words })
+        Ok(Self { tree, nodes: tree.checked()?, words })
     }
 
     pub(super) fn leaf(&self, row: u64) -> Result<B256> {
