@@ -1,46 +1,74 @@
-//! A stored row must be the one encoding of its values. A packed leaf leaves padding out, so without this a file
-//! could show 256 for a `uint8` that was hashed as 0.
+//! Whether a row is the one encoding of its values. A decoder would also take bytes that are left over, offsets that
+//! overlap until a short input fills memory, and dirty padding: a packed leaf leaves that out, so a file could show 256
+//! for a `uint8` that was hashed as 0.
 
-use alloy_dyn_abi::DynSolValue;
+use std::iter::repeat_n;
 
 use crate::{
-    abi::{Type, Values, WordType},
+    abi::{Field, Type, Values, WordType},
     row::{LeafFormat, Rows},
 };
 
 pub(super) fn are_canonical(format: &LeafFormat, rows: &Rows) -> bool {
-    let word_type = |ty: &Type| if let Type::Word(word) = ty { Some(*word) } else { None };
-    let Some(types) = format.fields.iter().map(|field| word_type(&field.ty)).collect::<Option<Vec<_>>>() else {
-        return rows.iter().all(|row| decode_strictly(format, row).is_some());
-    };
-
-    // Most rows are words alone, which need no decoding.
-    rows.iter().all(|row| {
-        row.len() == 32 * types.len() && types.iter().zip(row.as_chunks().0).all(|(&ty, word)| is_clean(ty, word))
-    })
+    rows.iter().all(|row| is_encoding_of(&format.fields, row))
 }
 
 pub(super) fn decode_strictly(format: &LeafFormat, row: &[u8]) -> Option<Values> {
-    let values = format.decode(row)?;
-    let is_canonical =
-        values.0.iter().all(is_in_range) && DynSolValue::Tuple(values.0.clone()).abi_encode_params() == row;
-    if is_canonical { Some(values) } else { None }
+    if is_encoding_of(&format.fields, row) { format.decode(row) } else { None }
 }
 
-/// alloy keeps the whole word of these types, whatever their width.
-fn is_in_range(value: &DynSolValue) -> bool {
-    match value {
-        DynSolValue::Uint(number, bits) => is_clean(WordType::Uint(*bits), &number.to_be_bytes()),
-        DynSolValue::Int(number, bits) => is_clean(WordType::Int(*bits), &number.to_be_bytes()),
-        DynSolValue::FixedBytes(word, length) => is_clean(WordType::Bytes(*length), &word.0),
-        other => other.as_array().or(other.as_fixed_seq()).unwrap_or_default().iter().all(is_in_range),
+pub(crate) fn is_encoding_of(fields: &[Field], bytes: &[u8]) -> bool {
+    sequence(fields.iter().map(|field| &field.ty), bytes) == Some(bytes.len())
+}
+
+/// The length of these values at the start of `bytes`: their heads, and then their tails in order.
+fn sequence<'a>(types: impl Iterator<Item = &'a Type> + Clone, bytes: &[u8]) -> Option<usize> {
+    let mut end = types.clone().map(Type::head_bytes).fold(0, usize::saturating_add);
+    let mut head = 0;
+    for ty in types {
+        if !ty.is_dynamic() {
+            value(ty, bytes.get(head..)?)?;
+        } else if length(bytes.get(head..)?)? == end {
+            end += value(ty, bytes.get(end..)?)?;
+        } else {
+            return None;
+        }
+        head += ty.head_bytes();
+    }
+    Some(end)
+}
+
+fn value(ty: &Type, bytes: &[u8]) -> Option<usize> {
+    match ty {
+        Type::Word(word) => is_clean(*word, bytes.first_chunk()?).then_some(32),
+        Type::Tuple(fields) => sequence(fields.iter().map(|field| &field.ty), bytes),
+        Type::Array(item, Some(count)) => sequence(repeat_n(&**item, *count), bytes),
+        Type::Array(item, None) => {
+            let count = length(bytes).filter(|&count| count <= bytes.len() / 32)?;
+            Some(32 + sequence(repeat_n(&**item, count), &bytes[32..])?)
+        }
+        Type::Bytes | Type::String => {
+            let count = length(bytes)?;
+            let padded = bytes[32..].get(..count.checked_next_multiple_of(32)?)?;
+            let (content, padding) = padded.split_at(count);
+            let is_whole = *ty == Type::Bytes || str::from_utf8(content).is_ok();
+            (is_whole && is_all(0, padding)).then_some(32 + padded.len())
+        }
     }
 }
 
-/// Whether the bytes around the value are its padding.
+fn length(bytes: &[u8]) -> Option<usize> {
+    let (high, low) = bytes.first_chunk::<32>()?.split_last_chunk()?;
+    is_all(0, high).then_some(usize::from_be_bytes(*low))
+}
+
 fn is_clean(ty: WordType, word: &[u8; 32]) -> bool {
-    let value = ty.packed();
-    let padding = if matches!(ty, WordType::Int(_)) && word[value.start] >= 0x80 { 0xff } else { 0 };
-    let is_padded = |bytes: &[u8]| bytes.iter().all(|&byte| byte == padding);
-    is_padded(&word[..value.start]) && is_padded(&word[value.end..]) && (ty != WordType::Bool || word[31] <= 1)
+    let used = ty.packed();
+    let is_negative = matches!(ty, WordType::Int(_)) && word[used.start] >= 0x80;
+    let is_in_range = ty != WordType::Bool || word[31] <= 1;
+    is_in_range && is_all(if is_negative { 0xff } else { 0 }, &word[..used.start]) && is_all(0, &word[used.end..])
+}
+
+fn is_all(expected: u8, bytes: &[u8]) -> bool {
+    bytes.iter().all(|&byte| byte == expected)
 }

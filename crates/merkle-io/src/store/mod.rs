@@ -16,6 +16,7 @@ mod metadata;
 mod storage;
 mod tree;
 
+pub(crate) use canonical::is_encoding_of;
 pub(crate) use check::Checked;
 pub use find::Selector;
 pub(crate) use find::not_found;

@@ -1,13 +1,12 @@
 //! Checks proofs, trusting nothing that they say about the tree.
 //!
 //! ```text
-//! text ─ blocks ─ stated (wrapper) ─ proof (row, encoding) ─ judge (climb, hints) ─ verdicts and caveats
+//! text ─ blocks ─ stated (wrapper) ─ proof (row) ─ judge (climb, hints) ─ verdicts and caveats
 //! ```
 
 mod blocks;
 mod caveats;
 mod climb;
-mod encoding;
 mod hints;
 mod judge;
 mod proof;

@@ -4,14 +4,12 @@ use alloy_primitives::{B256, hex};
 use merkle_core::LeafEncoding;
 use serde_json::value::RawValue;
 
-use super::{
-    encoding::is_encoding_of,
-    stated::{Stated, missing, parse},
-};
+use super::stated::{Stated, missing, parse};
 use crate::{
     abi::{Cell, Field, MixedCase, Type, json_cell, json_cells},
     error::{Error, Result},
     row::{LeafFormat, Rows},
+    store::is_encoding_of,
 };
 
 /// Members that hold the row as a struct.
