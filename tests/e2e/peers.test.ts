@@ -71,6 +71,19 @@ test("openzeppelin: the same dump and multiproofs as SimpleMerkleTree", (context
   }
 });
 
+test("openzeppelin: StandardMerkleTree's multiproofs verify as it gives them", (context) => {
+  const { merkle, shell, write } = workspace(context);
+  const theirs = StandardMerkleTree.of(airdrop(5), TYPES);
+  const verify = `verify proof.json --scheme openzeppelin --types address,uint256 --root ${theirs.root}`;
+  for (const rows of [[2], [4, 0], range(5)]) {
+    const multiproof = theirs.getMultiProof(rows);
+    write("proof.json", JSON.stringify(multiproof));
+    assert.equal(merkle(verify), `valid: ${rows.length} leaves are in the tree`);
+    write("proof.json", JSON.stringify({ ...multiproof, leaves: multiproof.leaves.with(0, [A, "1"]) }));
+    assert.equal(shell(`merkle ${verify}`).status, 1);
+  }
+});
+
 test("the promoting schemes: the same roots and proofs as merkletreejs", (context) => {
   const { lines, build } = workspace(context);
   for (const rows of SIZES.map(airdrop)) {

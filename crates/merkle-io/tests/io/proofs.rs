@@ -1,8 +1,13 @@
 //! Verifying, exporting and comparing. Here: proof files that say more, or less, than one kind of proof should.
 
 mod caveats;
+mod diffs;
+mod exports;
+mod spellings;
 mod streams;
 
+use alloy_primitives::B256;
+use merkle_core::Scheme;
 use merkle_io::{Error, SparseClaim, SparseList, Trusted};
 use serde_json::{Value, json};
 
@@ -39,6 +44,31 @@ fn fields_of_another_kind_are_not_left_unchecked() {
     }
     assert_eq!(verdicts(|one, range| with(one, "oldRoot", &range["root"])).unwrap(), [false]);
     assert_says(verdicts(|one, _| with(one, "index", &json!(3.5))).unwrap_err(), &["not a whole number"]);
+}
+
+#[test]
+fn every_scheme_leaf_and_padding_verifies_its_own_rows_alone() {
+    let padding = format!("--padding {}", B256::repeat_byte(7));
+    let mut all_flags: Vec<String> = Scheme::ALL.iter().map(|scheme| format!("--scheme {scheme}")).collect();
+    all_flags
+        .extend(["padded", "sorted-padded", "murky", "zero-sibling"].map(|name| format!("--scheme {name} {padding}")));
+    all_flags.extend(["word", "packed-double"].map(|leaf| format!("--scheme sorted-pairs --leaf {leaf}")));
+
+    for flags in all_flags.iter().map(|flags| format!("{flags} --types uint8")) {
+        let mut folder = Folder::new();
+        let tree = folder.build("tree", "1\n2\n3\n", &flags).unwrap();
+        let last = json!(tree.claim(2).unwrap());
+        let other_row = with(with(last.clone(), "leaf", &Value::Null), "values", &json!([4]));
+        // In a self-paired tree, the last leaf has a copy there.
+        let past_the_end = with(last.clone(), "index", &json!(3));
+        let proofs = folder.write("proofs", json!([last, other_row, past_the_end]).to_string());
+
+        let (options, mut trusted) = (options(&flags), Trusted::new(tree.root()));
+        trusted.leaf_count = Some(3);
+        let verdicts = merkle_io::verify(&proofs, &options, &trusted, &mut |_| {}).unwrap();
+        let valid: Vec<bool> = verdicts.iter().map(|verdict| verdict.valid).collect();
+        assert_eq!(valid, [true, false, !options.scheme.unwrap().binds_index()], "{flags}");
+    }
 }
 
 #[test]
