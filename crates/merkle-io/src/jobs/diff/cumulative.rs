@@ -1,9 +1,6 @@
 //! Whether a tree may follow another in a distributor that pays the difference from what was claimed before.
 
-use std::{
-    collections::{BTreeSet, HashMap},
-    ops::Range,
-};
+use std::collections::{BTreeSet, HashMap};
 
 use alloy_primitives::{B256, I256};
 use serde::Serialize;
@@ -58,7 +55,7 @@ pub(crate) fn cumulative(old: &StoredTree, new: &StoredTree, events: Events) -> 
     let after = Keyed::read(new, key, |rows| totals.add(format, rows))?;
 
     let (mut fell, mut vanished, mut passed_over) = (Vec::new(), Vec::new(), BTreeSet::new());
-    for (row, old_row) in old.rows().zip(before.rows()) {
+    for (row, old_row) in old.rows().zip(before.rows.iter()) {
         let Some((other, new_row)) = after.find(format.joint_key(key, old_row)) else {
             vanished.push(Row::read(old, row)?);
             continue;
@@ -115,8 +112,7 @@ fn is_less(ty: &Type, a: B256, b: B256) -> bool {
 /// A tree's encoded rows, no two of which have the same key.
 #[derive(Default)]
 struct Keyed {
-    bytes: Vec<u8>,
-    places: Vec<Range<usize>>,
+    rows: Rows,
     first_row: u64,
     by_key: HashMap<B256, usize>,
 }
@@ -129,7 +125,7 @@ impl Keyed {
             let batch = batch?;
             each(&batch);
             for row in batch.iter() {
-                if keyed.by_key.insert(format.joint_key(key, row), keyed.places.len()).is_some() {
+                if keyed.by_key.insert(format.joint_key(key, row), keyed.rows.ends.len()).is_some() {
                     return Err(Error::Input(format!(
                         "{} has several rows for {}, so it is unclear which follows which: merge them, or name the \
                          columns that tell them apart, as in --key ACCOUNT,TOKEN",
@@ -137,20 +133,16 @@ impl Keyed {
                         format.describe(key, row)
                     )));
                 }
-                keyed.places.push(keyed.bytes.len()..keyed.bytes.len() + row.len());
-                try_extend(&mut keyed.bytes, row.iter().copied())?;
+                try_extend(&mut keyed.rows.bytes, row.iter().copied())?;
+                keyed.rows.ends.push(keyed.rows.bytes.len());
             }
         }
         Ok(keyed)
     }
 
-    fn rows(&self) -> impl Iterator<Item = &[u8]> {
-        self.places.iter().map(|place| &self.bytes[place.clone()])
-    }
-
     /// The row with this key, and its number.
     fn find(&self, key: B256) -> Option<(u64, &[u8])> {
         let place = *self.by_key.get(&key)?;
-        Some((self.first_row + place as u64, &self.bytes[self.places[place].clone()]))
+        Some((self.first_row + place as u64, self.rows.get(place)))
     }
 }

@@ -143,7 +143,7 @@ pub(crate) fn no_proof() -> Error {
 }
 
 /// A number in a JSON file, bare or in a string.
-pub(crate) fn number(value: &RawValue) -> Result<U256, String> {
+fn number(value: &RawValue) -> Result<U256, String> {
     let word = WordType::Uint(256).parse(&json_cell(value.get())?.text, None, &mut MixedCase::default());
     word.map(B256::into).map_err(|refusal| refusal.to_string())
 }

@@ -36,8 +36,7 @@ impl<'a> StatedRows<'a> {
     }
 
     pub(super) fn get(&self, row: usize) -> &[u8] {
-        let start = row.checked_sub(1).map_or(0, |before| self.rows.ends[before]);
-        &self.rows.bytes[start..self.rows.ends[row]]
+        self.rows.get(row)
     }
 
     pub(super) fn leaves(&self) -> Vec<B256> {
