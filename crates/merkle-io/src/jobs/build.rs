@@ -47,8 +47,9 @@ pub fn build_live(list: &Path, options: &ListOptions, tree: &Path, events: &mut 
     // The frozen file's writer has every rule for a whole list already, and its result copies quickly.
     let (text, draft) = (Text::open(list)?, Draft::new(tree)?);
     let scratch = tempfile::tempfile_in(atomic::folder_of(draft.destination())).on_file("write", tree)?;
-    let empty = recipe::open(text, options, events, |list, events| {
+    let empty = recipe::open(text, options, events, |mut list, events| {
         LogWriter::require_log(list.scheme)?;
+        list.may_be_empty = true;
         let shape = (list.scheme, list.request.format.clone(), list.columns.rules.clone());
         Ok(if write(list, &scratch, tree, events)?.is_none() { Some(shape) } else { None })
     })?;

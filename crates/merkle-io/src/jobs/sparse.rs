@@ -89,7 +89,7 @@ impl Entries {
         list: &Path,
         types: &Types,
         read: &ReadOptions,
-        _may_be_empty: bool,
+        may_be_empty: bool,
         events: Events,
     ) -> Result<Self> {
         require_pair(types)?;
@@ -101,6 +101,7 @@ impl Entries {
             ..ListOptions::default()
         };
         list::open(Text::open(list)?, &options, events, |mut list, events| {
+            list.may_be_empty = may_be_empty;
             list.columns.rules.key = vec![0];
             let (format, rules) = (list.request.format.clone(), list.columns.rules.clone());
             let mut unique = vec![Keys::new(&[0])];

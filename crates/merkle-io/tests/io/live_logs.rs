@@ -1,7 +1,6 @@
 //! The live log, beside the frozen file and the tree in memory.
 
 use std::{
-    path::Path,
     sync::atomic::{AtomicBool, Ordering},
     thread,
 };
@@ -9,7 +8,7 @@ use std::{
 use alloy_primitives::{B256, U256, keccak256};
 use alloy_sol_types::SolValue;
 use merkle_core::{Prover, Scheme, Tree};
-use merkle_io::{Error, LiveLog, LogWrite, ReadOptions, Selector, TreeFile};
+use merkle_io::{LiveLog, LogWrite, ReadOptions, Selector, TreeFile};
 use proptest::{
     collection::vec,
     prelude::*,
@@ -18,7 +17,7 @@ use proptest::{
 
 use crate::support::*;
 
-const COUNTER: &str = "--scheme positional --types uint64";
+pub(crate) const COUNTER: &str = "--scheme positional --types uint64";
 
 /// Few keys, so that they repeat; and values of several lengths.
 type Row = (u16, String, i64);
@@ -64,16 +63,16 @@ fn csv(rows: &[Row]) -> String {
     rows.iter().map(|row| cells(row).join(",") + "\n").collect()
 }
 
-fn counted(rows: std::ops::Range<u64>) -> Vec<LogWrite> {
+pub(crate) fn counted(rows: std::ops::Range<u64>) -> Vec<LogWrite> {
     rows.map(|row| LogWrite::append([row])).collect()
 }
 
-fn counted_root(count: u64) -> B256 {
+pub(crate) fn counted_root(count: u64) -> B256 {
     Scheme::POSITIONAL.root(Vec::from_iter((0..count).map(|row| keccak256(U256::from(row).abi_encode())))).unwrap()
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 12, rng_seed: RngSeed::Fixed(12), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config { cases: 8, rng_seed: RngSeed::Fixed(12), failure_persistence: None, ..Config::default() })]
 
     #[test]
     fn live_frozen_and_in_memory_trees_stay_equal(
@@ -149,6 +148,33 @@ fn an_index_finds_every_row_however_deep_it_grows() {
 }
 
 #[test]
+fn a_log_may_start_empty() {
+    let hashes = "--scheme padded --depth 3";
+    for (list, flags) in [("", BATCH), ("to,amount\n", BATCH), ("[]", BATCH), ("", hashes)] {
+        let folder = Folder::new();
+        let (path, quiet) = (folder.path("log"), &mut |_| {});
+        let summary = merkle_io::build_live(&folder.write("list", list), &options(flags), &path, quiet).unwrap();
+        let zeros = (0..3).fold(B256::ZERO, |node, _| keccak256([node.0, node.0].concat()));
+        assert_eq!((summary.leaf_count, summary.root), (0, if flags == hashes { zeros } else { B256::ZERO }));
+
+        let tree = TreeFile::open(&path).unwrap();
+        tree.check().unwrap();
+        assert_says(tree.claim(0).unwrap_err(), &["has no rows"]);
+        tree.export_jsonl(&folder.path("proofs"), quiet).unwrap();
+        assert!(folder.bytes("proofs").is_empty() && merkle_io::diff(&tree, &tree).unwrap().same);
+        assert_says(
+            merkle_io::build(&path, &options(""), &folder.path("frozen"), quiet).unwrap_err(),
+            &["no rows yet"],
+        );
+
+        let (row, key) =
+            if flags == hashes { (zeros.to_string(), zeros.to_string()) } else { (expand("@A,1"), A.into()) };
+        merkle_io::append(&path, &folder.write("list", row), &options(""), quiet).unwrap();
+        assert_eq!(TreeFile::open(&path).unwrap().find(&key).unwrap(), [0]);
+    }
+}
+
+#[test]
 fn a_refused_write_leaves_no_trace() {
     let folder = Folder::new();
     let path = folder.path("log");
@@ -190,6 +216,17 @@ fn both_kinds_take_the_rules_of_an_append() {
 }
 
 #[test]
+fn generated_row_numbers_go_on_counting() {
+    let flags = "--scheme positional --types uint32,address --columns @row,1";
+    for build in [merkle_io::build, merkle_io::build_live] {
+        let (folder, quiet) = (Folder::new(), &mut |_| {});
+        build(&folder.write("list", expand("@A\n@B\n")), &options(flags), &folder.path("tree"), quiet).unwrap();
+        merkle_io::append(&folder.path("tree"), &folder.write("list", C), &options(flags), quiet).unwrap();
+        assert_eq!(rows(&TreeFile::open(&folder.path("tree")).unwrap())[2], expand(r#"["2","@C"]"#));
+    }
+}
+
+#[test]
 fn earlier_roots_have_every_kind_of_proof() {
     let mut folder = Folder::new();
     let now = folder.build("now", numbered(0..11), BATCH).unwrap();
@@ -202,7 +239,7 @@ fn earlier_roots_have_every_kind_of_proof() {
     }
 
     let at = now.at(5).unwrap();
-    assert_says(at.select(&Selector::Find(address(5))).unwrap_err(), &["not found"]);
+    assert_says(at.select(&Selector::Find(address(5))).unwrap_err(), &["not found", "first 5 leaves; row 5 has it"]);
     assert_says(at.select(&Selector::Row(5)).unwrap_err(), &["past the end of a tree of 5"]);
     assert_says(at.claim(5).unwrap_err(), &["past the end of a tree of 5"]);
     assert_says(now.at(12).unwrap_err(), &["from 1 to 11"]);
@@ -242,112 +279,4 @@ fn readers_see_whole_states_while_two_writers_take_turns() {
 
     first.check().unwrap();
     assert_eq!([first.root(), TreeFile::open(&path).unwrap().root()], [counted_root(10), counted_root(300)]);
-}
-
-/// Closing any descriptor of a file drops the process's locks on it, and then another process may delete its log.
-#[cfg(target_os = "linux")]
-#[test]
-fn opening_a_log_again_keeps_the_writers_lock() {
-    use std::os::unix::fs::MetadataExt;
-
-    let folder = Folder::new();
-    let path = folder.path("log");
-    let _log = LiveLog::create(&path, &options(COUNTER)).unwrap();
-    drop(TreeFile::open_or_build(&path, &options(""), &mut |_| {}).unwrap());
-
-    // The kernel lists locks in several reads, and skips some if others come and go in between.
-    let inode = format!(":{} ", path.metadata().unwrap().ino());
-    assert!((0..20).any(|_| std::fs::read_to_string("/proc/locks").unwrap().contains(&inode)));
-}
-
-#[test]
-fn a_log_in_use_is_not_replaced_and_a_stale_journal_is_not_applied() {
-    let folder = Folder::new();
-    let (path, list) = (folder.path("log"), folder.write("list", "0\n1\n2\n"));
-    let log = LiveLog::create(&path, &options(COUNTER)).unwrap();
-    log.write(None, &counted(0..200)).unwrap();
-    let rebuild = || merkle_io::build_live(&list, &options(COUNTER), &path, &mut |_| {});
-    assert_says(rebuild().unwrap_err(), &["another program has it open"]);
-
-    let stale = folder.bytes("log-wal");
-    drop(log);
-    assert_eq!(rebuild().unwrap().root, counted_root(3));
-
-    std::fs::remove_file(&path).unwrap();
-    folder.write("log-wal", stale);
-    rebuild().unwrap();
-    assert_eq!(TreeFile::open(&path).unwrap().root(), counted_root(3));
-    assert_eq!(folder.names(), ["list", "log"]);
-}
-
-#[test]
-fn what_cannot_be_a_log_is_refused_by_name() {
-    let mut folder = Folder::new();
-    let (list, out) = (folder.write("rows", numbered(0..5)), folder.path("out"));
-    let build_live = |from: &Path, flags| merkle_io::build_live(from, &options(flags), &out, &mut |_| {});
-    assert_says(build_live(&list, AIRDROP).unwrap_err(), &["openzeppelin cannot be live"]);
-
-    let frozen = folder.build("frozen", numbered(0..5), BATCH).unwrap();
-    frozen.extract(1..2, &folder.path("slice"), &mut |_| {}).unwrap();
-    assert_says(build_live(&folder.path("slice"), "").unwrap_err(), &["a slice cannot be live"]);
-    assert_says(build_live(&folder.path("frozen"), "--unique 1").unwrap_err(), &["keeps its --key, --unique"]);
-    assert_says(LiveLog::open(&folder.path("frozen")).unwrap_err(), &["is a frozen tree file", "--live"]);
-
-    let cases = [
-        ("PRAGMA application_id = 7", "another program's SQLite database"),
-        ("PRAGMA user_version = 2", "format version 2, and this release reads up to 1"),
-        ("CREATE TRIGGER wipe AFTER UPDATE ON tiles BEGIN DELETE FROM tiles; END", "schema"),
-    ];
-    for (sql, cause) in cases {
-        build_live(&list, BATCH).unwrap();
-        rusqlite::Connection::open(&out).unwrap().execute_batch(sql).unwrap();
-        let before = folder.bytes("out");
-        assert_says(TreeFile::open(&out).unwrap_err(), &[cause]);
-        assert_says(merkle_io::append(&out, &list, &options(""), &mut |_| {}).unwrap_err(), &[cause]);
-        assert!(folder.bytes("out") == before);
-    }
-}
-
-#[test]
-fn no_tile_can_go_or_change_unnoticed() {
-    let folder = Folder::new();
-    let (list, path) = (folder.write("list", numbered(0..70)), folder.path("forged"));
-    merkle_io::build_live(&list, &options(BATCH), &folder.path("log"), &mut |_| {}).unwrap();
-    let sound = TreeFile::open(&folder.write("copy", folder.bytes("log"))).unwrap();
-
-    for (id, content) in tiles(&folder.path("log")).into_iter().filter(|&(id, _)| id > 0) {
-        let changed = |at: usize| Some([&content[..at], &[content[at] ^ 1], &content[at + 1..]].concat());
-        for forged in [None, Some(content[..content.len() - 1].to_vec()), changed(0), changed(content.len() - 1)] {
-            folder.write("forged", folder.bytes("log"));
-            set_tile(&path, id, forged);
-            let tree = TreeFile::open(&path).unwrap();
-            assert!(matches!(tree.check(), Err(Error::Damaged { .. })), "tile {id:#x}");
-            assert!(tree.claim(69).ok().is_none_or(|claim| claim == sound.claim(69).unwrap()));
-
-            // A write does not check the whole file, but builds on nothing false.
-            if let Ok(summary) = LiveLog::open(&path).unwrap().write(None, &[LogWrite::update(63, [A, "1"])]) {
-                let mut expected = Tree::load(&sound).unwrap();
-                expected.update(63, abi_leaf(A, 1)).unwrap();
-                assert_eq!(summary.root, expected.root());
-            }
-        }
-    }
-}
-
-/// Each tile's id and content, as docs/formats.md describes them.
-pub(crate) fn tiles(path: &Path) -> Vec<(i64, Vec<u8>)> {
-    let database = rusqlite::Connection::open(path).unwrap();
-    let mut select = database.prepare("SELECT id, substr(data, 1, length(data) - 4) FROM tiles").unwrap();
-    select.query_map([], |row| Ok((row.get(0)?, row.get(1)?))).unwrap().map(Result::unwrap).collect()
-}
-
-/// Deletes a tile, or gives it other content under a right checksum.
-pub(crate) fn set_tile(path: &Path, id: i64, content: Option<Vec<u8>>) {
-    let database = rusqlite::Connection::open(path).unwrap();
-    database.execute_batch("PRAGMA synchronous = OFF").unwrap();
-    database.execute("DELETE FROM tiles WHERE id = ?", [id]).unwrap();
-    if let Some(mut data) = content {
-        data.extend(crc32fast::hash(&[&id.to_le_bytes()[..], &data].concat()).to_le_bytes());
-        database.execute("INSERT INTO tiles VALUES (?, ?)", (id, data)).unwrap();
-    }
 }

@@ -13,7 +13,7 @@ use proptest::{
 use serde_json::{Value, json};
 
 use crate::{
-    live_logs::{set_tile, tiles},
+    live_files::{set_tile, tiles},
     support::*,
 };
 

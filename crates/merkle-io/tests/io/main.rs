@@ -9,6 +9,7 @@ mod forgeries;
 mod identify;
 mod layouts;
 mod lists;
+mod live_files;
 mod live_logs;
 mod live_maps;
 mod proofs;

@@ -5,7 +5,7 @@ use std::path::Path;
 use alloy_primitives::{B256, U256};
 use alloy_sol_types::SolValue;
 use merkle_core::Scheme;
-use merkle_io::TreeFile;
+use merkle_io::{Selector, TreeFile};
 
 use crate::support::*;
 
@@ -34,6 +34,18 @@ fn rows_are_found_by_the_first_column_of_the_key_and_repeat_by_all() {
         assert_eq!((tree.find(A).unwrap(), tree.summary().duplicate_keys), (vec![0, 1, 4], Some(1)));
         assert_eq!(totals(&tree), ["@C 16", "@M 9"].map(expand));
     }
+}
+
+#[test]
+fn a_miss_names_the_column_that_has_the_value() {
+    let mut folder = Folder::new();
+    let tree = folder.build("tree", expand(TOKENS), TYPES).unwrap();
+    let miss = |value: &str| tree.select(&Selector::Find(value.into())).unwrap_err().to_string();
+    assert_says(miss(B), &["not found", "row 2 has it in column 2 (account)", "found by column 1 (token)", "--key"]);
+    assert!(!miss(&address(1)).contains("--key"));
+
+    let rekeyed = TreeFile::open_or_build(&folder.path("tree"), &options("--key account"), &mut |_| {}).unwrap();
+    assert_eq!(rekeyed.find(A).unwrap(), [0, 1]);
 }
 
 #[test]
