@@ -139,6 +139,10 @@ impl<'a> List<'a> {
 
     fn of_table(table: &'a Table<'a>, options: &ListOptions, events: Events) -> Result<Self> {
         let (scheme, mut request) = Request::new(options)?;
+        if table.dump.is_some() {
+            // It is read as its library hashed it.
+            (request.read.header, request.read.no_header, request.read.lenient) = (false, true, true);
+        }
         if table.rows.is_empty() {
             let columns = Columns::new(&request, None, &[]).map_err(|_| no_rows())?;
             return Ok(Self::new(scheme, request, columns, Body::Empty));

@@ -44,7 +44,6 @@ impl Totals {
     }
 
     /// Goes on from what [`finish`](Self::finish) gave. `None` if that does not fit the format.
-    #[allow(dead_code)]
     pub(crate) fn resume(format: &LeafFormat, rules: &Rules, earlier: &[Total]) -> Option<Self> {
         let mut totals = Self::new(format, rules);
         for group in earlier.chunks(totals.fields.len().max(1)) {

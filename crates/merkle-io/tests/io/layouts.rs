@@ -79,6 +79,7 @@ fn dump(made: &Made, types: Value, value: impl Fn(usize) -> Value, slot_name: &s
 
 fn samples() -> Vec<Sample> {
     let text = |row| amount(row).to_string();
+    let tokens = |row: usize| (0..=row % 2).rev().map(token).collect::<Vec<_>>();
     let mut all = Vec::new();
     let mut add =
         |name, made: &Made, options, free, file| all.push(Sample { name, file, root: made.root, options, free });
@@ -172,13 +173,17 @@ fn samples() -> Vec<Sample> {
     );
     add("ordered pairs, a narrow amount, the root in each row", &made, "--types address,uint96", &["type"], rows);
 
-    let made = make(Scheme::UNISWAP, |i| {
-        keccak256((to(i), vec![token(0); 1 + i % 2], vec![amount(i); 1 + i % 2]).abi_encode_params())
-    });
-    let rows = by_address(
-        |i| json!({ "tokens": vec![token(0); 1 + i % 2], "amounts": vec![text(i); 1 + i % 2], "proof": made.proofs[i] }),
+    let made = make(Scheme::UNISWAP, |i| keccak256((to(i), tokens(i), vec![amount(i); 1 + i % 2]).abi_encode_params()));
+    let rows =
+        by_address(|i| json!({ "tokens": tokens(i), "amounts": vec![text(i); 1 + i % 2], "proof": made.proofs[i] }));
+    let totals = json!({ token(0).to_string(): total().to_string() });
+    add(
+        "arrays as fields",
+        &made,
+        "address[],uint256[]",
+        &[],
+        json!({ "root": made.root, "tokenTotals": totals, "users": rows }),
     );
-    add("arrays as fields", &made, "address[],uint256[]", &[], json!({ "root": made.root, "users": rows }));
 
     let made = make(Scheme::SORTED_PAIRS, |i| packed((to(i), amount(i), n(10))));
     let rows = array(
@@ -427,5 +432,32 @@ fn a_plain_list_is_searched_for_what_it_lacks() {
             merkle_io::audit_file(&folder.write("file", &list), Some(made.root), &options(""), &mut |_| {}).unwrap();
         assert!(found.ok && found.trees[0].options.contains(wanted), "{wanted}: {found:#?}");
         assert_eq!(folder.root(&list, &found.trees[0].options.replace('\'', "")).unwrap().root, made.root);
+    }
+}
+
+#[test]
+fn a_total_is_held_to_the_digits_that_it_shows() {
+    let amounts = ["1234567890123456789012", "2000000000000000000000", "1", "1", "1"];
+    let made = make(Scheme::UNISWAP, |i| packed((to(i), amounts[i].parse::<U256>().unwrap())));
+    let rows = by_address(|i| json!({ "amount": amounts[i], "proof": made.proofs[i] }));
+    for (name, total, passes, is_checked) in [
+        ("total", json!("3234567890123456789015"), true, true),
+        ("total", json!("3234567890123456789014"), false, true),
+        ("total", json!("32345678901234567890150"), false, true),
+        ("total", json!("0"), false, true),
+        ("total", json!("3,234.567890123456789015 TKN"), true, true),
+        ("total", json!("3234.57"), true, false),
+        ("total", json!("3234.58"), false, true),
+        ("total", json!("3234567890123457000000"), true, false),
+        ("total", json!("3234567890123458000000"), false, true),
+        ("total", json!("3234000000000000000000"), false, true),
+        ("total", json!(3.2345678901234e21), true, false),
+        ("totalSupply", json!("9000000000000000000000"), true, false),
+        ("totalSupply", json!("3234567890123456789016"), false, true),
+        ("recipientCount", json!(5), true, true),
+        ("numClaims", json!(6), false, true),
+    ] {
+        let found = audit(&json!({ "root": made.root, name: total, "rows": rows }), None, "").unwrap();
+        assert_eq!((found.ok, found.unchecked.is_empty()), (passes, is_checked), "{name}: {total}");
     }
 }

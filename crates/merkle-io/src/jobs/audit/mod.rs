@@ -5,6 +5,7 @@ mod copies;
 mod nodes;
 mod number;
 mod proofs;
+mod sums;
 mod totals;
 
 use std::path::Path;

@@ -22,8 +22,8 @@ fn power_of_ten(exponent: u8) -> U512 {
 }
 
 impl Number {
-    pub(super) fn whole(number: impl Into<U512>) -> Self {
-        Self(number.into().saturating_mul(power_of_ten(PLACES)))
+    fn whole(number: U512) -> Self {
+        Self(number.saturating_mul(power_of_ten(PLACES)))
     }
 
     pub(super) fn count(count: usize) -> Self {
@@ -32,28 +32,31 @@ impl Number {
 
     /// A unit after the number is passed over.
     pub(super) fn read(cell: &Cell, mark: Option<DecimalMark>) -> Option<Self> {
-        let digits = digits(cell);
         let read = |decimals, style| {
-            WordType::Uint(256)
-                .parse(digits, decimals, &mut MixedCase::new(style))
-                .ok()
-                .map(|word| U512::from(U256::from_be_bytes(word.0)))
+            let word = WordType::Uint(256).parse(digits(cell), decimals, &mut MixedCase::new(style)).ok()?;
+            Some(U512::from(U256::from_be_bytes(word.0)))
         };
-        let mark = mark.filter(|_| cell.form != Form::Json).or(Some(DecimalMark::Point));
-        let shown = Style { mark, reads_exponents: true, ..Style::default() };
-        read(Some(0), Style { mark: mark.filter(|_| !digits.iter().all(u8::is_ascii_alphanumeric)), ..shown })
-            .map(Self::whole)
-            .or_else(|| read(Some(PLACES), shown).map(Self))
+        let mark = mark.filter(|_| cell.form != Form::Json).unwrap_or(DecimalMark::Point);
+        let shown = Style { mark: Some(mark), reads_exponents: true, ..Style::default() };
+        read(None, Style::default()).map(Self::whole).or_else(|| read(Some(PLACES), shown).map(Self))
     }
 
-    /// What one in the last place that is shown is worth. A bare JSON fraction is a float, which keeps twelve digits of a sum.
+    /// What one in the last place that is shown is worth, or more if the number has been through a float.
     pub(super) fn last_place(self, cell: &Cell) -> Self {
         let digits = digits(cell);
+        if digits.starts_with(b"0x") {
+            return Self::count(1);
+        }
         let places = digits.iter().position(|&byte| byte == b'.').map_or(0, |point| digits.len() - point - 1);
         let shown = power_of_ten(PLACES.saturating_sub(places.try_into().unwrap_or(PLACES)));
-        let has_exponent = !digits.starts_with(b"0x") && digits.iter().any(|byte| byte.eq_ignore_ascii_case(&b'e'));
-        let is_float = has_exponent || cell.form == Form::Json && places > 0;
-        Self(if is_float { shown.max(self.0 / power_of_ten(12)) } else { shown })
+        if digits.iter().any(|byte| byte.eq_ignore_ascii_case(&b'e')) || cell.form == Form::Json && places > 0 {
+            // A sum of floats keeps about twelve digits.
+            return Self(shown.max(self.0 / power_of_ten(12)));
+        }
+        // A large float that is written out in full has 15 to 17 digits, and then zeros.
+        let zeros = digits.iter().rev().take_while(|&&digit| digit == b'0').count();
+        let is_written_out = places == 0 && (3..=38).contains(&zeros) && (15..=17).contains(&(digits.len() - zeros));
+        Self(if is_written_out { shown * power_of_ten(zeros as u8) } else { shown })
     }
 
     pub(super) fn scaled(self, scale: i8) -> Self {

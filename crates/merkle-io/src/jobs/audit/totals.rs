@@ -7,12 +7,13 @@ use rayon::prelude::*;
 use super::{
     Auditor,
     number::{Number, SCALES},
+    sums::Sums,
 };
 use crate::{
     abi::{Cell, DecimalMark},
     error::quoted,
-    list::{Fact, Json, names},
-    recipe::{Kind, Role, Subject},
+    list::{Fact, Origin, names},
+    recipe::{Role, Subject},
     row::words,
 };
 
@@ -51,15 +52,6 @@ const SURE_WORDS: [&str; 31] = [
     "entries",
 ];
 
-/// What some rows add up to.
-#[derive(Default)]
-struct Sums {
-    /// Each column of amounts, with its name.
-    amounts: Vec<(String, Number)>,
-    /// The rows, and the distinct values of each column of addresses.
-    counts: Vec<Number>,
-}
-
 impl Auditor<'_> {
     pub(super) fn check_statements(&mut self) {
         let mut own_sums = None;
@@ -86,8 +78,8 @@ impl Auditor<'_> {
     fn check_total(&mut self, fact: &Fact, names: &[&str], cell: &Cell, own_sums: &mut Option<Sums>) {
         let label = fact.path.to_string().escape_debug().to_string();
         let token = names.get(1).copied().filter(|name| name.starts_with("0x"));
-        let columns: HashSet<String> =
-            self.subject.sheet.columns.iter().flat_map(|column| words(&column.name)).collect();
+        let in_rows = self.subject.sheet.columns.iter().filter(|column| column.origin != Origin::Document);
+        let columns: HashSet<String> = in_rows.flat_map(|column| words(&column.name)).collect();
         let mut own_words = names.iter().filter(|name| !name.starts_with("0x")).flat_map(|name| words(name));
         let is_sure = own_words.all(|word| SURE_WORDS.contains(&word.as_str()) || columns.contains(&word));
 
@@ -115,6 +107,9 @@ impl Auditor<'_> {
         let agrees = |sums: &Sums| {
             sums.scaled(&scales).any(|sum| sum.distance(stated) < stated.last_place(cell) && sum.is_near(stated))
         };
+        if agrees(own) && !own.scaled(&scales).any(|sum| sum == stated) {
+            self.unchecked.push(format!("the last digits of {label}, which is rounded"));
+        }
         if agrees(own) || self.wider_sums(fact, token, mark).iter().any(agrees) {
             return;
         }
@@ -143,21 +138,11 @@ impl Auditor<'_> {
             return Vec::new();
         }
         let mut all: Vec<Sums> = tables.iter().map(|table| Sums::of(table, token, mark)).collect();
-        let mut together = Sums { counts: vec![Number::default(), Number::count(all.len())], ..Sums::default() };
-        for sums in &all {
-            together.counts[0] = together.counts[0].plus(sums.counts[0]);
-            for (name, sum) in &sums.amounts {
-                match together.amounts.iter_mut().find(|(same, _)| same == name) {
-                    Some((_, total)) => *total = total.plus(*sum),
-                    None => together.amounts.push((name.clone(), *sum)),
-                }
-            }
-        }
-        all.push(together);
+        all.push(Sums::together(&all));
         all
     }
 
-    /// The distinct numbers in the hashed column of this name.
+    /// The numbers in the hashed column of this name.
     fn hashed_numbers(&self, name: &str) -> Option<impl ParallelIterator<Item = Option<Number>>> {
         let (names, sheet) = (&self.solution.read.rules.names, &self.subject.sheet);
         let field = names.iter().position(|own| own.as_ref().is_some_and(|own| own.eq_ignore_ascii_case(name)))?;
@@ -192,60 +177,4 @@ impl Auditor<'_> {
             )]);
         }
     }
-}
-
-impl Sums {
-    /// With a `token`, of the rows that have it in some column, or of all if none has.
-    fn of(subject: &Subject, token: Option<&str>, mark: Option<DecimalMark>) -> Self {
-        let sheet = &subject.sheet;
-        let of_kinds = |kinds: &[Kind]| {
-            (0..subject.kinds.len())
-                .filter(|&column| kinds.contains(&subject.kinds[column]) && Some(column) != subject.proof_column)
-                .collect::<Vec<_>>()
-        };
-        let addresses = of_kinds(&[Kind::Address]);
-        let mut amounts = of_kinds(&[Kind::Index, Kind::Number, Kind::Other, Kind::Text]);
-        amounts.retain(|&column| subject.is_field(column) && !names::is_index(&sheet.columns[column].name));
-
-        let columns = [&addresses[..], &amounts].concat();
-        let read = |row: usize| {
-            let mut cells = sheet.cells(row, &columns);
-            let numbers: Vec<Option<Number>> = cells.drain(addresses.len()..).map(|cell| amount(&cell, mark)).collect();
-            let addresses: Vec<Number> =
-                cells.iter().map(|cell| Number::read(cell, None).unwrap_or_default()).collect();
-            (addresses, numbers)
-        };
-        let mut rows: Vec<_> = (0..sheet.len()).into_par_iter().map(read).collect();
-        let token = token.and_then(|token| Number::read(&Cell::plain(token.as_bytes()), None));
-        if let Some(token) =
-            token.filter(|token| addresses.len() > 1 || rows.iter().any(|(addresses, _)| addresses.contains(token)))
-        {
-            rows.retain(|(addresses, _)| addresses.contains(&token));
-        }
-
-        let mut sums = Self { amounts: Vec::new(), counts: vec![Number::count(rows.len())] };
-        for (place, &column) in amounts.iter().enumerate() {
-            let sum = rows.iter().filter_map(|(_, numbers)| numbers[place]).reduce(Number::plus);
-            sums.amounts.extend(sum.map(|sum| (sheet.columns[column].name.clone(), sum)));
-        }
-        for place in 0..addresses.len() {
-            sums.counts
-                .push(Number::count(rows.iter().map(|(addresses, _)| addresses[place]).collect::<HashSet<_>>().len()));
-        }
-        sums
-    }
-
-    fn scaled(&self, scales: &[i8]) -> impl Iterator<Item = Number> {
-        let amounts = self.amounts.iter().flat_map(|(_, sum)| scales.iter().map(|&scale| sum.scaled(scale)));
-        amounts.chain(self.counts.iter().copied())
-    }
-}
-
-/// A number, or the sum of a list of them.
-fn amount(cell: &Cell, mark: Option<DecimalMark>) -> Option<Number> {
-    let Some(list) = str::from_utf8(&cell.text).ok().map(Json::new).filter(|value| value.is_array()) else {
-        return Number::read(cell, mark);
-    };
-    let items = list.entries().ok()?;
-    items.iter().try_fold(Number::default(), |sum, item| Some(sum.plus(Number::read(&item.value.cell().ok()?, mark)?)))
 }

@@ -64,8 +64,7 @@ pub(super) fn dump<'a>(members: &[Entry<'a>], path: &Path) -> Result<Option<Tabl
     if order == Order::Input {
         rows.sort_by_key(|row| std::cmp::Reverse(row.slot));
     }
-    let mut options = ListOptions { order: Some(order), leaf: Some(leaf), ..preset(Scheme::OPENZEPPELIN, types, &[]) };
-    options.read.lenient = true;
+    let options = ListOptions { order: Some(order), leaf: Some(leaf), ..preset(Scheme::OPENZEPPELIN, types, &[]) };
 
     let first_row = values.first_entries(1).into_iter().flat_map(|row| row.value.first_entries(64));
     let other_names = first_row.map(|member| member.name().into_owned());
@@ -128,6 +127,5 @@ pub(super) fn declare(table: &mut Table, facts: &[Fact]) {
 fn preset(scheme: Scheme, types: Types, columns: &[&str]) -> ListOptions {
     let mut options = ListOptions { scheme: Some(scheme), types: Some(types), ..ListOptions::default() };
     options.read.columns = columns.iter().map(|&column| column.into()).collect();
-    options.read.no_header = true;
     options
 }
