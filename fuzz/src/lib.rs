@@ -2,6 +2,7 @@
 
 use std::{fs, path::Path, sync::Once};
 
+use clap::Parser;
 use merkle_core::Scheme;
 use merkle_io::ListOptions;
 
@@ -23,4 +24,15 @@ pub fn options(scheme: Scheme, types: &str) -> ListOptions {
     options.scheme = Some(scheme);
     options.types = (!types.is_empty()).then(|| types.parse().expect("the targets' types are valid"));
     options
+}
+
+/// Options as `identify` and `audit` print them.
+pub fn parse_flags(flags: &str) -> ListOptions {
+    #[derive(Parser)]
+    struct Flags {
+        #[command(flatten)]
+        options: ListOptions,
+    }
+    let words = shlex::split(flags).expect("printed options are a shell's words");
+    Flags::try_parse_from(std::iter::once("merkle".into()).chain(words)).expect("printed options are flags").options
 }

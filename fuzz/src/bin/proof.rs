@@ -24,7 +24,7 @@ libfuzzer_sys::fuzz_target!(|proofs: &[u8]| {
             let mut trusted = Trusted::new(root(5));
             (trusted.leaf_count, trusted.placeholders) = (Some(5), placeholders);
             (trusted.old_root, trusted.old_leaf_count) = (old_leaf_count.map(root), old_leaf_count);
-            let verdicts = merkle_io::verify(path, &options(scheme, "uint8,uint8"), &trusted, &mut |_| {});
+            let verdicts = merkle_io::verify(path, &options(scheme, "uint8 a,uint8 b"), &trusted, &mut |_| {});
             for verdict in verdicts.unwrap_or_default().iter().filter(|verdict| verdict.valid) {
                 let Some(shown) = verdict.message.strip_prefix("leaf ") else { continue };
                 let is_true = |(index, leaf): (usize, &B256)| {
@@ -32,6 +32,14 @@ libfuzzer_sys::fuzz_target!(|proofs: &[u8]| {
                 };
                 assert!(LEAVES.iter().enumerate().any(is_true), "{shown}");
             }
+        }
+
+        // The other forms in which proofs are served: encoded bytes, and a struct.
+        for types in ["", "(uint8 a,bytes[] b)"] {
+            let verdicts =
+                merkle_io::verify(path, &options(Scheme::FLARE, types), &Trusted::new(B256::ZERO), &mut |_| {});
+            let is_the_root = |message: &str| message.contains(&B256::ZERO.to_string()) || message.starts_with("1 ");
+            assert!(verdicts.unwrap_or_default().iter().all(|verdict| !verdict.valid || is_the_root(&verdict.message)));
         }
 
         for claim in SparseClaim::read(path).unwrap_or_default() {
