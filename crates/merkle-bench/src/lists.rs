@@ -26,12 +26,12 @@ const OPENZEPPELIN: &str = "
     const rows = readFileSync(process.argv[1], 'utf8').trim().split('\\n').slice(1).map((line) => line.split(','));
     console.log(StandardMerkleTree.of(rows, ['address', 'uint256']).root);";
 
-fn address(row: u64) -> Address {
+pub(crate) fn address(row: u64) -> Address {
     Address::from_word(keccak256(row.to_be_bytes()))
 }
 
 /// Amounts have about 22 digits. Checksums cost us a hash a row, and the peers do not check them.
-fn write_list(folder: &TempDir, rows: u64, has_checksums: bool) -> Result<String> {
+pub(crate) fn write_list(folder: &TempDir, rows: u64, has_checksums: bool) -> Result<String> {
     let path = folder.path().join(format!("{rows}-{has_checksums}.csv"));
     let line = |row| {
         let (address, amount) = (address(row), U256::from_be_slice(&address(row)[..9]));
