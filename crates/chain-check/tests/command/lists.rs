@@ -84,26 +84,31 @@ fn the_newer_schemes_paddings_and_leaves_hold_on_chain() {
     }
 }
 
-/// The command on a fixture, with these flags for a contract if it has any. No node is asked before they are read.
-fn on_fixture(name: &str, contract_flags: &[&str]) -> Output {
-    let mut command = chain_check();
-    command.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name));
-    if !contract_flags.is_empty() {
-        command.args(["--rpc-url", "unused", "--to", &"11".repeat(20)]).args(contract_flags);
-    }
-    command.output().unwrap()
-}
+/// The URL is never used, as these runs end before they ask a node.
+const CONTRACT: [&str; 5] = ["--rpc-url", "unused", "--to", "0x1111111111111111111111111111111111111111", "--call"];
 
 #[test]
-fn a_changed_row_under_mended_checksums_is_refused() {
-    for flags in [&[][..], &["--call", "claim(address,uint256,bytes32[])", "--sample", "1"]] {
-        assert_refused(on_fixture("forged.tree", flags), "damaged");
+fn changed_rows_and_totals_under_mended_checksums_are_refused() {
+    for name in ["forged.tree", "escapes.tree"] {
+        let tree = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name);
+        let alone = chain_check().arg(&tree).output().unwrap();
+        let with_contract = chain_check().arg(&tree).args(CONTRACT).arg("claim(bytes32[])").output().unwrap();
+        for output in [alone, with_contract] {
+            assert!(!output.stderr.contains(&0x1b));
+            assert_refused(output, "damaged");
+        }
     }
 }
 
 #[test]
 fn cursor_codes_in_a_column_name_do_not_reach_the_terminal() {
-    let output = on_fixture("escapes.tree", &["--call", "claim(bool unbound,bytes32[] proof)"]);
+    let folder = tempfile::tempdir().unwrap();
+    let list = folder.path().join("list.csv");
+    fs::write(&list, "sum\u{1b}[2J\n7\n").unwrap();
+
+    let mut command = chain_check();
+    command.arg(list).args(["--scheme", "flare", "--types", "uint256", "--header"]).args(CONTRACT);
+    let output = command.arg("claim(bool unbound,bytes32[] proof)").output().unwrap();
     assert!(!output.stderr.contains(&0x1b));
-    assert_refused(output, r"\u001b");
+    assert_refused(output, r"uint256 @sum\u001b[2J");
 }
