@@ -56,7 +56,7 @@ test("one unit short of funds shows only in a rehearsal, over several blocks", a
   assert.equal((await report(address, UNISWAP_CLAIM)).accepted, 503);
   const { accepted, refusals, causes } = await report(address, UNISWAP_CLAIM, "--rehearse");
   assert.deepEqual([accepted, refusals.map(({ rows }) => rows)], [502, [[502]]]);
-  const advice = `the refused rows need 50300 of token ${token}, and the contract has 50299 left. Send it 1 more.`;
+  const advice = `the unpaid rows need 50300 of token ${token}, and the contract has 50299 left. Send it 1 more.`;
   assert.ok(causes[0]!.advice.toLowerCase().includes(advice.toLowerCase()), causes[0]!.advice);
 
   const sample = await report(address, UNISWAP_CLAIM, "--rehearse", "--sample", "10");

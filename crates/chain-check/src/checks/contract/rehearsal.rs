@@ -128,7 +128,7 @@ impl Rehearsal<'_> {
 
             if let Some(left) = self.fork.balance(purse)?.filter(|&left| left < unpaid) {
                 let advice = format!(
-                    "the funds run out: the refused rows need {unpaid} {asset}, and {holder} has {left} left. \
+                    "the funds run out: the unpaid rows need {unpaid} {asset}, and {holder} has {left} left. \
                      Send it {} more.",
                     unpaid - left
                 );
