@@ -54,7 +54,10 @@ pub fn build_live(list: &Path, options: &ListOptions, tree: &Path, events: &mut 
         Ok(if write(list, &scratch, tree, events)?.is_none() { Some(shape) } else { None })
     })?;
     match empty {
-        Some((scheme, format, rules)) => LogWriter::create(draft, scheme, format, rules, events),
+        Some((scheme, format, rules)) => {
+            events(Event::Warning("the list has no rows, so the log starts empty".into()));
+            LogWriter::create(draft, scheme, format, rules, events)
+        }
         None => LogWriter::copy(draft, &frozen::open(scratch, tree)?, events),
     }
 }

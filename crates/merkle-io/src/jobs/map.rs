@@ -101,6 +101,9 @@ impl LiveMap {
         atomic::refuse_to_overwrite(list, path)?;
         let draft = Draft::new(path)?;
         let Entries { pairs, rules } = Entries::read(list, types, read, true, events)?;
+        if pairs.is_empty() {
+            events(Event::Warning("the list has no rows, so the map starts empty".into()));
+        }
 
         let mut types = types.clone();
         for (field, name) in types.0.iter_mut().zip(rules.names) {

@@ -151,9 +151,10 @@ fn an_index_finds_every_row_however_deep_it_grows() {
 fn a_log_may_start_empty() {
     let hashes = "--scheme padded --depth 3";
     for (list, flags) in [("", BATCH), ("to,amount\n", BATCH), ("[]", BATCH), ("", hashes)] {
-        let folder = Folder::new();
-        let (path, quiet) = (folder.path("log"), &mut |_| {});
-        let summary = merkle_io::build_live(&folder.write("list", list), &options(flags), &path, quiet).unwrap();
+        let mut folder = Folder::new();
+        let (list, path, quiet) = (folder.write("list", list), folder.path("log"), &mut |_| {});
+        let summary = merkle_io::build_live(&list, &options(flags), &path, &mut folder.events()).unwrap();
+        assert_says(&folder.said, &["warning: the list has no rows"]);
         let zeros = (0..3).fold(B256::ZERO, |node, _| keccak256([node.0, node.0].concat()));
         assert_eq!((summary.leaf_count, summary.root), (0, if flags == hashes { zeros } else { B256::ZERO }));
 

@@ -108,6 +108,14 @@ fn lists_build_and_change_a_map() {
 }
 
 #[test]
+fn an_empty_list_starts_an_empty_map_with_a_warning() {
+    let mut folder = Folder::new();
+    let (list, path, types) = (folder.write("list", ""), folder.path("map"), "uint8,uint8".parse().unwrap());
+    assert_eq!(LiveMap::build(&list, &types, &options("").read, &path, &mut folder.events()).unwrap(), B256::ZERO);
+    assert_says(&folder.said, &["warning: the list has no rows"]);
+}
+
+#[test]
 fn a_forged_tile_gives_no_proof_and_no_root() {
     let folder = Folder::new();
     let keys = Vec::from_iter((0..40).map(word));
