@@ -1,13 +1,12 @@
 //! A list whose types are not known: cells by row and column, for the recipe search to try things on.
 
-use std::path::PathBuf;
-
 use super::{
-    Document, Dump, Fact, JsonPath, List, ListOptions, Published, ReadOptions, Source, Text,
+    Dump, JsonPath, List, ListOptions, Published, ReadOptions, Source,
     csv::Records,
     dialect::{SAMPLE_ROWS, Sample},
     header::{Record, is_name},
-    json::{self, Layout, Place, Syntax, Table, names},
+    json::{Layout, Place, Table},
+    loaded::Delimited,
     no_rows,
     source::same_name,
 };
@@ -16,29 +15,6 @@ use crate::{
     error::{Error, Result},
     event::Events,
 };
-
-/// A whole file in memory, since it is read many times and may be a pipe.
-pub(crate) enum Loaded {
-    Delimited(Delimited),
-    Json(Box<Document>),
-}
-
-pub(crate) struct Delimited {
-    path: PathBuf,
-    bytes: Vec<u8>,
-}
-
-impl Delimited {
-    fn text(&self) -> Result<Text<'_>> {
-        Text::new(&self.path, Box::new(&self.bytes[..]), Some(self.bytes.len() as u64))
-    }
-}
-
-/// All the rows of a file, and what it states beside them.
-pub(crate) struct Book<'a> {
-    pub(crate) sheets: Vec<Sheet<'a>>,
-    pub(crate) facts: Vec<Fact<'a>>,
-}
 
 pub(crate) struct Sheet<'a> {
     pub(crate) path: JsonPath,
@@ -74,70 +50,8 @@ enum Body<'a> {
     Json { table: Box<Table<'a>>, layout: Layout, first_row: usize },
 }
 
-impl Loaded {
-    pub(crate) fn read(mut text: Text) -> Result<Self> {
-        text.read_ahead(SAMPLE_ROWS)?;
-        Ok(match json::syntax(&text.buffer) {
-            Syntax::Delimited => Self::Delimited(Delimited { bytes: text.read_whole()?, path: text.path }),
-            _ => Self::Json(Box::new(Document::read(&mut text)?)),
-        })
-    }
-
-    pub(crate) fn book(&self, options: &ListOptions) -> Result<Book<'_>> {
-        let document = match self {
-            Self::Delimited(file) => {
-                return Ok(Book { sheets: vec![Sheet::delimited(file, &options.read)?], facts: Vec::new() });
-            }
-            Self::Json(document) => document,
-        };
-        let mut contents = json::find(document, None)?;
-        let states_root = contents.facts.iter().any(|fact| fact.path.names().any(names::is_root));
-        if contents.tables.is_empty() && !states_root {
-            contents.tables.extend(json::plain(document, &document.top()?, options));
-        }
-        let mut chosen = contents.tables;
-        let mut others = Vec::new();
-        if let Some(rows) = &options.read.rows {
-            others = std::mem::replace(&mut chosen, json::find(document, Some(rows))?.tables);
-            // The same table, found from the top, knows what its file declares.
-            for table in &mut chosen {
-                let same = others.iter().position(|other| other.path == table.path).map(|same| others.remove(same));
-                table.declared = same.and_then(|same| same.declared).or(table.declared.take());
-            }
-        }
-
-        let mut sheets = Vec::new();
-        for (table, is_chosen) in
-            chosen.into_iter().map(|table| (table, true)).chain(others.into_iter().map(|table| (table, false)))
-        {
-            if !table.rows.is_empty() {
-                sheets.push(Sheet { is_chosen, ..Sheet::json(table)? });
-            }
-        }
-        if !sheets.iter().any(|sheet| sheet.is_chosen) {
-            return Err(Error::Input(
-                "the JSON has no rows that hold addresses, numbers or hashes: if it has rows, name their place with --rows".into(),
-            ));
-        }
-        Ok(Book { sheets, facts: contents.facts })
-    }
-
-    /// The list as [`open`](super::open) reads it, with no search.
-    pub(crate) fn open<T>(
-        &self,
-        options: &ListOptions,
-        events: Events,
-        then: impl FnOnce(List, Events) -> Result<T>,
-    ) -> Result<T> {
-        match self {
-            Self::Delimited(file) => super::open(file.text()?, options, events, then),
-            Self::Json(document) => super::open_document(document, options, events, then),
-        }
-    }
-}
-
 impl<'a> Sheet<'a> {
-    fn delimited(file: &'a Delimited, read: &ReadOptions) -> Result<Self> {
+    pub(super) fn delimited(file: &'a Delimited, read: &ReadOptions) -> Result<Self> {
         let (mut text, bytes) = (file.text()?, &file.bytes[..]);
         text.read_ahead(SAMPLE_ROWS)?;
         let Sample { records, separator, .. } = Sample::without_types(&mut text);
@@ -158,7 +72,7 @@ impl<'a> Sheet<'a> {
         Ok(Self { path: JsonPath::default(), columns: (0..width).map(column).collect(), is_chosen: true, body })
     }
 
-    fn json(table: Table<'a>) -> Result<Self> {
+    pub(super) fn json(table: Table<'a>) -> Result<Self> {
         let layout = Layout::without_types(&table)?;
         let names: Vec<String> = layout.headings[..layout.own].iter().map(|heading| heading.name.clone()).collect();
         let mut columns: Vec<Column> = (0..layout.own).map(|column| Column::own(&names, column)).collect();
@@ -205,6 +119,11 @@ impl<'a> Sheet<'a> {
         self.table()?.declared.as_ref()
     }
 
+    /// How many of the first columns have numbers.
+    pub(crate) fn own_count(&self) -> usize {
+        self.columns.iter().take_while(|column| column.origin == Origin::Own).count()
+    }
+
     /// How many of the first columns are the keys of maps.
     pub(crate) fn key_count(&self) -> usize {
         self.table().map_or(0, |table| table.keys)
@@ -225,9 +144,8 @@ impl<'a> Sheet<'a> {
 
     /// Whether these sources are what a reader takes when `--columns` is not given.
     pub(crate) fn is_default(&self, sources: &[Source]) -> bool {
-        let own = self.columns.iter().take_while(|column| column.origin == Origin::Own).count();
         let has_members = matches!(&self.body, Body::Json { layout, .. } if layout.has_names);
-        !has_members && (0..own).map(Source::Column).eq(sources.iter().cloned())
+        !has_members && (0..self.own_count()).map(Source::Column).eq(sources.iter().cloned())
     }
 
     pub(crate) fn len(&self) -> usize {

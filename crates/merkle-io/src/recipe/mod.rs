@@ -1,7 +1,7 @@
 //! The search for how a file's rows became its root. `identify` and `audit` share it.
 //!
 //! ```text
-//! subject    rows, with the roots, proofs and hashes that the file holds for them
+//! subjects   each table of rows, with the roots, proofs and hashes that the file holds for it
 //! guess      the types that can read a column
 //! space      leaves: which columns, in which order, as which types; each has a cost, and cheap is likely
 //! leaves     a candidate's leaves, from values that are read once
@@ -22,17 +22,19 @@ mod shapes;
 mod solution;
 mod space;
 mod subject;
+mod subjects;
 
 use crate::{
     error::Result,
     event::{Event, Events},
-    list::{self, List, ListOptions, Loaded, Published, Text, several_tables},
+    list::{self, List, ListOptions, Loaded, Published, Sheet, Text, several_tables},
 };
 pub(crate) use evidence::climb;
 pub(crate) use guess::Kind;
 pub(crate) use search::{Goal, Outcome, solve};
 pub(crate) use solution::Solution;
-pub(crate) use subject::{Proof, Role, Subject, Subjects};
+pub(crate) use subject::{Proof, Role, Subject};
+pub(crate) use subjects::Subjects;
 
 /// Opens a list as [`list::open`] does. A published file's root and proofs show the options that are not given.
 pub(crate) fn open<T>(
@@ -51,6 +53,12 @@ pub(crate) fn open<T>(
         && let Some(declared) = only.declared().filter(|_| only.dump().is_some() || given.types.is_some())
     {
         return only.open(declared, given, events, then);
+    }
+
+    // With a scheme and no types, one column is a list of hashes, whatever stands beside it.
+    let is_one_column = |sheet: &Sheet| sheet.rows_flag().is_none() && sheet.own_count() == 1;
+    if given.scheme.is_some() && (given.read.columns.len() == 1 || book.sheets.iter().any(is_one_column)) {
+        return file.open(given, events, then);
     }
 
     // A scheme that is given is the one to build, which need not be the file's.

@@ -70,7 +70,9 @@ impl<'s> Shapes<'s> {
         }
         all.sort_by_key(|shape| shape.row_order.is_some());
         let least = all.iter().map(|shape| shape.cost).min().unwrap_or(0);
-        all.iter_mut().for_each(|shape| shape.cost -= least);
+        for shape in &mut all {
+            shape.cost -= least;
+        }
 
         let row_orders = row_orders.into_iter().map(|columns| RowOrder { columns, rows: OnceCell::new() }).collect();
         Ok(Self { subject, all, row_orders })

@@ -1,26 +1,19 @@
 //! Rows that may be a tree, with all that the file holds about that tree.
 
-use std::collections::{HashMap, HashSet};
-
 use alloy_primitives::B256;
 use rayon::prelude::*;
 
-use super::guess::{Kind, Sample};
+use super::{
+    guess::{Kind, Sample},
+    space,
+};
 use crate::{
     abi::{Cell, Style},
-    error::Result,
-    list::{Book, Fact, JsonPath, Origin, Sheet, names, read_hashes},
+    list::{Json, Origin, Sheet, is_uniform, names, read_hashes},
 };
 
 /// How many rows a guess about a column rests on. The first few are next to each other, and the rest spread out.
 const SAMPLE_ROWS: usize = 64;
-/// Past this many entries, nested rows are likelier to be one tree than one for each.
-const MOST_PARTS: usize = 256;
-
-pub(crate) struct Subjects<'a> {
-    pub(crate) all: Vec<Subject<'a>>,
-    pub(crate) facts: Vec<Fact<'a>>,
-}
 
 pub(crate) struct Subject<'a> {
     pub(crate) sheet: Sheet<'a>,
@@ -73,7 +66,28 @@ pub(crate) struct StatedRoot {
 impl Proof {
     fn read(text: &[u8]) -> Self {
         let mut siblings = Vec::with_capacity(text.len() / 66);
-        read_hashes(text, &mut siblings).map_or(Self::Unreadable, |()| Self::Siblings(siblings))
+        if read_hashes(text, &mut siblings).is_some() {
+            return Self::Siblings(siblings);
+        }
+        // merkletreejs writes each sibling as an object, beside its side.
+        let only_hash = |object: Json| match object
+            .entries()
+            .ok()?
+            .iter()
+            .filter_map(|member| member.value.hash())
+            .collect::<Vec<_>>()[..]
+        {
+            [hash] if object.is_object() => Some(hash),
+            _ => None,
+        };
+        let items = str::from_utf8(text)
+            .ok()
+            .map(Json::new)
+            .filter(|list| list.is_array())
+            .and_then(|list| list.entries().ok());
+        items
+            .and_then(|items| items.iter().map(|item| only_hash(item.value)).collect())
+            .map_or(Self::Unreadable, Self::Siblings)
     }
 
     pub(crate) fn siblings(&self) -> Option<&[B256]> {
@@ -81,95 +95,8 @@ impl Proof {
     }
 }
 
-impl<'a> Subjects<'a> {
-    pub(crate) fn new(book: Book<'a>) -> Result<Self> {
-        let mut all: Vec<Subject> = book.sheets.into_iter().map(Subject::new).collect();
-        join_proofs(&mut all);
-        if all.iter().any(|subject| subject.role == Role::Rows && subject.hashes.is_empty()) {
-            for subject in all.iter_mut().filter(|subject| !subject.hashes.is_empty() && subject.role != Role::Proofs) {
-                subject.role = Role::Hashes;
-            }
-        }
-
-        for whole in 0..all.len() {
-            let parts = if all[whole].role == Role::Rows { all[whole].sheet.split()? } else { Vec::new() };
-            let is_divided = all[whole].has_several_tops(&parts);
-            if is_divided || all[whole].proofs.is_empty() && (2..=MOST_PARTS).contains(&parts.len()) {
-                all.extend(parts.into_iter().map(|part| Subject { role: Role::Part(whole), ..Subject::new(part) }));
-            }
-            if is_divided {
-                all[whole].role = Role::Divided;
-            }
-        }
-        let mut subjects = Self { all, facts: book.facts };
-        for subject in 0..subjects.all.len() {
-            let roots = subjects.stated_roots(&subjects.all[subject]);
-            subjects.all[subject].roots.extend(roots);
-        }
-        Ok(subjects)
-    }
-
-    /// The facts that may be about a subject: all but those that stand nearer to another tree.
-    pub(crate) fn facts_of<'s>(&'s self, subject: &'s Subject) -> impl Iterator<Item = &'s Fact<'a>> {
-        let is_nearer_another = |fact: &Fact| {
-            let own = fact.path.shared_steps(&subject.sheet.path);
-            let has_own_facts = subject.has_evidence() || self.facts.len() < 2 || own > 0;
-            self.all.iter().any(|other| {
-                let is_tree = other.has_evidence() || has_own_facts && !subject.has_evidence();
-                is_tree && other.role != Role::Proofs && fact.path.shared_steps(&other.sheet.path) > own
-            })
-        };
-        self.facts.iter().filter(move |fact| !is_nearer_another(fact))
-    }
-
-    /// The roots that stand nearest to a subject. Of one for each token, a part takes its token's.
-    fn stated_roots(&self, subject: &Subject) -> Vec<StatedRoot> {
-        let nearness = |path: &JsonPath| {
-            let has_key = |name: &str| {
-                name.starts_with("0x") && subject.sheet.path.names().any(|own| own.eq_ignore_ascii_case(name))
-            };
-            (path.shared_steps(&subject.sheet.path), path.names().any(has_key))
-        };
-        let mut roots = Vec::new();
-        for fact in self.facts_of(subject) {
-            let Some(name) = fact.path.names().rev().take(2).find(|name| names::is_root(name)) else { continue };
-            let is_hex = fact.value.text().starts_with("\"0x");
-            let (root, is_sure) = (fact.value.hash(), names::is_surely_root(name));
-            if root.is_some() || is_sure && is_hex {
-                roots.push((nearness(&fact.path), StatedRoot { name: fact.path.to_string(), root, is_sure }));
-            }
-        }
-        let nearest = roots.iter().map(|(nearness, _)| *nearness).max();
-        roots.into_iter().filter(|(nearness, _)| Some(*nearness) == nearest).map(|(_, root)| root).collect()
-    }
-
-    /// A token's decimals, where the file states them.
-    pub(crate) fn stated_decimals(&self, subject: &Subject) -> Option<u8> {
-        let is_decimals =
-            |fact: &&Fact| fact.path.names().next_back().is_some_and(|name| name.to_lowercase().contains("decimals"));
-        self.facts_of(subject)
-            .filter(is_decimals)
-            .find_map(|fact| fact.value.content().parse().ok().filter(|decimals| (1..=36).contains(decimals)))
-    }
-
-    /// The lists of hashes that may be a subject's leaves or nodes.
-    pub(crate) fn hashes_beside(&self, subject: &Subject) -> impl Iterator<Item = &Subject<'a>> {
-        let nearest = |hashes: &Subject| {
-            self.all
-                .iter()
-                .filter(|other| other.is_searched())
-                .map(|other| hashes.sheet.path.shared_steps(&other.sheet.path))
-                .max()
-        };
-        let path = subject.sheet.path.clone();
-        self.all.iter().filter(move |hashes| {
-            hashes.role == Role::Hashes && Some(hashes.sheet.path.shared_steps(&path)) == nearest(hashes)
-        })
-    }
-}
-
 impl<'a> Subject<'a> {
-    fn new(sheet: Sheet<'a>) -> Self {
+    pub(super) fn new(sheet: Sheet<'a>) -> Self {
         let count = sheet.len();
         let mut sample_rows: Vec<usize> =
             (0..count.min(8)).chain((1..=SAMPLE_ROWS).map(|step| step * (count - 1) / SAMPLE_ROWS)).collect();
@@ -199,7 +126,7 @@ impl<'a> Subject<'a> {
         };
 
         subject.proof_column = columns.iter().copied().find(|&column| subject.holds_proofs(column));
-        let style = super::space::style(&subject, Style::default());
+        let style = space::style(&subject, Style::default());
         let kind = |(cells, column): (&Vec<Cell>, usize)| match subject.proof_column {
             Some(proofs) if proofs == column => Kind::Other,
             _ => Sample { cells, style, stated_decimals: None }.guess(&subject.sheet.columns[column].name).0,
@@ -225,18 +152,13 @@ impl<'a> Subject<'a> {
         }
         self.proofs = self.proof_column.map_or(Vec::new(), read);
 
-        let own: Vec<usize> =
-            (0..sheet.columns.len()).filter(|&column| sheet.columns[column].origin == Origin::Own).collect();
+        let own = 0..sheet.own_count();
         let is_hashes = |cell: &Cell| matches!(Proof::read(&cell.text), Proof::Siblings(hashes) if !hashes.is_empty());
         if sheet.is_json()
             && self.proofs.is_empty()
-            && own.iter().all(|&column| self.sample[column].iter().any(is_hashes))
+            && own.clone().all(|column| self.sample[column].iter().any(is_hashes))
         {
-            self.hashes = own
-                .into_iter()
-                .flat_map(read)
-                .flat_map(|proof| proof.siblings().unwrap_or_default().to_vec())
-                .collect();
+            self.hashes = own.flat_map(read).flat_map(|proof| proof.siblings().unwrap_or_default().to_vec()).collect();
         }
         // Some tools repeat the root in every row.
         for (column, cells) in sheet.columns.iter().zip(&self.sample) {
@@ -267,8 +189,7 @@ impl<'a> Subject<'a> {
         {
             return false;
         }
-        let is_whole_row =
-            self.sheet.columns.iter().filter(|other| other.origin == Origin::Own).count() == self.sheet.key_count() + 1;
+        let is_whole_row = self.sheet.own_count() == self.sheet.key_count() + 1;
         if names::is_proof(&heading.name)
             || is_whole_row && column == self.sheet.key_count() && self.sheet.path.names().any(names::is_proof)
         {
@@ -278,27 +199,29 @@ impl<'a> Subject<'a> {
         let commonest = most_common(tops.iter().copied());
         let under_two = tops.iter().filter(|top| commonest[..commonest.len().min(2)].contains(top)).count();
         cells[0].trimmed().starts_with(b"[")
+            && !cells[0].text.contains(&b'{')
             && !tops.is_empty()
             && 4 * under_two >= 3 * tops.len()
             && (self.sheet.key_count() > 0 || !is_whole_row)
     }
 
-    /// A tree's proofs end in one of two nodes. Whether some part's proofs all end elsewhere.
-    fn has_several_tops(&self, parts: &[Sheet]) -> bool {
-        let top = |proof: &Proof| proof.siblings().map(|siblings| siblings.last().copied());
-        if parts.len() < 2 || self.proofs.is_empty() {
-            return false;
-        }
-        let commonest = most_common(self.proofs.iter().filter_map(top));
-        let mut rest = &self.proofs[..];
-        parts.iter().any(|part| {
-            let (proofs, after) = rest.split_at(part.len());
-            rest = after;
-            proofs.len() > 1
-                && proofs
-                    .iter()
-                    .all(|proof| top(proof).is_some_and(|top| !commonest[..commonest.len().min(2)].contains(&top)))
-        })
+    /// Whether a column is one of the row's values, rather than a wrapper of some, an item of a list, or its proof.
+    pub(crate) fn is_field(&self, column: usize) -> bool {
+        let heading = &self.sheet.columns[column];
+        let is_in_row = matches!(heading.origin, Origin::Own | Origin::Inside) && self.proof_column != Some(column);
+        is_in_row
+            && !self.is_wrapper(column)
+            && heading.parent.is_none_or(|parent| self.is_wrapper(parent) && self.proof_column != Some(parent))
+    }
+
+    /// Whether a column's members or items are likelier to be fields than it is itself.
+    fn is_wrapper(&self, column: usize) -> bool {
+        let heading = &self.sheet.columns[column];
+        let values = || self.sample[column].iter().filter_map(|cell| str::from_utf8(&cell.text).ok()).map(Json::new);
+        let has_parts = self.sheet.columns.iter().any(|other| other.parent == Some(column));
+        let is_in_list = heading.parent.is_some_and(|parent| !self.is_wrapper(parent));
+        let is_row_of_values = ["values", "value", "inputs"].contains(&heading.name.as_str());
+        has_parts && !is_in_list && (is_row_of_values || values().any(|value| value.is_object() || !is_uniform(value)))
     }
 
     pub(crate) fn is_searched(&self) -> bool {
@@ -313,57 +236,6 @@ impl<'a> Subject<'a> {
     pub(crate) fn stated_hashes(&self) -> impl Iterator<Item = B256> {
         self.roots.iter().filter_map(|stated| stated.root)
     }
-}
-
-/// Gives rows the proofs that are stored apart from them: in a map by one of their columns, or in an array as long.
-fn join_proofs(all: &mut [Subject]) {
-    for apart in 0..all.len() {
-        let sheet = &all[apart].sheet;
-        let own_columns = sheet.columns.iter().filter(|column| column.origin == Origin::Own).count();
-        if all[apart].proofs.is_empty() || sheet.key_count() > 1 || own_columns != sheet.key_count() + 1 {
-            continue;
-        }
-        let mut rows: Vec<usize> =
-            (0..all.len()).filter(|&other| all[other].role == Role::Rows && all[other].proofs.is_empty()).collect();
-        rows.sort_by_key(|&other| {
-            (std::cmp::Reverse(all[other].sheet.path.shared_steps(&sheet.path)), !all[other].hashes.is_empty())
-        });
-        if let Some((other, (proofs, strays))) =
-            rows.into_iter().find_map(|other| Some((other, matched(&all[other], &all[apart])?)))
-        {
-            (all[other].proofs, all[other].stray_proofs) = (proofs, strays);
-            all[apart].role = Role::Proofs;
-        }
-    }
-}
-
-/// Each row's proof, and the keys that no row has. `None` if these are not the proofs of those rows.
-fn matched(rows: &Subject, apart: &Subject) -> Option<(Vec<Proof>, Vec<String>)> {
-    if apart.sheet.key_count() == 0 {
-        let mut proofs = apart.proofs.clone();
-        let strays = (rows.sheet.len()..proofs.len()).map(|place| place.to_string()).collect();
-        proofs.resize(rows.sheet.len(), Proof::Unreadable);
-        return Some((proofs, strays));
-    }
-    let text = |cell: &Cell| String::from_utf8_lossy(cell.trimmed()).to_lowercase();
-    let keys: Vec<String> = (0..apart.sheet.len()).map(|row| text(&apart.sheet.cell(row, 0))).collect();
-    let known: HashSet<&String> = keys.iter().collect();
-    let column = rows
-        .sample
-        .iter()
-        .position(|cells| 2 * cells.iter().filter(|cell| known.contains(&text(cell))).count() >= cells.len())?;
-
-    // Of two rows with one key, a map keeps the later one's proof.
-    let places: HashMap<String, usize> =
-        (0..rows.sheet.len()).map(|row| (text(&rows.sheet.cell(row, column)), row)).collect();
-    let (mut proofs, mut strays) = (vec![Proof::Absent; rows.sheet.len()], Vec::new());
-    for (key, proof) in keys.iter().zip(&apart.proofs) {
-        match places.get(key) {
-            Some(&row) if matches!(proofs[row], Proof::Absent) => proofs[row] = proof.clone(),
-            _ => strays.push(key.clone()),
-        }
-    }
-    Some((proofs, strays))
 }
 
 /// The distinct items, commonest first.

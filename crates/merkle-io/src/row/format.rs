@@ -1,11 +1,10 @@
 //! From a row's cells to `abi.encode(fields)`, the form in which rows are kept, and from that to a leaf.
 
-use std::ops::Range;
-
 use alloy_dyn_abi::{DynSolType, DynSolValue};
 use alloy_primitives::B256;
 use merkle_core::{LeafEncoding, keccak256, keccak256_batch};
 
+use super::Rows;
 use crate::{
     abi::{
         Cell, Fault, Field, MixedCase, Refusal, Type, Types, Values, WordType, describe_value, json_cells, parse_value,
@@ -263,31 +262,4 @@ pub(crate) fn packed_part<'a>(ty: &Type, row: &'a [u8], head: usize) -> &'a [u8]
 /// A value's ABI word, or the hash of its encoding if it has no single word.
 pub(crate) fn key_of(value: &DynSolValue) -> B256 {
     value.as_word().unwrap_or_else(|| keccak256(value.abi_encode()))
-}
-
-/// Byte strings, end to end.
-#[derive(Default)]
-pub(crate) struct Rows {
-    pub(crate) bytes: Vec<u8>,
-    pub(crate) ends: Vec<usize>,
-}
-
-impl Rows {
-    pub(crate) fn push_with(&mut self, write: impl FnOnce(&mut Vec<u8>)) {
-        write(&mut self.bytes);
-        self.ends.push(self.bytes.len());
-    }
-
-    pub(crate) fn range(&self, row: usize) -> Range<usize> {
-        let start = if row == 0 { 0 } else { self.ends[row - 1] };
-        start..self.ends[row]
-    }
-
-    pub(crate) fn get(&self, row: usize) -> &[u8] {
-        &self.bytes[self.range(row)]
-    }
-
-    pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = &[u8]> {
-        (0..self.ends.len()).map(|row| self.get(row))
-    }
 }

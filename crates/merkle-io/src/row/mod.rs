@@ -4,15 +4,17 @@ mod format;
 pub(crate) mod keys;
 mod ranks;
 mod repeats;
+mod rows;
 mod rules;
 mod summary;
 pub(crate) mod totals;
 
 pub use format::LeafFormat;
-pub(crate) use format::{Rows, hash_encoded, is_packed, key_of, packed_part};
+pub(crate) use format::{hash_encoded, is_packed, key_of, packed_part};
 pub(crate) use keys::Keys;
 pub(crate) use ranks::ranks;
 pub(crate) use repeats::Repeats;
+pub(crate) use rows::Rows;
 pub(crate) use rules::{Rules, words};
 pub use summary::Summary;
 pub use totals::Total;

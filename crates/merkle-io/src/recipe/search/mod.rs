@@ -1,35 +1,28 @@
 //! Spends a budget on candidates, cheapest first.
 
+mod by_evidence;
+mod by_root;
+
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use alloy_primitives::B256;
 use merkle_core::LeafEncoding;
 
 use super::{
-    Solution, Subject, Subjects,
-    candidate::{Candidate, Read, is_opaque},
-    evidence::{Evidence, FIRST_PROBES},
-    leaves::Leaves,
-    shapes::{SHAPE_COSTS, Shapes},
+    Kind, Role, Solution, Subject, Subjects,
+    candidate::{Candidate, Read},
+    shapes::Shapes,
     space::{MOST_COLUMNS, MOST_FIELDS, Space},
-    subject::Role,
 };
 use crate::{
-    error::{Error, Result},
+    error::Result,
     event::{Event, Events},
     list::{ListOptions, Source},
 };
 
-/// Budgets count hashes, or work that takes as long. With stored proofs, about a million leaves are tried.
-const EVIDENCE_BUDGET: u64 = 40_000_000;
-/// Without, each candidate costs whole trees: about a thousand, and fewer past 75,000 rows.
-const BUDGET_PER_ROW: u64 = 4_000;
-const ROOT_BUDGET: std::ops::RangeInclusive<u64> = 30_000_000..=300_000_000;
-/// What a candidate costs beside its hashes.
+/// Budgets count hashes, or work that takes as long. This is what a candidate costs beside its hashes.
 const OVERHEAD: u64 = 32;
 const DEAREST: u32 = 24;
-/// A leaf that fits only some rows is kept in hand while those that cost up to this much more are tried.
-const PATIENCE: u32 = 2;
 const LISTED_TRIES: usize = 1000;
 
 #[derive(Clone, Copy)]
@@ -184,180 +177,16 @@ impl<'s> Search<'s> {
                 .iter()
                 .any(|solution| solution.subject == trial.number || opaque && !solution.is_exact()),
         };
-        let has_hashes = trial.subject.kinds.contains(&super::Kind::Hash);
+        let has_hashes = trial.subject.kinds.contains(&Kind::Hash);
         !is_solved
             && !self.open_roots(trial).is_empty()
             && if opaque { has_hashes } else { trial.subject.role != Role::Hashes }
-    }
-
-    fn try_evidence(&mut self, trial: &Trial) -> Result<()> {
-        let Trial { subject, space, .. } = trial;
-        let roots: Vec<B256> = if let Goal::Root(root) = self.goal {
-            vec![root]
-        } else {
-            subject.stated_hashes().chain(self.wanted()).collect()
-        };
-        let evidence = Evidence::of(self.subjects, subject, &roots).filter(|_| subject.role != Role::Hashes);
-        let mut declared = Candidate::declared(subject, self.given);
-
-        // What the format declares is tried first, and is what is left if nothing fits.
-        let mut fallback = None;
-        if let Some(mut candidate) = declared.take() {
-            let read = candidate.read(subject, self.events);
-            let hits = |read: &Read| {
-                evidence.as_ref().map(|evidence| {
-                    evidence.hits(subject, &evidence.probes.iter().map(|&row| read.leaves[row]).collect::<Vec<_>>())
-                })
-            };
-            match read {
-                Ok(read) if hits(&read) != Some(0) => {
-                    self.keep(trial, candidate, read, &roots);
-                    return Ok(());
-                }
-                Err(error) if subject.sheet.dump().is_some() => return Err(error),
-                read => fallback = Some((candidate, read)),
-            }
-        }
-        let found = evidence.and_then(|evidence| self.fit_evidence(trial, &evidence));
-        let (candidate, read) = match (found, fallback) {
-            (Some((terms, encoding)), _) => {
-                let mut candidate = Candidate::new(subject, space, &terms, encoding, self.given);
-                let read = candidate.read(subject, self.events)?;
-                (candidate, read)
-            }
-            (None, Some((candidate, read))) => (candidate, read?),
-            (None, None) => return Ok(()),
-        };
-        self.keep(trial, candidate, read, &roots);
-        Ok(())
     }
 
     fn keep(&mut self, trial: &Trial, candidate: Candidate, read: Read, roots: &[B256]) {
         (self.events)(Event::stage("hashing"));
         let solution = Solution::new(trial.number, trial.subject, candidate, read, &trial.shapes, roots);
         self.outcome.solutions.extend(solution);
-    }
-
-    /// The leaf that agrees with the most rows, if that is at least half of them.
-    fn fit_evidence(&mut self, trial: &Trial, evidence: &Evidence) -> Option<(Vec<usize>, LeafEncoding)> {
-        let Trial { subject, space, .. } = trial;
-        let (probes, first_probes) = (evidence.probes.len(), evidence.probes.len().min(FIRST_PROBES));
-        let mut leaves = Leaves::new(subject, space, evidence.probes.clone());
-        // Hashes in a column or beside the rows need not be leaves at all, and many trees share one budget.
-        let share = if subject.has_evidence() { 1 } else { 10 }
-            * self.subjects.all.iter().filter(|other| other.is_searched()).count().min(100);
-        self.budget = Budget { total: EVIDENCE_BUDGET / share as u64, spent: 0 };
-
-        let (mut best, mut most_hits, mut dearest, mut steps) =
-            (None, probes.div_ceil(2) - 1, DEAREST, self.budget.total);
-        for cost in 0..=DEAREST {
-            let flow = space.each(cost, &mut steps, &mut |terms, encoding| {
-                if is_opaque(subject, &sources(space, terms)) {
-                    return Continue(());
-                }
-                self.count(trial, terms, encoding);
-                if evidence.hits(subject, &leaves.of(terms, encoding, first_probes)) > 0 {
-                    let hits = evidence.hits(subject, &leaves.of(terms, encoding, probes));
-                    if hits > most_hits {
-                        (best, most_hits, dearest) =
-                            (Some((terms.to_vec(), encoding)), hits, dearest.min(cost + PATIENCE));
-                    }
-                }
-                if most_hits == probes {
-                    Break(())
-                } else {
-                    self.spend(OVERHEAD + first_probes as u64 * evidence.hashes_per_row())
-                }
-            });
-            if flow.is_break() && best.is_none() && subject.has_evidence() {
-                self.outcome
-                    .untried
-                    .push(format!("against the proofs: leaves that are {cost} or more steps from the likeliest"));
-            }
-            if flow.is_break() || cost >= dearest {
-                break;
-            }
-        }
-        best
-    }
-
-    /// Builds whole trees for all these subjects in turn, so that none starves the others.
-    fn try_roots(&mut self, trials: &[&Trial], opaque: bool) -> Result<()> {
-        let rows = trials.iter().map(|trial| trial.subject.sheet.len() as u64).max().unwrap_or(0);
-        let total = (rows * BUDGET_PER_ROW).clamp(*ROOT_BUDGET.start(), *ROOT_BUDGET.end());
-        self.budget = Budget { total: if opaque { total / 4 } else { total }, spent: 0 };
-        let mut all_leaves: Vec<Leaves> = trials
-            .iter()
-            .map(|trial| Leaves::new(trial.subject, &trial.space, (0..trial.subject.sheet.len()).collect()))
-            .collect();
-
-        let mut steps = self.budget.total / 4;
-        for cost in 0..=DEAREST {
-            for (trial, leaves) in trials.iter().zip(&mut all_leaves) {
-                for shape_cost in SHAPE_COSTS.into_iter().filter(|&shape_cost| shape_cost <= cost) {
-                    if self.is_done() || !self.is_open(trial, opaque) {
-                        continue;
-                    }
-                    let (roots, solved) = (self.open_roots(trial), self.outcome.solutions.len());
-                    let flow = trial.space.each(cost - shape_cost, &mut steps, &mut |terms, encoding| {
-                        let is_stored = trial.subject.role == Role::Hashes
-                            || is_opaque(trial.subject, &sources(&trial.space, terms));
-                        if is_stored != opaque {
-                            self.spend(1)
-                        } else {
-                            self.try_trees(trial, leaves, (terms, encoding), shape_cost, &roots)
-                        }
-                    });
-                    if flow.is_break() && self.outcome.solutions.len() == solved {
-                        let untried = format!(
-                            "recipes that are {cost} or more steps from the likeliest, as each takes a whole tree"
-                        );
-                        self.outcome.untried.extend((!opaque).then_some(untried));
-                        return Ok(());
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// Breaks on a solution, or when the budget is spent.
-    fn try_trees(
-        &mut self,
-        trial: &Trial,
-        leaves: &mut Leaves,
-        candidate: (&[usize], LeafEncoding),
-        shape_cost: u32,
-        roots: &[B256],
-    ) -> ControlFlow<()> {
-        let (Trial { subject, space, shapes, .. }, (terms, encoding)) = (trial, candidate);
-        let mut affordable = shapes.all.iter().filter(|shape| shape.cost == shape_cost).peekable();
-        if affordable.peek().is_none() || !leaves.can_read(terms) {
-            return self.spend(OVERHEAD);
-        }
-        if shape_cost == 0 {
-            self.count(trial, terms, encoding);
-        }
-        let (count, sources) = (subject.sheet.len(), sources(space, terms).into_iter().cloned().collect::<Vec<_>>());
-        let leaves = leaves.of(terms, encoding, count);
-        self.spend(OVERHEAD + 2 * count as u64)?;
-
-        for shape in affordable {
-            let Some(arranged) = shapes.arrange(shape, &leaves, &sources) else { continue };
-            if shape.reaches(&arranged, roots).is_some() {
-                let mut candidate = Candidate::new(subject, space, terms, encoding, self.given);
-                // A width may be too narrow for a row that the guess did not see.
-                if let Ok(read) = candidate
-                    .read(subject, self.events)
-                    .and_then(|read| if read.leaves == leaves { Ok(read) } else { Err(Error::Input(String::new())) })
-                {
-                    self.keep(trial, candidate, read, roots);
-                    return Break(());
-                }
-            }
-            self.spend(shape.work(count))?;
-        }
-        Continue(())
     }
 
     fn spend(&mut self, work: u64) -> ControlFlow<()> {

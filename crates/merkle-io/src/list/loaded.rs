@@ -1,0 +1,100 @@
+//! A whole file in memory, as the sheets that it holds.
+
+use std::path::PathBuf;
+
+use super::{
+    Document, Fact, List, ListOptions, Sheet, Text,
+    dialect::SAMPLE_ROWS,
+    json::{self, Syntax, names},
+};
+use crate::{
+    error::{Error, Result},
+    event::Events,
+};
+
+/// It is read many times, and may be a pipe.
+pub(crate) enum Loaded {
+    Delimited(Delimited),
+    Json(Box<Document>),
+}
+
+pub(crate) struct Delimited {
+    path: PathBuf,
+    pub(super) bytes: Vec<u8>,
+}
+
+impl Delimited {
+    pub(super) fn text(&self) -> Result<Text<'_>> {
+        Text::new(&self.path, Box::new(&self.bytes[..]), Some(self.bytes.len() as u64))
+    }
+}
+
+/// All the rows of a file, and what it states beside them.
+pub(crate) struct Book<'a> {
+    pub(crate) sheets: Vec<Sheet<'a>>,
+    pub(crate) facts: Vec<Fact<'a>>,
+}
+
+impl Loaded {
+    pub(crate) fn read(mut text: Text) -> Result<Self> {
+        text.read_ahead(SAMPLE_ROWS)?;
+        Ok(match json::syntax(&text.buffer) {
+            Syntax::Delimited => Self::Delimited(Delimited { bytes: text.read_whole()?, path: text.path }),
+            _ => Self::Json(Box::new(Document::read(&mut text)?)),
+        })
+    }
+
+    pub(crate) fn book(&self, options: &ListOptions) -> Result<Book<'_>> {
+        let document = match self {
+            Self::Delimited(file) => {
+                return Ok(Book { sheets: vec![Sheet::delimited(file, &options.read)?], facts: Vec::new() });
+            }
+            Self::Json(document) => document,
+        };
+        let mut contents = json::find(document, None)?;
+        let states_root = contents.facts.iter().any(|fact| fact.path.names().any(names::is_root));
+        if contents.tables.is_empty() && !states_root {
+            contents.tables.extend(json::plain(document, &document.top()?, options));
+        }
+        let mut chosen = contents.tables;
+        let mut others = Vec::new();
+        if let Some(rows) = &options.read.rows {
+            others = std::mem::replace(&mut chosen, json::find(document, Some(rows))?.tables);
+            // The same table, found from the top, knows what its file declares.
+            for table in &mut chosen {
+                let same = others.iter().position(|other| other.path == table.path).map(|same| others.remove(same));
+                table.declared = same.and_then(|same| same.declared).or(table.declared.take());
+            }
+        }
+
+        let mut sheets = Vec::new();
+        for (table, is_chosen) in
+            chosen.into_iter().map(|table| (table, true)).chain(others.into_iter().map(|table| (table, false)))
+        {
+            if !table.rows.is_empty() {
+                let mut sheet = Sheet::json(table)?;
+                sheet.is_chosen = is_chosen;
+                sheets.push(sheet);
+            }
+        }
+        if !sheets.iter().any(|sheet| sheet.is_chosen) {
+            return Err(Error::Input(
+                "the JSON has no rows that hold addresses, numbers or hashes: if it has rows, name their place with --rows".into(),
+            ));
+        }
+        Ok(Book { sheets, facts: contents.facts })
+    }
+
+    /// The list as [`open`](super::open) reads it, with no search.
+    pub(crate) fn open<T>(
+        &self,
+        options: &ListOptions,
+        events: Events,
+        then: impl FnOnce(List, Events) -> Result<T>,
+    ) -> Result<T> {
+        match self {
+            Self::Delimited(file) => super::open(file.text()?, options, events, then),
+            Self::Json(document) => super::open_document(document, options, events, then),
+        }
+    }
+}

@@ -1,0 +1,176 @@
+//! How a file's tables relate: which are trees, which hold another's proofs or leaves, and whose each root is.
+
+use std::collections::{HashMap, HashSet};
+
+use super::subject::{Proof, Role, StatedRoot, Subject, most_common};
+use crate::{
+    abi::Cell,
+    error::Result,
+    list::{Book, Fact, JsonPath, Sheet, names},
+};
+
+/// Past this many entries, nested rows are likelier to be one tree than one for each.
+const MOST_PARTS: usize = 256;
+
+pub(crate) struct Subjects<'a> {
+    pub(crate) all: Vec<Subject<'a>>,
+    pub(crate) facts: Vec<Fact<'a>>,
+}
+
+impl<'a> Subjects<'a> {
+    pub(crate) fn new(book: Book<'a>) -> Result<Self> {
+        let mut all: Vec<Subject> = book.sheets.into_iter().map(Subject::new).collect();
+        join_proofs(&mut all);
+        if all.iter().any(|subject| subject.role == Role::Rows && subject.hashes.is_empty()) {
+            for subject in all.iter_mut().filter(|subject| !subject.hashes.is_empty() && subject.role != Role::Proofs) {
+                subject.role = Role::Hashes;
+            }
+        }
+
+        for whole in 0..all.len() {
+            let parts = if all[whole].role == Role::Rows { all[whole].sheet.split()? } else { Vec::new() };
+            let is_divided = all[whole].has_several_tops(&parts);
+            if is_divided || all[whole].proofs.is_empty() && (2..=MOST_PARTS).contains(&parts.len()) {
+                all.extend(parts.into_iter().map(|part| Subject { role: Role::Part(whole), ..Subject::new(part) }));
+            }
+            if is_divided {
+                all[whole].role = Role::Divided;
+            }
+        }
+        let mut subjects = Self { all, facts: book.facts };
+        for subject in 0..subjects.all.len() {
+            let roots = subjects.stated_roots(&subjects.all[subject]);
+            subjects.all[subject].roots.extend(roots);
+        }
+        Ok(subjects)
+    }
+
+    /// The facts that may be about a subject: all but those that stand nearer to another tree.
+    pub(crate) fn facts_of<'s>(&'s self, subject: &'s Subject) -> impl Iterator<Item = &'s Fact<'a>> {
+        let is_nearer_another = |fact: &Fact| {
+            let own = fact.path.shared_steps(&subject.sheet.path);
+            let has_own_facts = subject.has_evidence() || self.facts.len() < 2 || own > 0;
+            self.all.iter().any(|other| {
+                let is_tree = other.has_evidence() || has_own_facts && !subject.has_evidence();
+                is_tree && other.role != Role::Proofs && fact.path.shared_steps(&other.sheet.path) > own
+            })
+        };
+        self.facts.iter().filter(move |fact| !is_nearer_another(fact))
+    }
+
+    /// The roots that stand nearest to a subject. Of one for each token, a part takes its token's.
+    fn stated_roots(&self, subject: &Subject) -> Vec<StatedRoot> {
+        let nearness = |path: &JsonPath| {
+            let has_key = |name: &str| {
+                name.starts_with("0x") && subject.sheet.path.names().any(|own| own.eq_ignore_ascii_case(name))
+            };
+            (path.shared_steps(&subject.sheet.path), path.names().any(has_key))
+        };
+        let mut roots = Vec::new();
+        for fact in self.facts_of(subject) {
+            let Some(name) = fact.path.names().rev().take(2).find(|name| names::is_root(name)) else { continue };
+            let is_hex = fact.value.text().starts_with("\"0x");
+            let (root, is_sure) = (fact.value.hash(), names::is_surely_root(name));
+            if root.is_some() || is_sure && is_hex {
+                roots.push((nearness(&fact.path), StatedRoot { name: fact.path.to_string(), root, is_sure }));
+            }
+        }
+        let nearest = roots.iter().map(|(nearness, _)| *nearness).max();
+        roots.into_iter().filter(|(nearness, _)| Some(*nearness) == nearest).map(|(_, root)| root).collect()
+    }
+
+    /// A token's decimals, where the file states them.
+    pub(crate) fn stated_decimals(&self, subject: &Subject) -> Option<u8> {
+        let is_decimals =
+            |fact: &&Fact| fact.path.names().next_back().is_some_and(|name| name.to_lowercase().contains("decimals"));
+        self.facts_of(subject)
+            .filter(is_decimals)
+            .find_map(|fact| fact.value.content().parse().ok().filter(|decimals| (1..=36).contains(decimals)))
+    }
+
+    /// The lists of hashes that may be a subject's leaves or nodes.
+    pub(crate) fn hashes_beside(&self, subject: &Subject) -> impl Iterator<Item = &Subject<'a>> {
+        let nearest = |hashes: &Subject| {
+            self.all
+                .iter()
+                .filter(|other| other.is_searched())
+                .map(|other| hashes.sheet.path.shared_steps(&other.sheet.path))
+                .max()
+        };
+        let path = subject.sheet.path.clone();
+        self.all.iter().filter(move |hashes| {
+            hashes.role == Role::Hashes && Some(hashes.sheet.path.shared_steps(&path)) == nearest(hashes)
+        })
+    }
+}
+
+impl Subject<'_> {
+    /// A tree's proofs end in one of two nodes. Whether some part's proofs all end elsewhere.
+    fn has_several_tops(&self, parts: &[Sheet]) -> bool {
+        let top = |proof: &Proof| proof.siblings().map(|siblings| siblings.last().copied());
+        if parts.len() < 2 || self.proofs.is_empty() {
+            return false;
+        }
+        let commonest = most_common(self.proofs.iter().filter_map(top));
+        let mut rest = &self.proofs[..];
+        parts.iter().any(|part| {
+            let (proofs, after) = rest.split_at(part.len());
+            rest = after;
+            proofs.len() > 1
+                && proofs
+                    .iter()
+                    .all(|proof| top(proof).is_some_and(|top| !commonest[..commonest.len().min(2)].contains(&top)))
+        })
+    }
+}
+
+/// Gives rows the proofs that are stored apart from them: in a map by one of their columns, or in an array as long.
+fn join_proofs(all: &mut [Subject]) {
+    for apart in 0..all.len() {
+        let sheet = &all[apart].sheet;
+
+        if all[apart].proofs.is_empty() || sheet.key_count() > 1 || sheet.own_count() != sheet.key_count() + 1 {
+            continue;
+        }
+        let mut rows: Vec<usize> =
+            (0..all.len()).filter(|&other| all[other].role == Role::Rows && all[other].proofs.is_empty()).collect();
+        rows.sort_by_key(|&other| {
+            (std::cmp::Reverse(all[other].sheet.path.shared_steps(&sheet.path)), !all[other].hashes.is_empty())
+        });
+        if let Some((other, (proofs, strays))) =
+            rows.into_iter().find_map(|other| Some((other, matched(&all[other], &all[apart])?)))
+        {
+            (all[other].proofs, all[other].stray_proofs) = (proofs, strays);
+            all[apart].role = Role::Proofs;
+        }
+    }
+}
+
+/// Each row's proof, and the keys that no row has. `None` if these are not the proofs of those rows.
+fn matched(rows: &Subject, apart: &Subject) -> Option<(Vec<Proof>, Vec<String>)> {
+    if apart.sheet.key_count() == 0 {
+        let mut proofs = apart.proofs.clone();
+        let strays = (rows.sheet.len()..proofs.len()).map(|place| place.to_string()).collect();
+        proofs.resize(rows.sheet.len(), Proof::Unreadable);
+        return Some((proofs, strays));
+    }
+    let text = |cell: &Cell| String::from_utf8_lossy(cell.trimmed()).to_lowercase();
+    let keys: Vec<String> = (0..apart.sheet.len()).map(|row| text(&apart.sheet.cell(row, 0))).collect();
+    let known: HashSet<&String> = keys.iter().collect();
+    let column = rows
+        .sample
+        .iter()
+        .position(|cells| 2 * cells.iter().filter(|cell| known.contains(&text(cell))).count() >= cells.len())?;
+
+    // Of two rows with one key, a map keeps the later one's proof.
+    let places: HashMap<String, usize> =
+        (0..rows.sheet.len()).map(|row| (text(&rows.sheet.cell(row, column)), row)).collect();
+    let (mut proofs, mut strays) = (vec![Proof::Absent; rows.sheet.len()], Vec::new());
+    for (key, proof) in keys.iter().zip(&apart.proofs) {
+        match places.get(key) {
+            Some(&row) if matches!(proofs[row], Proof::Absent) => proofs[row] = proof.clone(),
+            _ => strays.push(key.clone()),
+        }
+    }
+    Some((proofs, strays))
+}
