@@ -32,6 +32,7 @@
 //! | prove that a key is present or absent | [`SparseTree`] |
 //!
 //! Without the `std` and `parallel` features, both on by default, the crate needs only `alloc`.
+//! With `std`, setting `MERKLE_NO_AVX512` in the environment keeps the hashing to AVX2.
 
 #![no_std]
 #![forbid(unsafe_code)]

@@ -37,6 +37,22 @@ impl Messages for Bytes<'_> {
     }
 }
 
+/// Messages that all have this length, which is less than a block's.
+pub(super) struct Fixed<'a, const LENGTH: usize>(pub(super) &'a [&'a [u8]]);
+
+impl<const LENGTH: usize> Messages for Fixed<'_, LENGTH> {
+    #[inline(always)]
+    fn block_count(&self, _message: usize) -> usize {
+        1
+    }
+
+    #[inline(always)]
+    fn write_block(&self, message: usize, _number: usize, block: &mut Block) {
+        block[..LENGTH].copy_from_slice(self.0[message]);
+        pad(block, LENGTH);
+    }
+}
+
 /// Messages of up to four 32-byte words. The length is a constant, so the padding folds away.
 pub(super) struct Words<F>(pub(super) F);
 
@@ -70,7 +86,9 @@ pub(super) fn word(block: &Block, i: usize) -> u64 {
 /// XORs a block into the start of a state.
 #[inline(always)]
 pub(super) fn mix(block: &Block, state: &mut [u64; 25]) {
-    (0..BLOCK_BYTES / 8).for_each(|i| state[i] ^= word(block, i));
+    for (i, lane) in state[..BLOCK_BYTES / 8].iter_mut().enumerate() {
+        *lane ^= word(block, i);
+    }
 }
 
 /// The digest is the first four words of the state.

@@ -10,13 +10,13 @@ mod tests;
 #[cfg(all(feature = "std", any(target_arch = "x86", target_arch = "x86_64")))]
 mod x86;
 
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 
 use alloy_primitives::B256;
 use tiny_keccak::{Hasher, Keccak};
 
 use crate::{parallel, scheme::Pairing};
-use messages::{Bytes, Messages, Words};
+use messages::{Bytes, Fixed, Messages, Words};
 
 /// The Keccak-256 hash of one message, as Solidity's `keccak256` computes it.
 ///
@@ -42,8 +42,19 @@ pub fn keccak256(message: impl AsRef<[u8]>) -> B256 {
 /// assert_eq!(keccak256_batch(&[b"one", b"three"]), [keccak256("one"), keccak256("three")]);
 /// ```
 pub fn keccak256_batch(messages: &[&[u8]]) -> Vec<B256> {
-    let mut digests = vec![B256::ZERO; messages.len()];
-    hash_all(&Bytes(messages), &mut digests);
+    let mut digests = parallel::collect(messages.len(), |_| B256::ZERO);
+    parallel::fill(&mut digests, |first, digests| {
+        // Most leaves hash one or two words, and a constant length takes a fifth off their time with AVX-512.
+        let messages = &messages[first..][..digests.len()];
+        let all_have = |length| messages.iter().all(|message| message.len() == length);
+        if all_have(32) {
+            hash_all(&Fixed::<32>(messages), digests);
+        } else if all_have(64) {
+            hash_all(&Fixed::<64>(messages), digests);
+        } else {
+            hash_all(&Bytes(messages), digests);
+        }
+    });
     digests
 }
 
@@ -92,7 +103,7 @@ fn hash_all(messages: &impl Messages, digests: &mut [B256]) {
     tests::count_hashes(digests.len());
     parallel::fill(digests, |first, digests| {
         #[cfg(all(feature = "std", any(target_arch = "x86", target_arch = "x86_64")))]
-        if let Some(kernel) = x86::Kernel::available().next() {
+        if let Some(kernel) = x86::Kernel::chosen() {
             return kernel.hash(messages, first, digests);
         }
         portable::hash(messages, first, digests);

@@ -31,10 +31,6 @@ fn assert_every_backend_gives(messages: &impl Messages, expected: &[B256]) {
         #[cfg(all(feature = "std", any(target_arch = "x86", target_arch = "x86_64")))]
         for kernel in x86::Kernel::available() {
             check(format!("{kernel:?}"), first, &|digests| kernel.hash(messages, first, digests));
-            // AVX-512's eight-lane code, on the many machines that have only AVX2.
-            if let x86::Kernel::Avx2(simd) = kernel {
-                check("eight lanes".into(), first, &|digests| x86::hash_in_eights(simd, messages, first, digests));
-            }
         }
     }
 }
@@ -68,10 +64,23 @@ fn messages_of_whole_words() {
 }
 
 #[test]
-fn a_batch_split_over_threads_keeps_its_order() {
-    let words = words(5000);
-    let messages: Vec<&[u8]> = words.iter().map(B256::as_slice).collect();
-    assert_eq!(keccak256_batch(&messages), words.iter().map(keccak256).collect::<Vec<_>>());
+fn messages_of_one_length() {
+    fn check<const LENGTH: usize>() {
+        let bytes: Vec<u8> = words(70).iter().flat_map(|word| word.0).collect();
+        let messages: Vec<&[u8]> = bytes.chunks(LENGTH).collect();
+        assert_every_backend_gives(&Fixed::<LENGTH>(&messages), &messages.iter().map(keccak256).collect::<Vec<_>>());
+    }
+    check::<32>();
+    check::<64>();
+}
+
+#[test]
+fn a_batch_split_over_threads_keeps_its_order_whatever_its_lengths() {
+    let bytes: Vec<u8> = words(300).iter().flat_map(|word| word.0).collect();
+    // Runs of one length, which end in the middle of a thread's part.
+    let messages: Vec<&[u8]> = (0..7500).map(|i| &bytes[i..][..[32, 64, 63][i / 2500]]).collect();
+    assert_eq!(keccak256_batch(&messages), messages.iter().map(keccak256).collect::<Vec<_>>());
+    assert!(keccak256_batch(&[]).is_empty());
 }
 
 #[test]

@@ -2,10 +2,10 @@
 
 use core::{
     array,
-    ops::{BitAnd, BitOr, BitXor, Not, Shl, Shr},
+    ops::{BitAnd, BitXor, Not},
 };
 
-use fearless_simd::{prelude::*, u64x4, u64x8};
+use fearless_simd::{Avx2, prelude::*, u64x4};
 
 use super::{
     Block, States,
@@ -14,49 +14,51 @@ use super::{
 };
 use crate::hash::messages::{mix, word};
 
-pub(super) struct Lanes<W>([W; 25]);
-
 /// The same word of each message's state.
 pub(super) trait Word:
-    Copy
-    + BitAnd<Output = Self>
-    + BitOr<Output = Self>
-    + BitXor<Output = Self>
-    + BitXor<u64, Output = Self>
-    + Not<Output = Self>
-    + Shl<u32, Output = Self>
-    + Shr<u32, Output = Self>
+    Copy + BitAnd<Output = Self> + BitXor<Output = Self> + BitXor<u64, Output = Self> + Not<Output = Self>
 {
+    /// Rotated left.
+    fn rotated(self, bits: usize) -> Self;
+}
+
+impl Word for u64 {
+    #[inline(always)]
+    fn rotated(self, bits: usize) -> Self {
+        self.rotate_left(bits as u32)
+    }
+}
+
+impl Word for u64x4<Avx2> {
     #[inline(always)]
     fn rotated(self, bits: usize) -> Self {
         if bits == 0 { self } else { self << bits as u32 | self >> (64 - bits as u32) }
     }
 }
 
-impl Word for u64 {}
-impl<S: Simd> Word for u64x4<S> {}
-impl<S: Simd> Word for u64x8<S> {}
+/// Four messages, with AVX2.
+pub(super) struct Lanes([u64x4<Avx2>; 25]);
 
-impl<S: Simd, V: SimdInt<S, Element = u64> + Word, const N: usize> States<S, N> for Lanes<V> {
+impl States<Avx2, 4> for Lanes {
     #[inline(always)]
-    fn new(simd: S) -> Self {
-        Self([V::splat(simd, 0); 25])
+    fn new(simd: Avx2) -> Self {
+        Self([u64x4::splat(simd, 0); 25])
     }
 
     #[inline(always)]
-    fn absorb(&mut self, blocks: &[Block; N], is_first: bool, _is_last: bool) {
-        let (simd, state) = (self.0[0].token(), &mut self.0);
+    fn absorb(&mut self, blocks: &[Block; 4], is_first: bool, _is_last: bool) {
+        let (simd, state) = (self.0[0].simd, &mut self.0);
         if is_first {
-            *state = [V::splat(simd, 0); 25];
+            *state = [u64x4::splat(simd, 0); 25];
         }
         unroll!(i in [0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16] {
-            state[i] ^= V::from_slice(simd, &array::from_fn::<_, N, _>(|lane| word(&blocks[lane], i)));
+            state[i] ^= u64x4::from_slice(simd, &array::from_fn::<_, 4, _>(|lane| word(&blocks[lane], i)));
         });
         permute(state);
     }
 
     #[inline(always)]
-    fn digests(&self) -> [[u64; 4]; N] {
+    fn digests(&self) -> [[u64; 4]; 4] {
         array::from_fn(|lane| array::from_fn(|i| self.0[i][lane]))
     }
 }
@@ -88,7 +90,7 @@ impl<S> States<S, 1> for Single {
 /// The first and last rounds stand outside the loop, where the compiler drops the work on words
 /// that are known to be zero, or that no digest needs.
 #[inline(always)]
-fn permute<W: Word>(state: &mut [W; 25]) {
+pub(super) fn permute<W: Word>(state: &mut [W; 25]) {
     let mut other = *state;
     round(state, &mut other, ROUND_CONSTANTS[0]);
     for &[first, second] in ROUND_CONSTANTS[1..23].as_chunks().0 {

@@ -6,54 +6,64 @@
 mod constants;
 mod lanes;
 mod sliced;
+mod wide;
+
+use std::{env, sync::LazyLock};
 
 use alloy_primitives::B256;
-use fearless_simd::{Avx2, Avx512, Level, Simd, u64x4, u64x8};
+use fearless_simd::{Avx2, Level, Simd};
+use pulp::x86::V4;
 
 use super::messages::{BLOCK_BYTES, Block, Messages, write_digest};
 use lanes::{Lanes, Single};
 use sliced::Sliced;
 
+/// The instruction sets to hash with.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Kernel {
-    Avx512(Avx512),
-    Avx2(Avx2),
+pub(super) struct Kernel {
+    avx2: Avx2,
+    avx512: Option<V4>,
 }
 
 impl Kernel {
     /// The kernels that this processor can run, fastest first.
     pub(super) fn available() -> impl Iterator<Item = Self> {
-        let level = Level::new();
-        [level.as_avx512().map(Self::Avx512), level.as_avx2().map(Self::Avx2)].into_iter().flatten()
+        let narrow = Level::new().as_avx2().map(|avx2| Self { avx2, avx512: None });
+        let wide = narrow.zip(V4::try_new()).map(|(narrow, avx512)| Self { avx512: Some(avx512), ..narrow });
+        wide.into_iter().chain(narrow)
+    }
+
+    /// The fastest kernel that the processor and the environment allow.
+    pub(super) fn chosen() -> Option<Self> {
+        static CHOSEN: LazyLock<Option<Kernel>> = LazyLock::new(|| {
+            let allows_avx512 = env::var_os("MERKLE_NO_AVX512").is_none();
+            Kernel::available().find(|kernel| allows_avx512 || kernel.avx512.is_none())
+        });
+        *CHOSEN
     }
 
     /// Hashes messages `first..` into `digests`.
     pub(super) fn hash(self, messages: &impl Messages, first: usize, digests: &mut [B256]) {
-        match self {
-            Self::Avx512(simd) if digests.len() > 1 => hash_in_eights(simd, messages, first, digests),
-            Self::Avx512(simd) => hash_few(simd, messages, first, digests),
-            Self::Avx2(simd) => {
-                // Sixteen sliced messages take a little longer than two groups of four.
-                let (many, few) = digests.split_at_mut(digests.len().min((digests.len() + 7) / 16 * 16));
-                hash::<_, Sliced, 16>(simd, messages, first, many);
-                hash_few(simd, messages, first + many.len(), few);
-            }
+        if let Some(avx512) = self.avx512
+            && digests.len() > 1
+        {
+            return wide::hash(avx512, messages, first, digests);
         }
+
+        // Sixteen sliced messages take a little longer than two groups of four.
+        let (many, few) = digests.split_at_mut(digests.len().min((digests.len() + 7) / 16 * 16));
+        hash_with_avx2::<Sliced, 16>(self.avx2, messages, first, many);
+        hash_few(self.avx2, messages, first + many.len(), few);
     }
 }
 
 /// Compiled once for all kinds of message. Alone, a message is fastest in plain registers, which keeps
 /// the smallest trees ahead of a loop.
-fn hash_few<S: Simd>(simd: S, messages: &dyn Messages, first: usize, digests: &mut [B256]) {
+fn hash_few(simd: Avx2, messages: &dyn Messages, first: usize, digests: &mut [B256]) {
     match digests.len() {
-        1 => hash::<_, Single, 1>(simd, messages, first, digests),
-        _ => hash::<_, Lanes<u64x4<_>>, 4>(simd, messages, first, digests),
+        1 => hash_with_avx2::<Single, 1>(simd, messages, first, digests),
+        _ => hash_with_avx2::<Lanes, 4>(simd, messages, first, digests),
     }
-}
-
-/// AVX-512 can rotate a word in one instruction, so slicing would gain it nothing.
-pub(super) fn hash_in_eights<S: Simd>(simd: S, messages: &impl Messages, first: usize, digests: &mut [B256]) {
-    hash::<_, Lanes<u64x8<_>>, 8>(simd, messages, first, digests);
 }
 
 /// The Keccak-f[1600] states of `N` messages.
@@ -68,24 +78,30 @@ trait States<S, const N: usize> {
     fn digests(&self) -> [[u64; 4]; N];
 }
 
-fn hash<S: Simd, T: States<S, N>, const N: usize>(
-    simd: S,
+fn hash_with_avx2<T: States<Avx2, N>, const N: usize>(
+    simd: Avx2,
     messages: &(impl Messages + ?Sized),
     first: usize,
     digests: &mut [B256],
 ) {
-    if digests.is_empty() {
-        return;
+    if !digests.is_empty() {
+        simd.vectorize(
+            #[inline(always)]
+            || hash_groups(T::new(simd), messages, first, digests),
+        );
     }
-    simd.vectorize(
-        #[inline(always)]
-        || {
-            let mut states = T::new(simd);
-            for (group, digests) in digests.chunks_mut(N).enumerate() {
-                sponge(&mut states, messages, first + group * N, digests);
-            }
-        },
-    );
+}
+
+#[inline(always)]
+fn hash_groups<S, const N: usize>(
+    mut states: impl States<S, N>,
+    messages: &(impl Messages + ?Sized),
+    first: usize,
+    digests: &mut [B256],
+) {
+    for (group, digests) in digests.chunks_mut(N).enumerate() {
+        sponge(&mut states, messages, first + group * N, digests);
+    }
 }
 
 /// Hashes up to `N` messages.
