@@ -1,6 +1,10 @@
 //! Measures the library and the command beside their peers, in one run. `scripts/bench` runs it.
 
+mod audits;
+mod exports;
+mod kernel;
 mod lists;
+mod live;
 mod measure;
 mod peers;
 mod trees;
@@ -15,10 +19,17 @@ fn main() -> Result<()> {
         ["trees"] => trees::run(),
         ["lists", merkle] => lists::against_peers(Path::new(merkle)),
         ["scale", merkle] => lists::at_scale(Path::new(merkle)),
-        // These run in processes of their own, for the three above.
+        ["exports", merkle] => exports::run(Path::new(merkle)),
+        ["audits", merkle] => audits::run(Path::new(merkle)),
+        ["live", merkle] => live::run(Path::new(merkle)),
+        ["kernel"] => {
+            println!("{}", kernel::widest());
+            Ok(())
+        }
+        // These run in processes of their own, for the parts above.
         ["hold", scheme] => trees::hold(scheme.parse()?),
         ["merkrs", list] => peers::merkrs(Path::new(list)),
         ["watch", program, ref arguments @ ..] => measure::watch(program, arguments),
-        _ => bail!("usage: merkle-bench trees | lists PATH_TO_MERKLE | scale PATH_TO_MERKLE"),
+        _ => bail!("run this through scripts/bench, which names its parts"),
     }
 }

@@ -5,6 +5,9 @@ use std::path::Path;
 use alloy_primitives::B256;
 use anyhow::Result;
 use merkrs::{StandardMerkleTree, standard::Options};
+use p3_keccak::Keccak256Hash;
+use p3_matrix::dense::RowMajorMatrixView;
+use p3_symmetric::CompressionFunctionFromHasher;
 use serde_json::Value;
 use tiny_keccak::{Hasher, Keccak};
 
@@ -27,9 +30,19 @@ pub(crate) fn rs_merkle(leaves: &[[u8; 32]]) -> (B256, impl Sized + use<>) {
 
 pub(crate) fn alloy_merkle_tree(leaves: &[B256]) -> (B256, impl Sized + use<>) {
     let mut tree = alloy_merkle_tree::tree::MerkleTree::new();
-    leaves.iter().for_each(|&leaf| tree.insert(leaf));
+    for &leaf in leaves {
+        tree.insert(leaf);
+    }
     tree.finish();
     (tree.root, tree)
+}
+
+/// Hashes the rows into leaves too. It borrows them, and picks its own kernel at run time.
+pub(crate) fn plonky3(rows: &[u8], row_bytes: usize) -> (B256, impl Sized) {
+    let compress = CompressionFunctionFromHasher::<_, 2, 32>::new(Keccak256Hash);
+    let matrices = vec![RowMajorMatrixView::new(rows, row_bytes)];
+    let tree = p3_merkle_tree::MerkleTree::<u8, u8, _, 2, 32>::new::<u8, u8, _, _>(&Keccak256Hash, &compress, matrices);
+    (B256::new(tree.root().into()), tree)
 }
 
 fn hash(left: &B256, right: &B256) -> B256 {

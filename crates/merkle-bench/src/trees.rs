@@ -1,13 +1,14 @@
-//! The library, from hashes in memory.
+//! The library, from rows and hashes in memory.
 
 use std::hint::black_box;
 
 use alloy_primitives::B256;
 use anyhow::{Context, Result, ensure};
-use merkle_core::{Scheme, SparseTree, Tree, keccak256};
+use merkle_core::{Scheme, SparseTree, Tree, keccak256, keccak256_batch};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::{
+    kernel,
     measure::{
         Process,
         Target::{AtLeast, AtMost},
@@ -39,6 +40,9 @@ pub(crate) fn run() -> Result<()> {
     let (one, two) =
         (ThreadPoolBuilder::new().num_threads(1).build()?, ThreadPoolBuilder::new().num_threads(2).build()?);
     let leaves = leaves(LEAF_COUNT);
+    heading("2^20 rows of 64 bytes, all nodes kept");
+    from_rows(&leaves, &one, &two)?;
+
     heading("2^20 leaves, all nodes kept");
     positional(&leaves, &one, &two)?;
     flare_and_sparse(&leaves, &two)?;
@@ -53,14 +57,49 @@ pub(crate) fn run() -> Result<()> {
         );
     }
     heading("small trees");
-    [2, 3, 4, 5, 8, 16, 100, 1000].into_iter().try_for_each(|count| small(&leaves[..count]))
+    for count in [2, 3, 4, 5, 8, 16, 100, 1000] {
+        small(&leaves[..count])?;
+    }
+    Ok(())
+}
+
+/// Each library is given the rows as it takes them: Plonky3 as one matrix, and ours as a slice for each.
+fn from_rows(words: &[B256], one: &ThreadPool, two: &ThreadPool) -> Result<()> {
+    const ROW_BYTES: usize = 64;
+    let bytes: Vec<u8> = words.iter().flat_map(|&word| [word.0, (!word).0]).flatten().collect();
+    let rows: Vec<&[u8]> = bytes.chunks(ROW_BYTES).collect();
+    let root = peers::plonky3(&bytes, ROW_BYTES).0;
+    let build = || {
+        let tree = Tree::new(Scheme::POSITIONAL, keccak256_batch(&rows)).expect("there are leaves");
+        (tree.root(), tree)
+    };
+
+    for (threads, pool) in [("1 thread", one), ("2 threads", two)] {
+        let [peer, ours] = interleave(
+            2 * RUNS + 1,
+            [&|| pool.install(|| time(root, || peers::plonky3(&bytes, ROW_BYTES))), &|| {
+                pool.install(|| time(root, build))
+            }],
+        )?;
+        // Plonky3 cannot be held back, so against a narrowed kernel the ratio is no fair test.
+        let (name, target) = if kernel::is_narrowed() {
+            ("p3-merkle-tree, with AVX-512,", None)
+        } else {
+            ("p3-merkle-tree", Some(AtLeast(1.05)))
+        };
+        ratio(threads, (name, peer), ("ours", ours), target);
+    }
+    Ok(())
 }
 
 fn positional(leaves: &[B256], one: &ThreadPool, two: &ThreadPool) -> Result<()> {
     let (root, bytes) = (peers::plain_positional(leaves).0, leaves.iter().map(|leaf| leaf.0).collect::<Vec<_>>());
     // As many hashes as the tree has, on leaves that stay in the cache and with no new pages.
-    let kernel =
-        || (0..LEAF_COUNT / 1024).for_each(|_| drop(black_box(Scheme::POSITIONAL.root(black_box(&leaves[..1024])))));
+    let kernel = || {
+        for _ in 0..LEAF_COUNT / 1024 {
+            drop(black_box(Scheme::POSITIONAL.root(black_box(&leaves[..1024]))));
+        }
+    };
     let [rs_merkle, alloy, on_one, on_two, kernel] = interleave(
         RUNS,
         [
@@ -102,7 +141,12 @@ fn flare_and_sparse(leaves: &[B256], two: &ThreadPool) -> Result<()> {
 fn small(leaves: &[B256]) -> Result<()> {
     let repeats = 20_000 / leaves.len();
     let each = |build: &dyn Fn(&[B256]) -> B256| {
-        Ok(timed(|| (0..repeats).for_each(|_| _ = black_box(build(black_box(leaves))))).0 / repeats as f64)
+        let (seconds, ()) = timed(|| {
+            for _ in 0..repeats {
+                black_box(build(black_box(leaves)));
+            }
+        });
+        Ok(seconds / repeats as f64)
     };
     let [plain, positional, plain_flare, flare] = interleave(
         RUNS,
