@@ -84,7 +84,7 @@ contract MerkleBuilderTest {
     }
 
     function test_optionsMayComeInAnyOrder() external pure {
-        Scheme memory one = MerkleScheme.sortedPadded().withDepth(9).withPadding(Lists.hash(0, 0)).inInputOrder();
+        Scheme memory one = MerkleScheme.sortedPadded().withDepth(9).inInputOrder().withPadding(Lists.hash(0, 0));
         Scheme memory other = MerkleScheme.sortedPadded().inInputOrder().withPadding(Lists.hash(0, 0)).withDepth(9);
         vm.assertEq(keccak256(abi.encode(one)), keccak256(abi.encode(other)), "scheme");
 
