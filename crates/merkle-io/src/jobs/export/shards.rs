@@ -24,7 +24,7 @@ const MANIFEST: &str = "manifest.json";
 /// On average. A claim among a million rows takes about 1.7 kB.
 const MOST_ROWS_PER_SHARD: u64 = 256;
 /// The rows are read this many times, so that only the rows of that share of the shards are in memory at once.
-const PASSES: u64 = 8;
+const PASSES: u64 = 16;
 /// Their files are hashed as one batch.
 const SHARDS_PER_JOB: usize = 8;
 /// What the npm package's `lookup` reads by default.
@@ -181,6 +181,7 @@ impl Writer<'_> {
             }
             json.text("]");
             self.write(&format!("{name}.json"), &json.0)?;
+            json.0.shrink_to_fit();
             files.push(json.0);
         }
 

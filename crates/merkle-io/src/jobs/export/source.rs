@@ -14,8 +14,8 @@ use crate::{
     store::{Checked, StoredTree},
 };
 
-/// Their claims take under 1 MiB in a tree of a million, so they stay in a core's cache.
-const ROWS_PER_JOB: u64 = 512;
+/// Their claims take under half a MiB in a tree of a million, so they stay in a core's cache.
+const ROWS_PER_JOB: u64 = 256;
 
 pub(super) struct Source<'a> {
     pub(super) tree: &'a StoredTree,

@@ -120,7 +120,26 @@ pub(super) struct Hashes(pub(super) Vec<B256>);
 
 impl<'de> Deserialize<'de> for Hashes {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Ok(Self(Vec::deserialize(deserializer)?.into_iter().map(|Hash(hash)| hash).collect()))
+        deserializer.deserialize_seq(HashesVisitor).map(Self)
+    }
+}
+
+struct HashesVisitor;
+
+impl<'de> Visitor<'de> for HashesVisitor {
+    type Value = Vec<B256>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an array of hashes")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Vec<B256>, A::Error> {
+        // Room for nearly any proof, which JSON does not give the length of.
+        let mut hashes = Vec::with_capacity(32);
+        while let Some(Hash(hash)) = items.next_element()? {
+            hashes.push(hash);
+        }
+        Ok(hashes)
     }
 }
 
