@@ -13,7 +13,7 @@ use serde::Serialize;
 use super::{
     edit::decimals_after,
     log::draft_of_new,
-    sparse::{Entries, SparseClaim, parse_key, require_pair},
+    sparse::{Entries, Sibling, SparseClaim, parse_key, require_pair},
 };
 use crate::{
     abi::Types,
@@ -72,13 +72,8 @@ pub struct SparseWrite {
     pub new_root: B256,
 }
 
-/// As the Solidity's `Sibling`.
 fn serialize_sibling<S: serde::Serializer>(sibling: &Option<SparseSibling>, serializer: S) -> Result<S::Ok, S::Error> {
-    let fields = |sibling| match sibling {
-        SparseSibling::Leaf { key, value } => serde_json::json!({ "isLeaf": true, "first": key, "second": value }),
-        SparseSibling::Branch { left, right } => serde_json::json!({ "isLeaf": false, "first": left, "second": right }),
-    };
-    sibling.map(fields).serialize(serializer)
+    sibling.map(Sibling::from).serialize(serializer)
 }
 
 impl LiveMap {
@@ -207,7 +202,7 @@ impl LiveMap {
     fn draft(&self, proofs: Option<&Path>) -> Result<Option<Draft>> {
         let Some(proofs) = proofs else { return Ok(None) };
         atomic::refuse_to_overwrite(&self.path, proofs)?;
-        Draft::new(proofs).map(Some)
+        Draft::of_export(proofs).map(Some)
     }
 }
 
@@ -239,15 +234,12 @@ fn apply(map: &mut StoredMap, changes: Vec<MapChange>, proofs: Option<Draft>) ->
 fn replayable(map: &mut StoredMap, (key, new_value): MapChange) -> Result<Option<SparseWrite>> {
     let (root, found) = (map.root(), map.look_up(key)?);
     let sibling = if new_value.is_none() { map.sibling(&found)? } else { None };
-    let replayed = match (found.value, new_value) {
-        (None, None) => return Ok(None),
-        (None, Some(new)) => found.proof.replay_insert(root, key, new),
-        (Some(old), Some(new)) => found.proof.replay_update(root, key, old, new),
-        (Some(old), None) => found.proof.replay_remove(root, key, old, sibling),
-    };
+    if found.value.is_none() && new_value.is_none() {
+        return Ok(None);
+    }
+    let before = SparseClaim::new(root, key, found.value, found.proof);
 
     map.apply(vec![(key, new_value)])?;
-    map.vouch(replayed == Some(map.root()))?;
-    let before = SparseClaim::new(root, key, found.value, found.proof);
+    map.vouch(before.replay(root, new_value, sibling) == Some(map.root()))?;
     Ok(Some(SparseWrite { before, sibling, new_value, new_root: map.root() }))
 }

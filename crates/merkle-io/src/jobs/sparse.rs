@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use alloy_primitives::B256;
-use merkle_core::{LeafEncoding, Scheme, SparseProof, SparseTree};
+use merkle_core::{LeafEncoding, Scheme, SparseProof, SparseSibling, SparseTree};
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -37,6 +37,7 @@ pub struct SparseList {
 
 /// That a key is present with a value, or absent.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct SparseClaim {
     /// The root that the proof was made for.
@@ -49,6 +50,37 @@ pub struct SparseClaim {
     bitmap: B256,
     siblings: Vec<B256>,
     neighbour: Option<Entry>,
+    /// The line of a write has these too. They are read so that no line is valid with a false result.
+    #[serde(default, skip_serializing)]
+    new_root: Option<B256>,
+    #[serde(default, skip_serializing)]
+    new_value: Option<B256>,
+    #[serde(default, skip_serializing)]
+    sibling: Option<Sibling>,
+}
+
+/// A [`SparseSibling`] as the Solidity has it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Sibling {
+    is_leaf: bool,
+    first: B256,
+    second: B256,
+}
+
+impl From<SparseSibling> for Sibling {
+    fn from(sibling: SparseSibling) -> Self {
+        match sibling {
+            SparseSibling::Leaf { key, value } => Self { is_leaf: true, first: key, second: value },
+            SparseSibling::Branch { left, right } => Self { is_leaf: false, first: left, second: right },
+        }
+    }
+}
+
+impl From<Sibling> for SparseSibling {
+    fn from(Sibling { is_leaf, first, second }: Sibling) -> Self {
+        if is_leaf { Self::Leaf { key: first, value: second } } else { Self::Branch { left: first, right: second } }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -141,7 +173,17 @@ pub(super) fn parse_key(types: &Types, text: &str) -> Result<B256> {
 impl SparseClaim {
     pub(super) fn new(root: B256, key: B256, value: Option<B256>, proof: SparseProof) -> Self {
         let neighbour = proof.neighbour.map(|(key, value)| Entry { key, value });
-        Self { root, key, value, bitmap: proof.bitmap.into(), siblings: proof.siblings, neighbour }
+        Self {
+            root,
+            key,
+            value,
+            bitmap: proof.bitmap.into(),
+            siblings: proof.siblings,
+            neighbour,
+            new_root: None,
+            new_value: None,
+            sibling: None,
+        }
     }
 
     /// The claims in a file of JSON objects: at least one.
@@ -156,13 +198,28 @@ impl SparseClaim {
         SparseProof { bitmap: self.bitmap.into(), siblings: self.siblings.clone(), neighbour }
     }
 
-    /// Whether the claim holds under a root that you trust.
+    /// The root once the key has `new_value`, or is removed. `None` if the proof does not hold.
+    pub(super) fn replay(&self, root: B256, new_value: Option<B256>, sibling: Option<SparseSibling>) -> Option<B256> {
+        match (self.value, new_value) {
+            (None, None) => None,
+            (None, Some(new)) => self.proof().replay_insert(root, self.key, new),
+            (Some(old), Some(new)) => self.proof().replay_update(root, self.key, old, new),
+            (Some(old), None) => self.proof().replay_remove(root, self.key, old, sibling),
+        }
+    }
+
+    /// Whether the claim holds under a root that you trust. If it was read from a write, that must give its new root.
     pub fn verify(&self, root: B256) -> Verdict {
         let (key, proof) = (self.key, self.proof());
         let (holds, claim) = match self.value {
             Some(value) => (proof.verify_presence(root, key, value), format!("key {key} has the value {value}")),
             None => (proof.verify_absence(root, key), format!("key {key} is absent")),
         };
+        let is_write = self.new_root.is_some() || self.new_value.is_some();
+        let replayed = || self.replay(root, self.new_value, self.sibling.map(Into::into));
+        if holds && is_write && (self.new_root.is_none() || replayed() != self.new_root) {
+            return Verdict::new(Err(format!("{claim}, but the write does not give the new root that it states")));
+        }
         let made_for = if self.root == root { String::new() } else { format!("; it was made for {}", self.root) };
         Verdict::new(if holds {
             Ok(format!("{claim}{made_for}"))

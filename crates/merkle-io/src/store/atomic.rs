@@ -9,6 +9,7 @@ use std::{
 
 use tempfile::{Builder, NamedTempFile};
 
+use super::Kind;
 use crate::{
     error::{Error, OnFile, Result},
     event::{Event, Events},
@@ -25,6 +26,17 @@ pub(crate) struct Draft {
 impl Draft {
     pub(crate) fn new(destination: &Path) -> Result<Self> {
         Self::create(destination).on_file("write", destination)
+    }
+
+    /// For what is not a tree. A database there may have a writer, whose later writes would be lost.
+    pub(crate) fn of_export(destination: &Path) -> Result<Self> {
+        if Kind::of(destination).is_database() {
+            return Err(Error::Options(format!(
+                "{} is a live tree or another database: choose another path",
+                destination.display()
+            )));
+        }
+        Self::new(destination)
     }
 
     fn create(destination: &Path) -> io::Result<Self> {

@@ -146,3 +146,26 @@ fn version_1_opens() {
     tree.remove(word(7));
     assert_eq!(map.write(&[(word(7), None)]).unwrap(), tree.root());
 }
+
+#[test]
+fn the_line_of_a_write_is_valid_only_with_its_own_result() {
+    let folder = Folder::new();
+    let map = create(&folder.path("map"));
+    let changes =
+        [(1, Some(1)), (2, Some(2)), (1, Some(3)), (2, None)].map(|(key, value)| (word(key), value.map(word)));
+    for write in map.write_with_proofs(&changes).unwrap() {
+        let is_valid = |line: &Value| {
+            SparseClaim::read(&folder.write("line", line.to_string())).unwrap()[0].verify(write.before.root).valid
+        };
+        assert!(is_valid(&json!(write)));
+        for member in ["newRoot", "newValue"] {
+            let mut forged = json!(write);
+            forged[member] = json!(word(9));
+            assert!(!is_valid(&forged), "{member}");
+        }
+    }
+
+    create(&folder.path("other"));
+    let refusal = map.remove(&["1"], Some(&folder.path("other")), &mut |_| {}).unwrap_err();
+    assert_says(refusal, &["is a live tree", "choose another path"]);
+}
