@@ -1,7 +1,7 @@
 //! ABI types, and values read strictly from text. alloy encodes and decodes them, but its own reader
 //! takes forms such as `1e18` and `1.5 ether`, which in a list are mistakes.
 
-mod checksum;
+mod context;
 mod fault;
 mod json;
 mod nested;
@@ -13,7 +13,7 @@ mod word;
 
 use std::borrow::Cow;
 
-pub(crate) use checksum::MixedCase;
+pub(crate) use context::Context;
 pub(crate) use fault::{Fault, Refusal};
 pub(crate) use json::{big_number, json_cell, json_cells, parse_json};
 pub(crate) use nested::parse_value;

@@ -4,7 +4,7 @@
 use alloy_dyn_abi::DynSolValue;
 use alloy_primitives::hex;
 
-use super::{Cell, Fault, Field, Form, MixedCase, Refusal, Style, Type, big_number, trim, word::strip_0x};
+use super::{Cell, Context, Fault, Field, Form, Refusal, Style, Type, big_number, trim, word::strip_0x};
 
 impl Type {
     /// Whether the cell has the form of this type, whatever its checksums.
@@ -13,7 +13,7 @@ impl Type {
     }
 
     pub(crate) fn reads_in(&self, style: Style, cell: &Cell, decimals: Option<u8>) -> bool {
-        parse_value(self, cell, decimals, &mut MixedCase::new(style)).is_ok()
+        parse_value(self, cell, decimals, &mut Context::new(style)).is_ok()
     }
 }
 
@@ -21,10 +21,10 @@ pub(crate) fn parse_value(
     ty: &Type,
     cell: &Cell,
     decimals: Option<u8>,
-    mixed: &mut MixedCase,
+    context: &mut Context,
 ) -> Result<DynSolValue, Refusal> {
     match ty {
-        Type::Word(word) => Ok(word.value(word.parse_cell(cell, decimals, mixed)?)),
+        Type::Word(word) => Ok(word.value(word.parse_cell(cell, decimals, context)?)),
         Type::Bytes => bytes(cell.trimmed()).map(DynSolValue::Bytes).map_err(|fault| fault.of(cell.trimmed())),
         Type::String if cell.form == Form::Json => Err(Fault::NotAString.of(&cell.text)),
         Type::String => match str::from_utf8(&cell.text) {
@@ -33,7 +33,7 @@ pub(crate) fn parse_value(
         },
         _ if cell.is_blank() => Err(Fault::Blank.of(b"")),
         Type::Array(..) | Type::Tuple(_) => {
-            let mut reader = Reader { rest: cell.trimmed(), decimals, mixed };
+            let mut reader = Reader { rest: cell.trimmed(), decimals, context };
             let value = reader.value(ty)?;
             if reader.rest.is_empty() { Ok(value) } else { Err(Fault::Syntax("the end of the cell").of(reader.rest)) }
         }
@@ -52,7 +52,7 @@ fn bytes(text: &[u8]) -> Result<Vec<u8>, Fault> {
 struct Reader<'a> {
     rest: &'a [u8],
     decimals: Option<u8>,
-    mixed: &'a mut MixedCase,
+    context: &'a mut Context,
 }
 
 impl<'a> Reader<'a> {
@@ -73,7 +73,7 @@ impl<'a> Reader<'a> {
             Type::Array(item, length) => self.list(*length, |_| item).map(DynSolValue::FixedArray),
             Type::Tuple(fields) if self.eat(b'{') => self.object(fields).map(DynSolValue::Tuple),
             Type::Tuple(fields) => self.list(Some(fields.len()), |i| &fields[i].ty).map(DynSolValue::Tuple),
-            _ => parse_value(ty, &self.scalar()?, self.decimals, self.mixed),
+            _ => parse_value(ty, &self.scalar()?, self.decimals, self.context),
         }
     }
 

@@ -6,7 +6,7 @@ use alloy_dyn_abi::{DynSolType, DynSolValue};
 use alloy_primitives::{Address, B256, I256, U256, hex};
 
 use super::{
-    Cell, DecimalMark, Fault, Form, MixedCase, Refusal, Style,
+    Cell, Context, DecimalMark, Fault, Form, Refusal, Style,
     number::{decimal_number, hex_number, is_scientific},
     trim,
 };
@@ -24,17 +24,17 @@ pub(crate) enum WordType {
 
 impl WordType {
     /// `decimals` scales an integer by a power of ten.
-    pub(crate) fn parse(self, text: &[u8], decimals: Option<u8>, mixed: &mut MixedCase) -> Result<B256, Refusal> {
-        self.parse_in(mixed.style, text, decimals, mixed)
+    pub(crate) fn parse(self, text: &[u8], decimals: Option<u8>, context: &mut Context) -> Result<B256, Refusal> {
+        self.parse_in(context.style, text, decimals, context)
     }
 
-    pub(crate) fn parse_cell(self, cell: &Cell, decimals: Option<u8>, mixed: &mut MixedCase) -> Result<B256, Refusal> {
+    pub(crate) fn parse_cell(self, cell: &Cell, decimals: Option<u8>, context: &mut Context) -> Result<B256, Refusal> {
         // A bare JSON number has a point, whatever the list's strings have.
-        let mark = mixed.style.mark.map(|mark| if cell.form == Form::Json { DecimalMark::Point } else { mark });
-        self.parse_in(Style { mark, ..mixed.style }, &cell.text, decimals, mixed)
+        let mark = context.style.mark.map(|mark| if cell.form == Form::Json { DecimalMark::Point } else { mark });
+        self.parse_in(Style { mark, ..context.style }, &cell.text, decimals, context)
     }
 
-    fn parse_in(self, style: Style, text: &[u8], decimals: Option<u8>, mixed: &mut MixedCase) -> Result<B256, Refusal> {
+    fn parse_in(self, style: Style, text: &[u8], decimals: Option<u8>, context: &mut Context) -> Result<B256, Refusal> {
         // Quotes are still there if a space stood between the separator and the cell.
         let text = match trim(text) {
             [b'"', inner @ .., b'"'] => trim(inner),
@@ -42,10 +42,10 @@ impl WordType {
         };
         let word = match self {
             _ if text.is_empty() => Err(Fault::Blank),
-            Self::Address => self.hex(text).inspect(|_| mixed.note(text)),
+            Self::Address => self.hex(text).inspect(|_| context.note(text)),
             Self::Bytes(_) => self.hex(text),
             Self::Bool if style.is_lenient && matches!(text, b"0" | b"1") => {
-                mixed.row_with_numeric_bool.get_or_insert(mixed.row);
+                context.row_with_numeric_bool.get_or_insert(context.row);
                 Ok(B256::with_last_byte(text[0] - b'0'))
             }
             Self::Bool => boolean(text),

@@ -4,8 +4,10 @@ use merkle_core::{B256, LeafEncoding, Prover, Scheme};
 
 use crate::{
     abi::{Field, Type},
-    jobs::verify::weakness::{has_one_depth, padding_leaf, rows_share_leaves, takes_inner_nodes},
-    row::LeafFormat,
+    row::{
+        LeafFormat,
+        weakness::{has_one_depth, padding_leaf, rows_share_leaves, takes_inner_nodes},
+    },
     store::StoredTree,
 };
 

@@ -10,7 +10,7 @@ use super::{
     order::{is_numbered, sort_key},
 };
 use crate::{
-    abi::{Cell, Form, MixedCase, Type, WordType, could_be_thousands},
+    abi::{Cell, Context, Form, Type, WordType, could_be_thousands},
     error::{BadRow, Error},
     limits::REPORTED,
     row::{LeafFormat, Rows},
@@ -73,7 +73,7 @@ pub(super) struct Encoder<'a> {
     amounts: Vec<usize>,
     /// The fields whose spelling can raise a doubt: strings, and scaled numbers.
     spelled: Vec<usize>,
-    mixed: MixedCase,
+    context: Context,
     batch: Batch,
 }
 
@@ -89,8 +89,8 @@ impl<'a> Encoder<'a> {
             format.fields[field].ty == Type::String
                 || rules.decimals[field].is_some() && request.read.decimal_mark.is_none()
         };
-        let (spelled, mixed) = (fields.filter(is_spelled).collect(), MixedCase::new(request.read.style()));
-        Self { format, columns, payee, amounts, spelled, mixed, batch: Batch::default() }
+        let (spelled, context) = (fields.filter(is_spelled).collect(), Context::new(request.read.style()));
+        Self { format, columns, payee, amounts, spelled, context, batch: Batch::default() }
     }
 
     pub(super) fn refuse(&mut self, line: u64, message: impl Into<String>) {
@@ -131,24 +131,24 @@ impl<'a> Encoder<'a> {
     }
 
     pub(super) fn reads(&self, field: usize, cell: &Cell) -> bool {
-        self.format.fields[field].ty.reads_in(self.mixed.style, cell, self.columns.rules.decimals[field])
+        self.format.fields[field].ty.reads_in(self.context.style, cell, self.columns.rules.decimals[field])
     }
 
     pub(super) fn push(&mut self, line: u64, cells: &[Cell]) {
-        let Self { format, columns, mixed, batch, .. } = self;
+        let Self { format, columns, context, batch, .. } = self;
         if !columns.fits(cells) {
             return batch.bad_rows.add(line, || {
                 let (column, message) = columns.misfit(cells.len(), format.has_values());
                 (Some(column), message)
             });
         }
-        let (start, addresses) = (batch.rows.bytes.len(), mixed.addresses.len());
-        mixed.row = batch.lines.len();
+        let (start, addresses) = (batch.rows.bytes.len(), context.addresses.len());
+        context.row = batch.lines.len();
         let encoded =
-            format.encode(|field| columns.cell(field, cells), &columns.rules.decimals, mixed, &mut batch.rows.bytes);
+            format.encode(|field| columns.cell(field, cells), &columns.rules.decimals, context, &mut batch.rows.bytes);
         if let Err((field, refusal)) = encoded {
             batch.rows.bytes.truncate(start);
-            mixed.addresses.truncate(addresses);
+            context.addresses.truncate(addresses);
             let mut bad_rows = std::mem::take(&mut batch.bad_rows);
             bad_rows
                 .add(line, || (Some(self.columns.describe(field)), format!("{refusal}{}", self.hint(cells, field))));
@@ -201,20 +201,20 @@ impl<'a> Encoder<'a> {
     }
 
     pub(super) fn finish(self) -> Batch {
-        let Self { format, columns, mixed, mut batch, .. } = self;
+        let Self { format, columns, context, mut batch, .. } = self;
         let (mut mistyped, mut last_row) = (BadRows::default(), None);
-        for (address, refusal) in mixed.wrong_checksums() {
+        for (address, refusal) in context.wrong_checksums() {
             let line = batch.lines[address.row];
             if last_row.replace(address.row) == Some(address.row) {
                 continue;
             }
-            if mixed.style.is_lenient {
+            if context.style.is_lenient {
                 batch.doubts.note(Doubt::WrongChecksum, line);
             } else {
                 mistyped.add(line, || (Some(columns.describe(address.field)), refusal.to_string()));
             }
         }
-        if let Some(&line) = mixed.row_with_numeric_bool.and_then(|row| batch.lines.get(row)) {
+        if let Some(&line) = context.row_with_numeric_bool.and_then(|row| batch.lines.get(row)) {
             batch.doubts.note(Doubt::NumericBool, line);
         }
         batch.bad_rows.merge(mistyped);

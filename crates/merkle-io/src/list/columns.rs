@@ -6,7 +6,7 @@ use super::{
     source::{self, Source, locate, same_name},
 };
 use crate::{
-    abi::{Cell, Field, Form, MixedCase, Type, WordType, parse_value},
+    abi::{Cell, Context, Field, Form, Type, WordType, parse_value},
     error::{Error, Result},
     event::Event,
     limits,
@@ -107,8 +107,8 @@ impl Columns {
             let cause = match source {
                 Source::Column(_) => None,
                 Source::Constant(_) => {
-                    let mixed = &mut MixedCase::new(request.read.style());
-                    parse_value(ty, &self.stand_ins[field], decimals, mixed).err().map(|refusal| refusal.to_string())
+                    let context = &mut Context::new(request.read.style());
+                    parse_value(ty, &self.stand_ins[field], decimals, context).err().map(|refusal| refusal.to_string())
                 }
                 _ if !ty.is_integer() => Some(format!("it is a number, but its type is {}", ty.describe(false))),
                 _ if decimals.is_some() => Some("it takes no --decimals".into()),

@@ -7,7 +7,10 @@ use merkle_core::Scheme;
 use crate::{
     abi::{Type, WordType},
     event::Event,
-    row::LeafFormat,
+    row::{
+        LeafFormat,
+        weakness::{rows_share_leaves, zeros_pass_as_padding},
+    },
 };
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -85,7 +88,12 @@ pub(super) fn of_recipe(scheme: Scheme, format: &LeafFormat) -> Vec<Event> {
              pass as a leaf. {CURE}"
         )));
     }
-    if format.is_packed() && format.fields.iter().filter(|field| field.ty.is_dynamic()).count() > 1 {
+    if zeros_pass_as_padding(scheme, format) {
+        doubts.push(Event::Warning(format!(
+            "a row of zeros has the padding as its leaf, so it could pass as listed. {CURE}"
+        )));
+    }
+    if rows_share_leaves(format) {
         doubts.push(Event::Warning(format!(
             "with two or more dynamic fields packed, different rows can share a leaf. {CURE}"
         )));

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::{Batch, Columns, Request, source::Source};
 use crate::{
-    abi::{Cell, MixedCase, Refusal, Type, WordType},
+    abi::{Cell, Context, Refusal, Type, WordType},
     error::{Error, Result},
     row::ranks,
 };
@@ -19,7 +19,7 @@ pub(super) fn is_numbered(columns: &Columns) -> bool {
 
 /// A number or an address, as the number that it sorts by.
 pub(crate) fn sort_key(cell: &Cell) -> Result<U256, Refusal> {
-    WordType::Uint(256).parse(&cell.text, None, &mut MixedCase::default()).map(B256::into)
+    WordType::Uint(256).parse(&cell.text, None, &mut Context::default()).map(B256::into)
 }
 
 /// Takes batches in the order of the file, and passes them on complete. Only a rank or a sort holds them back.

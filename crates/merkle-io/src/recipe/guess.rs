@@ -3,7 +3,7 @@
 use alloy_primitives::U256;
 
 use crate::{
-    abi::{Cell, Field, MixedCase, Style, Type, Types, WordType},
+    abi::{Cell, Context, Field, Style, Type, Types, WordType},
     list::{Json, is_uniform, names},
 };
 
@@ -143,7 +143,7 @@ impl Sample<'_> {
         let ty = if is_signed { WordType::Int(256) } else { WordType::Uint(256) };
         self.cells
             .iter()
-            .filter_map(move |cell| ty.parse_cell(cell, decimals, &mut MixedCase::new(self.style)).ok())
+            .filter_map(move |cell| ty.parse_cell(cell, decimals, &mut Context::new(self.style)).ok())
             .map(Into::into)
     }
 

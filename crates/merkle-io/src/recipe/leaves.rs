@@ -11,7 +11,7 @@ use super::{
     space::{Space, Term},
 };
 use crate::{
-    abi::{Cell, Field, MixedCase, Type, Types, WordType},
+    abi::{Cell, Context, Field, Type, Types, WordType},
     list::Source,
     row::{LeafFormat, Rows, hash_encoded, is_packed, packed_part, ranks},
 };
@@ -106,7 +106,7 @@ impl<'s> Leaves<'s> {
         let all_ranks = if *source == Source::Rank { self.subject.ranks(None) } else { Vec::new() };
 
         let task = |rows: &[usize]| {
-            let (mut values, mut is_complete, mut mixed) = (Rows::default(), true, MixedCase::new(style));
+            let (mut values, mut is_complete, mut context) = (Rows::default(), true, Context::new(style));
             for &row in rows {
                 let number = |number: usize| Cell { text: number.to_string().into_bytes().into(), ..Cell::default() };
                 let cell = match source {
@@ -116,7 +116,7 @@ impl<'s> Leaves<'s> {
                     Source::Constant(value) => Cell::plain(value.as_bytes()),
                 };
                 values.push_with(|out| {
-                    if format.encode(|_| &cell, &[decimals], &mut mixed, out).is_err() {
+                    if format.encode(|_| &cell, &[decimals], &mut context, out).is_err() {
                         out.extend(&zeros);
                         is_complete = false;
                     }
@@ -138,7 +138,7 @@ impl Subject<'_> {
         let Some(column) = column.or(first) else { return Vec::new() };
         let address = |row| {
             WordType::Address
-                .parse(&self.sheet.cell(row, column).text, None, &mut MixedCase::default())
+                .parse(&self.sheet.cell(row, column).text, None, &mut Context::default())
                 .unwrap_or_default()
         };
         ranks(&(0..self.sheet.len()).into_par_iter().map(address).collect::<Vec<_>>())

@@ -7,7 +7,7 @@ use merkle_core::{LeafEncoding, keccak256, keccak256_batch};
 use super::Rows;
 use crate::{
     abi::{
-        Cell, Fault, Field, MixedCase, Refusal, Type, Types, Values, WordType, describe_value, json_cells, parse_value,
+        Cell, Context, Fault, Field, Refusal, Type, Types, Values, WordType, describe_value, json_cells, parse_value,
     },
     error::{Error, Result},
     limits,
@@ -107,19 +107,19 @@ impl LeafFormat {
         &self,
         cell: impl Fn(usize) -> &'c Cell<'c>,
         decimals: &[Option<u8>],
-        mixed: &mut MixedCase,
+        context: &mut Context,
         out: &mut Vec<u8>,
     ) -> Result<(), (usize, Refusal)> {
         let mut values = Vec::new();
         for (i, field) in self.fields.iter().enumerate() {
             let (cell, decimals) = (cell(i), decimals.get(i).copied().flatten());
-            mixed.field = i;
+            context.field = i;
             match &field.ty {
                 _ if cell.text.len() > limits::CELL_BYTES => Err(Fault::TooLong.of(&cell.text)),
                 Type::Word(word) if self.all_words => {
-                    word.parse_cell(cell, decimals, mixed).map(|word| out.extend(word.0))
+                    word.parse_cell(cell, decimals, context).map(|word| out.extend(word.0))
                 }
-                ty => parse_value(ty, cell, decimals, mixed).map(|value| values.push(value)),
+                ty => parse_value(ty, cell, decimals, context).map(|value| values.push(value)),
             }
             .map_err(|refusal| (i, refusal))?;
         }
@@ -135,9 +135,9 @@ impl LeafFormat {
             let types = Types(self.fields.clone());
             return Err(Error::Input(format!("found {} values, but the types are {types}", cells.len())));
         }
-        let (mut mixed, mut encoded) = (MixedCase::default(), Vec::new());
-        let refused = self.encode(|i| &cells[i], decimals, &mut mixed, &mut encoded).err();
-        match refused.or_else(|| mixed.wrong_checksums().next().map(|(address, refusal)| (address.field, refusal))) {
+        let (mut context, mut encoded) = (Context::default(), Vec::new());
+        let refused = self.encode(|i| &cells[i], decimals, &mut context, &mut encoded).err();
+        match refused.or_else(|| context.wrong_checksums().next().map(|(address, refusal)| (address.field, refusal))) {
             Some((field, refusal)) => Err(Error::Input(format!("value {}: {refusal}", field + 1))),
             None => Ok(encoded),
         }

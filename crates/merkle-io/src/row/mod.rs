@@ -8,6 +8,7 @@ mod rows;
 mod rules;
 mod summary;
 pub(crate) mod totals;
+pub(crate) mod weakness;
 
 pub use format::LeafFormat;
 pub(crate) use format::{hash_encoded, is_packed, key_of, packed_part};

@@ -7,7 +7,7 @@ use merkle_core::Prover;
 
 use super::{StoredTree, storage::Index, tree::runs};
 use crate::{
-    abi::{Cell, MixedCase, Refusal, WordType, parse_value},
+    abi::{Cell, Context, Refusal, WordType, parse_value},
     error::{Error, Result},
     row::{Rows, key_of, keys::fingerprint},
 };
@@ -51,7 +51,7 @@ impl StoredTree {
 
     pub(crate) fn find(&self, value: &str) -> Result<Vec<u64>> {
         let (format, field) = (self.leaf_format(), self.key()[0]);
-        let leaf = WordType::Bytes(32).parse(value.as_bytes(), None, &mut MixedCase::default()).ok();
+        let leaf = WordType::Bytes(32).parse(value.as_bytes(), None, &mut Context::default()).ok();
         let key = match self.parse_key(field, value) {
             Err(refusal) if leaf.is_none() => {
                 let ty = format.fields[field].ty.describe(false);
@@ -82,7 +82,7 @@ impl StoredTree {
 
     fn parse_key(&self, field: usize, value: &str) -> Result<B256, Refusal> {
         let ty = &self.leaf_format().fields[field].ty;
-        parse_value(ty, &Cell::plain(value.as_bytes()), None, &mut MixedCase::default()).map(|value| key_of(&value))
+        parse_value(ty, &Cell::plain(value.as_bytes()), None, &mut Context::default()).map(|value| key_of(&value))
     }
 
     /// Shows `visit` each row that has `key` in an index, in any order.

@@ -137,6 +137,7 @@ fn likely_mistakes_are_warned_of_with_their_line() {
     }
     assert_eq!(said_by_root("0,@A,1\n1,@B,1\n", indexed), "");
     assert_says(said_by_root("@A,1\n", "--scheme self-paired --types address,uint256"), &["a,b,c,c"]);
+    assert_says(said_by_root("@A\n", "--scheme murky --types address --leaf word"), &["a row of zeros"]);
     assert_says(said_by_root("1\n", "--scheme flare --types uint248 --leaf word"), &["pass as a leaf"]);
 }
 

@@ -5,7 +5,7 @@ use std::fmt;
 use alloy_primitives::{U256, U512};
 
 use crate::{
-    abi::{Cell, DecimalMark, Form, MixedCase, Style, WordType},
+    abi::{Cell, Context, DecimalMark, Form, Style, WordType},
     row::totals::in_tokens,
 };
 
@@ -33,7 +33,7 @@ impl Number {
     /// A unit after the number is passed over.
     pub(super) fn read(cell: &Cell, mark: Option<DecimalMark>) -> Option<Self> {
         let read = |decimals, style| {
-            let word = WordType::Uint(256).parse(digits(cell), decimals, &mut MixedCase::new(style)).ok()?;
+            let word = WordType::Uint(256).parse(digits(cell), decimals, &mut Context::new(style)).ok()?;
             Some(U512::from(U256::from_be_bytes(word.0)))
         };
         let mark = mark.filter(|_| cell.form != Form::Json).unwrap_or(DecimalMark::Point);

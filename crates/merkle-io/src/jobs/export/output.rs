@@ -49,7 +49,7 @@ pub(super) fn write_file(tree: &StoredTree, path: &Path, write: impl FnOnce(&mut
         let device = File::options().write(true).open(path).on_file("write", path)?;
         return write_to(&mut &device, path, device.is_terminal());
     }
-    let draft = Draft::new(path)?;
+    let draft = Draft::of_export(path)?;
     write_to(&mut draft.file(), path, false)?;
     draft.commit()
 }

@@ -11,12 +11,12 @@ use super::{
     proof::{Kind, Proof},
     row::is_single_row,
     stated::{Hash, Stated, parse},
-    weakness::{padding_leaf, rows_share_leaves, takes_inner_nodes},
 };
 use crate::{
     error::quoted,
     event::{Event, Events},
     limits::REPORTED,
+    row::weakness::{padding_leaf, rows_share_leaves, takes_inner_nodes},
 };
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

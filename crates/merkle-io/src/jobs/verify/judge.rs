@@ -12,14 +12,13 @@ use super::{
     proof::{Kind, Proof, Route},
     row::StatedRows,
     stated::Stated,
-    weakness::has_one_depth,
     wrapper::unwrap,
 };
 use crate::{
     abi::Types,
     error::{Error, Result},
     list::ListOptions,
-    row::LeafFormat,
+    row::{LeafFormat, weakness::has_one_depth},
 };
 
 /// What a proof shows, or why it shows nothing.

@@ -12,7 +12,6 @@ mod judge;
 mod proof;
 mod row;
 mod stated;
-pub(super) mod weakness;
 mod wrapper;
 
 use std::path::Path;
@@ -21,7 +20,7 @@ use alloy_primitives::{B256, U256};
 use serde_json::value::RawValue;
 
 use crate::{
-    abi::{MixedCase, WordType, json_cell},
+    abi::{Context, WordType, json_cell},
     error::{Error, Result},
     event::Event,
     list::{ListOptions, Text},
@@ -144,6 +143,6 @@ pub(crate) fn no_proof() -> Error {
 
 /// A number in a JSON file, bare or in a string.
 fn number(value: &RawValue) -> Result<U256, String> {
-    let word = WordType::Uint(256).parse(&json_cell(value.get())?.text, None, &mut MixedCase::default());
+    let word = WordType::Uint(256).parse(&json_cell(value.get())?.text, None, &mut Context::default());
     word.map(B256::into).map_err(|refusal| refusal.to_string())
 }

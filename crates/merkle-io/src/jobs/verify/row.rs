@@ -6,7 +6,7 @@ use serde_json::value::RawValue;
 
 use super::stated::{Stated, missing, parse};
 use crate::{
-    abi::{Cell, Field, MixedCase, Type, json_cell, json_cells},
+    abi::{Cell, Context, Field, Type, json_cell, json_cells},
     error::{Error, Result},
     row::{LeafFormat, Rows},
     store::is_encoding_of,
@@ -23,12 +23,12 @@ pub(super) struct StatedRows<'a> {
     has_types: bool,
     rows: Rows,
     /// Its `row` is the number of the proof that is being read.
-    pub(super) checksums: MixedCase,
+    pub(super) checksums: Context,
 }
 
 impl<'a> StatedRows<'a> {
     pub(super) fn new(format: &'a LeafFormat, has_types: bool) -> Self {
-        Self { format, has_types, rows: Rows::default(), checksums: MixedCase::default() }
+        Self { format, has_types, rows: Rows::default(), checksums: Context::default() }
     }
 
     pub(super) fn count(&self) -> usize {

@@ -3,7 +3,7 @@
 use alloy_primitives::B256;
 use merkle_core::{LeafEncoding, Scheme};
 
-use crate::row::LeafFormat;
+use super::LeafFormat;
 
 /// Whether every proof is as long as the tree is deep. Checking that keeps inner nodes out.
 pub(crate) fn has_one_depth(scheme: Scheme) -> bool {
@@ -23,4 +23,13 @@ pub(crate) fn takes_inner_nodes(scheme: Scheme, format: &LeafFormat) -> bool {
 /// Whether bytes can move from one field to the next, and leave the leaf as it is.
 pub(crate) fn rows_share_leaves(format: &LeafFormat) -> bool {
     format.is_packed() && format.fields.iter().filter(|field| field.ty.is_dynamic()).count() > 1
+}
+
+/// Whether the row of all zeros has the padding as its leaf, and so can pass where the padding stands.
+pub(crate) fn zeros_pass_as_padding(scheme: Scheme, format: &LeafFormat) -> bool {
+    let is_plain =
+        format.has_values() && format.fields.iter().all(|field| !field.ty.is_dynamic() && !field.ty.is_nested());
+    is_plain
+        && !scheme.binds_index()
+        && padding_leaf(scheme) == Some(format.leaves(&[&vec![0; 32 * format.fields.len()]])[0])
 }

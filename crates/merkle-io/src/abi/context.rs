@@ -1,12 +1,13 @@
-//! EIP-55 checksums. Each costs a hash, so they are put off and checked as one batch.
+//! What reading one value needs from its list, and leaves for later. An EIP-55 checksum costs a hash, so those are put
+//! off and checked as one batch.
 
 use merkle_core::{B256, keccak256_batch};
 
 use super::{Fault, Refusal, Style};
 
-/// The addresses in mixed case that were read so far.
 #[derive(Default)]
-pub(crate) struct MixedCase {
+pub(crate) struct Context {
+    /// The addresses in mixed case that were read so far.
     pub(crate) addresses: Vec<Pending>,
     /// Where the reader is now.
     pub(crate) row: usize,
@@ -22,7 +23,7 @@ pub(crate) struct Pending {
     pub(crate) field: usize,
 }
 
-impl MixedCase {
+impl Context {
     pub(crate) fn new(style: Style) -> Self {
         Self { style, ..Self::default() }
     }
