@@ -35,13 +35,13 @@ mod row;
 mod store;
 mod tree_file;
 
-pub use abi::{Types, Values};
+pub use abi::{DecimalMark, Types, Values};
 pub use error::{BadRow, Error};
 pub use event::Event;
 pub use jobs::{
-    audit::*,
+    audit::{Audit, FileAudit, Finding, audit, audit_file},
     build::{build, build_live},
-    diff::*,
+    diff::{Change, Cumulative, Diff, Row},
     edit::{append, append_expecting, update},
     identify::{Identification, Match, identify},
     log::{LiveLog, LogWrite},
@@ -49,9 +49,9 @@ pub use jobs::{
     prove::{Claim, ConsistencyClaim, MultiClaim, TreeAt},
     root::root,
     sparse::{SparseClaim, SparseList},
-    verify::*,
+    verify::{Trusted, Verdict, verify, verify_stream},
 };
-pub use list::options::*;
+pub use list::{ListOptions, ReadOptions};
 pub use printable::printable;
 pub use row::{LeafFormat, Summary, Total};
 pub use store::Selector;

@@ -120,6 +120,9 @@ pub(super) fn detect(text: &mut Text, request: &Request, events: Events) -> Resu
     if sample.records.is_empty() && !text.ended {
         return Err(text.row_too_long());
     }
+    if sample.records.is_empty() && request.names_columns() {
+        return Err(super::no_rows());
+    }
     let (skipped, names) = header::find(&sample.records, request, events)?;
     let columns = Columns::new(request, names, &sample.records[skipped..])?;
     let length = skipped.checked_sub(1).map_or(0, |last| sample.ends[last]);

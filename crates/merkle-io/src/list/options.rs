@@ -1,8 +1,7 @@
 use merkle_core::{B256, LeafEncoding, Order, Scheme};
 
-pub use crate::abi::DecimalMark;
 use crate::{
-    abi::{Style, Types},
+    abi::{DecimalMark, Style, Types},
     error::{Error, Result},
     limits,
     row::LeafFormat,

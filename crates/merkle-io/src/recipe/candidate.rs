@@ -119,8 +119,8 @@ pub(super) fn is_opaque(subject: &Subject, sources: &[&Source]) -> bool {
         sources.iter().filter_map(|source| source.column()).filter(|&column| subject.kinds[column] != Kind::Index);
     let is_all_hashes = columns.clone().next().is_some() && columns.all(|column| subject.kinds[column] == Kind::Hash);
     let is_value = |column: usize| match subject.kinds[column] {
-        Kind::Address => true,
-        kind => kind == Kind::Number && names::is_amount(&subject.sheet.columns[column].name),
+        Kind::Address | Kind::Other => true,
+        kind => kind != Kind::Hash && names::is_amount(&subject.sheet.columns[column].name),
     };
     is_all_hashes && (0..subject.kinds.len()).any(|column| is_value(column) && subject.is_field(column))
 }

@@ -64,7 +64,15 @@ pub(crate) fn open<T>(
     // A scheme that is given is the one to build, which need not be the file's.
     let known = ListOptions { types: given.types.clone(), read: given.read.clone(), ..ListOptions::default() };
     let subjects = Subjects::new(book)?;
-    let solutions = solve(&subjects, &known, Goal::OwnRoots { expected: None }, events)?.solutions;
+    // If the search fails, the reader has the better words for what is wrong.
+    let mut progress = |event| {
+        if matches!(event, Event::Progress { .. }) {
+            events(event)
+        }
+    };
+    let outcome =
+        subjects.state_a_tree().then(|| solve(&subjects, &known, Goal::OwnRoots { expected: None }, &mut progress));
+    let solutions = outcome.and_then(Result::ok).map_or(Vec::new(), |outcome| outcome.solutions);
     let sheet = |solution: &Solution| &subjects.all[solution.subject].sheet;
     let solution = match &solutions[..] {
         [] => return file.open(given, events, then),
@@ -73,7 +81,9 @@ pub(crate) fn open<T>(
             return Err(several_tables(several.iter().map(|solution| (&sheet(solution).path, sheet(solution).len()))));
         }
     };
-    if !solution.is_declared {
+    if !solution.is_declared
+        || sheet(solution).declared().is_some_and(|own| own.options.scheme != solution.options.scheme)
+    {
         events(Event::Note(format!("the file's own options are {}", solution.options.flags())));
     }
     let own = Published { options: solution.options.clone(), root: Some(solution.stated_root) };

@@ -1,9 +1,8 @@
 //! A whole recipe: a candidate's leaves, and the tree that they make.
 
-use std::collections::HashSet;
-
 use alloy_primitives::B256;
 use merkle_core::{LeafEncoding, Scheme, Tree};
+use rayon::prelude::*;
 
 use super::{
     Subject,
@@ -21,11 +20,11 @@ use crate::{
 /// A subject's rows, read under a recipe.
 pub(crate) struct Solution {
     pub(crate) subject: usize,
-    /// Unless the recipe `is_exact`, its scheme is only the likeliest.
+    /// Unless the solution `is_exact`, its scheme is only the likeliest.
     pub(crate) options: ListOptions,
     pub(crate) scheme: Scheme,
     pub(crate) sources: Vec<Source>,
-    /// Whether it is the recipe that the file's format declares.
+    /// Whether its leaf is the one that the file's format declares.
     pub(crate) is_declared: bool,
     /// Whether the leaf is only a hash or bytes that the row stores, beside values that it may or may not stand for.
     pub(crate) is_opaque: bool,
@@ -84,7 +83,7 @@ impl Solution {
             subject: number,
             options: with_shape(&options, scheme, shapes.sort_by(shape)),
             scheme,
-            is_declared: is_declared && Some(scheme) == declared,
+            is_declared,
             is_opaque: !is_declared && is_opaque(subject, &sources.iter().collect::<Vec<_>>()),
             sources,
             read,
@@ -102,7 +101,13 @@ impl Solution {
         let leaves = &self.read.leaves;
         // Two equal leaves are the root of a scheme that drops one.
         let drops_duplicates = self.scheme.root(&[leaves[0]; 2]).is_ok_and(|root| root == leaves[0]);
-        if drops_duplicates { leaves.iter().collect::<HashSet<_>>().len() as u64 } else { leaves.len() as u64 }
+        if !drops_duplicates {
+            return leaves.len() as u64;
+        }
+        let mut distinct = leaves.clone();
+        distinct.par_sort_unstable();
+        distinct.dedup();
+        distinct.len() as u64
     }
 
     /// The tree, and each row's index in it.

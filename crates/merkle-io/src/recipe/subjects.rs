@@ -14,7 +14,15 @@ const MOST_PARTS: usize = 256;
 
 pub(crate) struct Subjects<'a> {
     pub(crate) all: Vec<Subject<'a>>,
-    pub(crate) facts: Vec<Fact<'a>>,
+    facts: Vec<Fact<'a>>,
+    /// One for each fact.
+    nearest: Vec<Nearest>,
+}
+
+/// The most steps of its path that a fact shares with any rows, and with rows that have proofs or nodes.
+struct Nearest {
+    rows: usize,
+    tree: usize,
 }
 
 impl<'a> Subjects<'a> {
@@ -37,7 +45,15 @@ impl<'a> Subjects<'a> {
                 all[whole].role = Role::Divided;
             }
         }
-        let mut subjects = Self { all, facts: book.facts };
+        let nearest_to = |fact: &Fact| {
+            let steps = |subject: &Subject| fact.path.shared_steps(&subject.sheet.path);
+            let rows = all.iter().filter(|subject| subject.role != Role::Proofs);
+            Nearest {
+                rows: rows.clone().map(steps).max().unwrap_or(0),
+                tree: rows.filter(|subject| subject.has_evidence()).map(steps).max().unwrap_or(0),
+            }
+        };
+        let mut subjects = Self { nearest: book.facts.iter().map(nearest_to).collect(), all, facts: book.facts };
         for subject in 0..subjects.all.len() {
             let roots = subjects.stated_roots(&subjects.all[subject]);
             subjects.all[subject].roots.extend(roots);
@@ -45,17 +61,19 @@ impl<'a> Subjects<'a> {
         Ok(subjects)
     }
 
-    /// The facts that may be about a subject: all but those that stand nearer to another tree.
+    /// Whether the file has a root or proofs for any of its rows.
+    pub(crate) fn state_a_tree(&self) -> bool {
+        self.all.iter().any(|subject| subject.has_evidence() || !subject.roots.is_empty())
+    }
+
+    /// The facts that may be about a subject: all but those that stand nearer to another tree. Rows without proofs may be
+    /// no tree, so they take a fact only from rows like them.
     pub(crate) fn facts_of<'s>(&'s self, subject: &'s Subject) -> impl Iterator<Item = &'s Fact<'a>> {
-        let is_nearer_another = |fact: &Fact| {
+        let is_about_it = |(fact, nearest): &(&Fact, &Nearest)| {
             let own = fact.path.shared_steps(&subject.sheet.path);
-            let has_own_facts = subject.has_evidence() || self.facts.len() < 2 || own > 0;
-            self.all.iter().any(|other| {
-                let is_tree = other.has_evidence() || has_own_facts && !subject.has_evidence();
-                is_tree && other.role != Role::Proofs && fact.path.shared_steps(&other.sheet.path) > own
-            })
+            own >= nearest.tree && (own >= nearest.rows || own == 0 || subject.has_evidence())
         };
-        self.facts.iter().filter(move |fact| !is_nearer_another(fact))
+        self.facts.iter().zip(&self.nearest).filter(is_about_it).map(|(fact, _)| fact)
     }
 
     /// The roots that stand nearest to a subject. Of one for each token, a part takes its token's.

@@ -96,7 +96,7 @@ fn lists_build_and_change_a_map() {
     let root = set("amount,id\n8,2\n9,3\n", "--decimals amount=1").unwrap();
     assert_eq!(root, from_list("1,0.5\n2,8\n3,9\n").tree().root());
     let claims = SparseClaim::read(&proofs).unwrap();
-    assert_eq!(claims, [first.claim("2").unwrap(), from_list("1,0.5\n2,8\n").claim("3").unwrap()]);
+    assert_eq!(json!(claims), json!([first.claim("2").unwrap(), from_list("1,0.5\n2,8\n").claim("3").unwrap()]));
 
     let new_root = map.remove(&["3"], Some(&proofs), quiet).unwrap();
     let write: Value = serde_json::from_slice(&folder.bytes("proofs")).unwrap();

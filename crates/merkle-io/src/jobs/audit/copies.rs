@@ -14,8 +14,8 @@ use super::{
 use crate::{
     abi::Cell,
     error::quoted,
-    list::{Origin, Source},
-    recipe::Kind,
+    list::{Origin, Sheet, Source},
+    recipe::{Kind, Role, Subject},
 };
 
 /// What a field repeats.
@@ -29,6 +29,13 @@ enum Original {
         field: usize,
         scale: i8,
     },
+}
+
+/// A column that the leaf does not cover: of the tree's rows, or of another table that lists them again.
+#[derive(Clone, Copy)]
+struct Shown<'a> {
+    sheet: &'a Sheet<'a>,
+    column: usize,
 }
 
 impl Auditor<'_> {
@@ -49,14 +56,17 @@ impl Auditor<'_> {
             if ancestry(column).any(is_hashed) || parts().next().is_some() && parts().all(is_hashed) {
                 continue;
             }
-            let original = self.original_of(column, &ranks);
+            let shown = Shown { sheet: &subject.sheet, column };
+            let original = self.original_of(shown, &ranks);
             if !matches!(original, Some(Original::Leaf | Original::Root)) {
                 uncovered.push(columns[column].name.clone());
             }
             if let Some(original) = original {
-                self.check_copy(column, original, &ranks);
+                self.check_copy(shown, original, &ranks);
             }
         }
+        self.check_second_lists(&ranks);
+
         let strays: BTreeSet<String> =
             (0..subject.sheet.len()).into_par_iter().flat_map_iter(|row| subject.sheet.stray_names(row)).collect();
         uncovered.extend(
@@ -65,23 +75,43 @@ impl Auditor<'_> {
         uncovered
     }
 
+    /// Some files list their rows twice: once in the tree, and once for people.
+    fn check_second_lists(&mut self, ranks: &[u32]) {
+        let subject = self.subject;
+        let lists_them_again = |other: &&Subject| {
+            let has_no_other_root = other.stated_hashes().all(|root| root == self.solution.stated_root);
+            other.role == Role::Rows
+                && !other.has_evidence()
+                && has_no_other_root
+                && other.sheet.len() == subject.sheet.len()
+        };
+        let others: Vec<&Subject> = self.subjects.all.iter().filter(lists_them_again).collect();
+        for other in others.into_iter().filter(|other| !std::ptr::eq(*other, subject)) {
+            for column in (0..other.kinds.len()).filter(|&column| other.is_field(column)) {
+                let shown = Shown { sheet: &other.sheet, column };
+                if let Some(original) = self.original_of(shown, ranks) {
+                    self.check_copy(shown, original, ranks);
+                }
+            }
+        }
+    }
+
     /// What a column repeats in the most rows of the sample, if that is at least half of them.
-    fn original_of(&self, column: usize, ranks: &[u32]) -> Option<Original> {
+    fn original_of(&self, shown: Shown, ranks: &[u32]) -> Option<Original> {
         let rows = &self.subject.sample_rows;
         let fields =
             (0..self.solution.sources.len()).flat_map(|field| SCALES.map(|scale| Original::Field { field, scale }));
         let mut best = (0, None);
         for original in [Original::Leaf, Original::Root].into_iter().chain(fields) {
             // Half of all rows is some of the first few, and that settles most pairs.
-            if rows.len() > 8 && !rows[..8].iter().any(|&row| self.agrees(row, column, original, ranks)) {
+            if rows.len() > 8 && !rows[..8].iter().any(|&row| self.agrees(row, shown, original, ranks)) {
                 continue;
             }
             let agreeing: Vec<usize> =
-                rows.iter().copied().filter(|&row| self.agrees(row, column, original, ranks)).collect();
-            // Two columns that are mostly zero, or mostly one, are alike by chance.
-            let shown: BTreeSet<_> =
-                agreeing.iter().map(|&row| self.subject.sheet.cell(row, column).trimmed().to_vec()).collect();
-            let is_telling = shown.len() > 1 || shown.iter().any(|text| text.len() > 4);
+                rows.iter().copied().filter(|&row| self.agrees(row, shown, original, ranks)).collect();
+            // Two short values are easily alike by chance.
+            let is_telling =
+                agreeing.len() > 1 || agreeing.iter().any(|&row| shown.sheet.cell(row, shown.column).text.len() > 4);
             if is_telling && 2 * agreeing.len() >= rows.len() && agreeing.len() > best.0 {
                 best = (agreeing.len(), Some(original));
             }
@@ -89,10 +119,10 @@ impl Auditor<'_> {
         best.1
     }
 
-    fn check_copy(&mut self, column: usize, original: Original, ranks: &[u32]) {
-        let sheet = &self.subject.sheet;
+    fn check_copy(&mut self, shown: Shown, original: Original, ranks: &[u32]) {
+        let Shown { sheet, column } = shown;
         let differing: Vec<usize> =
-            (0..sheet.len()).into_par_iter().filter(|&row| !self.agrees(row, column, original, ranks)).collect();
+            (0..sheet.len()).into_par_iter().filter(|&row| !self.agrees(row, shown, original, ranks)).collect();
         let name = match original {
             Original::Leaf => "the leaf".into(),
             Original::Root => "the root".into(),
@@ -101,18 +131,18 @@ impl Auditor<'_> {
             Original::Field { field, .. } => format!("the hashed {:?}", self.solution.read.rules.label(field)),
         };
         let finding = |row: usize| {
-            let shown = quoted(&sheet.cell(row, column).text);
+            let text = quoted(&sheet.cell(row, column).text);
             (
                 row,
-                format!("{:?} is {shown}, which is not {name}, as it is in the other rows", sheet.columns[column].name),
+                format!("{:?} is {text}, which is not {name}, as it is in the other rows", sheet.columns[column].name),
             )
         };
         self.report_rows(differing.into_iter().map(finding));
     }
 
-    fn agrees(&self, row: usize, column: usize, original: Original, ranks: &[u32]) -> bool {
+    fn agrees(&self, row: usize, shown: Shown, original: Original, ranks: &[u32]) -> bool {
         let mark = self.solution.options.read.decimal_mark;
-        let copy = self.subject.sheet.cell(row, column);
+        let copy = shown.sheet.cell(row, shown.column);
         let bytes = || hex::decode(copy.trimmed()).ok().filter(|bytes| bytes.len() >= 20);
         let (field, scale) = match original {
             Original::Root => return bytes().is_some_and(|bytes| bytes == self.solution.stated_root.as_slice()),

@@ -115,7 +115,7 @@ pub fn audit_file(
 ) -> Result<FileAudit> {
     let file = load(file)?;
     let subjects = Subjects::new(file.book(options)?)?;
-    if root.is_none() && !subjects.all.iter().any(|subject| subject.has_evidence() || !subject.roots.is_empty()) {
+    if root.is_none() && !subjects.state_a_tree() {
         return Err(Error::Options(
             "the file has rows, but is not an OpenZeppelin dump, and has no root or proofs to check them against: pass --root".into(),
         ));

@@ -18,7 +18,6 @@ pub(super) struct Proved {
     pub(super) unexplained: Vec<B256>,
     /// Whether the rows are exactly the leaves of the tree that their proofs show.
     pub(super) are_whole_tree: bool,
-    pub(super) leaf_count: Option<u64>,
 }
 
 impl Auditor<'_> {
@@ -65,7 +64,7 @@ impl Auditor<'_> {
         let faults: Vec<(usize, String)> =
             (0..proofs.len()).into_par_iter().filter_map(|row| Some((row, fault(row)?))).collect();
 
-        let mut proved = Proved { leaf_count: Some(leaf_count), ..Proved::default() };
+        let mut proved = Proved::default();
         if !solution.is_exact() && !scheme.binds_index() {
             self.join_paths(&faults.iter().map(|(row, _)| *row).collect(), &mut proved);
         }

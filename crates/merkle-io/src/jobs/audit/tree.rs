@@ -1,5 +1,7 @@
 //! The verdict on one tree.
 
+use std::collections::HashSet;
+
 use alloy_primitives::B256;
 use merkle_core::Layout;
 
@@ -9,7 +11,7 @@ use crate::{
     event::{Event, Events},
     limits::REPORTED,
     recipe::{Role, Solution, Subject, Subjects},
-    row::Summary,
+    row::{Summary, words},
 };
 
 pub(super) struct Auditor<'a> {
@@ -18,6 +20,15 @@ pub(super) struct Auditor<'a> {
     pub(super) solution: &'a Solution,
     pub(super) problems: Vec<String>,
     pub(super) unchecked: &'a mut Vec<String>,
+}
+
+/// How far the rows explain the tree.
+struct Rebuilding {
+    unexplained: Vec<B256>,
+    /// Nothing is wrong, except that the tree has more than these rows.
+    is_partial: bool,
+    /// No scheme gives the root, but the proofs are all valid, and join up with nothing left over.
+    has_own_shape: bool,
 }
 
 impl Auditor<'_> {
@@ -44,22 +55,11 @@ impl Auditor<'_> {
         if let Some(expected) = expected.filter(|&expected| expected != stated_root) {
             self.report([format!("the file states the root {stated_root}, not the expected {expected}")]);
         }
-        // Where trees share their roots' place, the others' roots say nothing of this one.
-        let is_rival = |other: &Subject| {
-            !std::ptr::eq(other, self.subject)
-                && (other.has_evidence() || matches!(other.role, Role::Part(_)))
-                && other.is_searched()
-        };
         for stated in &self.subject.roots {
             let is_a_trees = solutions.iter().any(|solution| stated.root == Some(solution.stated_root));
-            let is_shared = self
-                .subjects
-                .all
-                .iter()
-                .any(|other| is_rival(other) && other.roots.iter().any(|same| same.name == stated.name));
             let name = stated.name.escape_debug();
             match stated.root {
-                _ if is_a_trees || is_shared && is_narrowed => {}
+                _ if is_a_trees || is_narrowed && self.may_be_anothers(&stated.name) => {}
                 None => self.problems.push(format!("{name} is not a hash")),
                 Some(root) if stated.is_sure => {
                     self.problems.push(format!("{name} is {root}, but the tree's root is {stated_root}"))
@@ -69,48 +69,40 @@ impl Auditor<'_> {
         }
     }
 
+    /// Where trees keep their roots in one place, the others' roots say nothing of this one.
+    fn may_be_anothers(&self, root_name: &str) -> bool {
+        let is_tree =
+            |other: &&Subject| other.is_searched() && (other.has_evidence() || matches!(other.role, Role::Part(_)));
+        let mut others = self.subjects.all.iter().filter(is_tree).filter(|other| !std::ptr::eq(*other, self.subject));
+        others.any(|other| other.roots.iter().any(|stated| stated.name == root_name))
+    }
+
     pub(super) fn finish(mut self, events: Events) -> Result<Audit> {
         let Solution { read, scheme, stated_root, .. } = self.solution;
         read.said.iter().cloned().for_each(&mut *events);
+        if self.subject.sheet.dump().is_some() && !self.solution.is_declared {
+            events(Event::Warning(
+                "the dump's leaves are not those that its format declares, so its own library refuses it".into(),
+            ));
+        }
         let has_wrong_root = !self.problems.is_empty();
 
-        let before = self.problems.len();
-        let mut proofs = self.check_proofs()?;
-        let mut unexplained = self.check_nodes()?;
-        unexplained.retain(|node| !proofs.unexplained.contains(node));
-        unexplained.append(&mut proofs.unexplained);
-        let is_partial = self.problems.len() == before && !unexplained.is_empty() && self.subject.has_evidence();
-
-        // Proofs that are all valid, and that join up with nothing left over, rebuild the root in a shape of their own.
-        let has_own_shape = !self.solution.is_exact() && proofs.are_whole_tree && self.subject.sheet.dump().is_none();
-        if has_own_shape {
+        let rebuilding = self.check_rebuilding()?;
+        if rebuilding.has_own_shape {
             events(Event::Warning(
                 "no scheme puts these rows in the file's tree, so its shape was taken from the proofs".into(),
             ));
-        } else if !self.solution.is_exact() {
-            let mismatch = format!("the rows give the root {}, but the file states {stated_root}", self.solution.root);
-            self.problems.insert(before, mismatch);
         }
-        self.report(
-            unexplained.iter().map(|node| format!("no row explains the leaf or subtree {node}: it may hide a claim")),
-        );
         self.check_statements();
-        let uncovered = self.check_copies();
         self.check_indices();
-        // A proof that could not be read is not one that agrees.
-        let is_unread = |name: &&String| self.subject.proofs.is_empty() && name.to_lowercase().contains("proof");
-        let unread: Vec<String> = uncovered
-            .iter()
-            .filter(is_unread)
-            .map(|name| format!("{name:?} is not a list of hashes in every row"))
-            .collect();
-        self.report(unread);
+        let uncovered = self.check_copies();
+        self.refuse_unread_proofs(&uncovered);
 
         let is_opaque = self.solution.is_opaque || self.subject.role == Role::Hashes;
         let finding = match self.problems.is_empty() {
             true if is_opaque => Finding::NoRecipe,
             true => Finding::Ok,
-            false if is_partial && !has_wrong_root => Finding::Partial,
+            false if rebuilding.is_partial && !has_wrong_root => Finding::Partial,
             false => Finding::Failed,
         };
         if is_opaque {
@@ -119,27 +111,59 @@ impl Auditor<'_> {
             ]);
         }
 
-        let row_count = read.leaves.len() as u64;
-        let layout = Layout::new(*scheme, proofs.leaf_count.unwrap_or_else(|| self.solution.leaf_count()))?;
+        let (layout, row_count) = (Layout::new(*scheme, self.solution.leaf_count())?, read.leaves.len() as u64);
         let mut rebuilt =
             Summary::new(self.solution.root, layout, &read.format, &read.rules, row_count, read.totals.clone());
-        let mut options = self.solution.options.clone();
-        if has_own_shape {
-            (rebuilt.root, rebuilt.scheme, rebuilt.order) = (*stated_root, "unnamed".into(), "the proofs'".into());
+        let (mut format, mut options) = (scheme.name(), self.solution.options.clone());
+        if rebuilding.has_own_shape {
+            format = "unnamed";
+            (rebuilt.root, rebuilt.scheme, rebuilt.order) = (*stated_root, format.into(), "the proofs'".into());
             (options.scheme, options.order, options.depth, options.padding) = (None, None, None, None);
             options.read.sort_by.clear();
         }
-        let (ok, format) = (finding == Finding::Ok, if has_own_shape { "unnamed" } else { scheme.name() });
         Ok(Audit {
-            ok,
+            ok: finding == Finding::Ok,
             finding,
             format,
             stated_root: *stated_root,
             rebuilt,
             options: options.flags(),
             uncovered,
-            unexplained,
+            unexplained: rebuilding.unexplained,
             problems: self.problems,
         })
+    }
+
+    /// The rows, the stored proofs and the stored nodes must all be the one tree that has the stated root.
+    fn check_rebuilding(&mut self) -> Result<Rebuilding> {
+        let (solution, before) = (self.solution, self.problems.len());
+        let proved = self.check_proofs()?;
+        let mut unexplained = [self.check_nodes()?, proved.unexplained].concat();
+        let mut seen = HashSet::new();
+        unexplained.retain(|node| seen.insert(*node));
+
+        let is_partial = self.problems.len() == before && !unexplained.is_empty() && self.subject.has_evidence();
+        let has_own_shape = !solution.is_exact() && proved.are_whole_tree && self.subject.sheet.dump().is_none();
+        if !solution.is_exact() && !has_own_shape {
+            let mismatch =
+                format!("the rows give the root {}, but the file states {}", solution.root, solution.stated_root);
+            self.problems.insert(before, mismatch);
+        }
+        self.report(
+            unexplained.iter().map(|node| format!("no row explains the leaf or subtree {node}: it may hide a claim")),
+        );
+        Ok(Rebuilding { unexplained, is_partial, has_own_shape })
+    }
+
+    /// A proof that could not be read is not one that agrees.
+    fn refuse_unread_proofs(&mut self, uncovered: &[String]) {
+        if self.subject.proofs.is_empty() {
+            let is_proof = |name: &&String| {
+                words(name).last().is_some_and(|word| word.ends_with("proof") || word.ends_with("proofs"))
+            };
+            self.report(
+                uncovered.iter().filter(is_proof).map(|name| format!("{name:?} is not a list of hashes in every row")),
+            );
+        }
     }
 }

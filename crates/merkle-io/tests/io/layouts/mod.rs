@@ -110,6 +110,13 @@ fn no_recipe_is_neither_a_pass_nor_a_failure() {
     assert_eq!((found.ok, found.finding), (false, Finding::NoRecipe));
     assert_eq!(found.trees[0].uncovered, ["key", "amount"]);
     assert!(audit(&file, None, "--columns key,amount,=a+secret").unwrap().ok);
+
+    // Nor of lists beside them, under a name that is no address.
+    let rows = array(|i| json!({ "user": "alice", "shares": [i, 1], "node": made.leaves[i], "proof": made.proofs[i] }));
+    assert_eq!(
+        audit(&json!({ "root": made.root, "rows": rows }), None, "--columns node").unwrap().finding,
+        Finding::NoRecipe
+    );
 }
 
 #[test]

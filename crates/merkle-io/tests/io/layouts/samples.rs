@@ -110,17 +110,17 @@ pub(super) fn samples() -> Vec<Sample> {
     add("no root, and each address twice", &made, "--leaf packed", &[], file);
 
     let made = make(Scheme::OPENZEPPELIN, |i| {
-        keccak256(keccak256((to(i), n(i), n(7), amount(i), token(0)).abi_encode_params()))
+        keccak256(keccak256((to(i), n(i), n(1), amount(i), token(0)).abi_encode_params()))
     });
     let rows = by_address(
-        |i| json!({ "window": 7, "accountIndex": i, "rewards": text(i), "token": token(0), "proof": made.proofs[i] }),
+        |i| json!({ "window": 1, "accountIndex": i, "rewards": text(i), "token": token(0), "proof": made.proofs[i] }),
     );
     add(
         "five fields out of order",
         &made,
         "--leaf abi-double",
         &[],
-        json!({ "window": 7, "recipients": rows, "root": made.root }),
+        json!({ "window": 1, "recipients": rows, "root": made.root }),
     );
 
     let made = make(Scheme::UNISWAP, |i| packed((n(i), to(i), amount(i), n(3600 + i))));
@@ -157,7 +157,8 @@ pub(super) fn samples() -> Vec<Sample> {
 
     let made = make(Scheme::OPENZEPPELIN, |i| keccak256(keccak256((to(i), amount(i)).abi_encode_params())));
     let tree = dump(&made, json!(["address", "uint256"]), |i| json!([to(i), text(i)]), "treeIndex");
-    let file = json!({ "root": made.root, "tree": tree, "proofs": by_address(|i| json!(made.proofs[i])) });
+    let again = array(|i| json!({ "to": to(i), "amount": text(i) }));
+    let file = json!({ "root": made.root, "recipients": again, "tree": tree, "proofs": by_address(|i| json!(made.proofs[i])) });
     add("a wrapped dump, with proofs apart", &made, "--rows tree", &["format", "leafEncoding"], file);
 
     let made = make(Scheme::FLARE, |i| keccak256((n(196), to(i).0, amount(i), n(i)).abi_encode_params()));
