@@ -153,7 +153,8 @@ fn join_proofs(all: &mut [Subject]) {
         let mut rows: Vec<usize> =
             (0..all.len()).filter(|&other| all[other].role == Role::Rows && all[other].proofs.is_empty()).collect();
         rows.sort_by_key(|&other| {
-            (std::cmp::Reverse(all[other].sheet.path.shared_steps(&sheet.path)), !all[other].hashes.is_empty())
+            let Subject { sheet: rows, hashes, .. } = &all[other];
+            (std::cmp::Reverse(rows.path.shared_steps(&sheet.path)), rows.dump().is_none(), !hashes.is_empty())
         });
         if let Some((other, (proofs, strays))) =
             rows.into_iter().find_map(|other| Some((other, matched(&all[other], &all[apart])?)))

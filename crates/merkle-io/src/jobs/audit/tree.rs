@@ -59,7 +59,7 @@ impl Auditor<'_> {
             let is_a_trees = solutions.iter().any(|solution| stated.root == Some(solution.stated_root));
             let name = stated.name.escape_debug();
             match stated.root {
-                _ if is_a_trees || is_narrowed && self.may_be_anothers(&stated.name) => {}
+                _ if is_a_trees || is_narrowed && self.may_be_anothers(&stated.name, solutions) => {}
                 None => self.problems.push(format!("{name} is not a hash")),
                 Some(root) if stated.is_sure => {
                     self.problems.push(format!("{name} is {root}, but the tree's root is {stated_root}"))
@@ -70,10 +70,11 @@ impl Auditor<'_> {
     }
 
     /// Where trees keep their roots in one place, the others' roots say nothing of this one.
-    fn may_be_anothers(&self, root_name: &str) -> bool {
+    fn may_be_anothers(&self, root_name: &str, same_tree: &[Solution]) -> bool {
         let is_tree =
             |other: &&Subject| other.is_searched() && (other.has_evidence() || matches!(other.role, Role::Part(_)));
-        let mut others = self.subjects.all.iter().filter(is_tree).filter(|other| !std::ptr::eq(*other, self.subject));
+        let is_other = |(number, _): &(usize, _)| same_tree.iter().all(|solution| solution.subject != *number);
+        let mut others = self.subjects.all.iter().enumerate().filter(is_other).map(|(_, other)| other).filter(is_tree);
         others.any(|other| other.roots.iter().any(|stated| stated.name == root_name))
     }
 
