@@ -46,7 +46,7 @@ fn root_of(list: List, events: Events) -> Result<Summary> {
 
     let row_count = list.read(row_limit, events, |batch| {
         totals.add(&format, &batch.rows);
-        keys.extend(&format, &batch.rows, &batch.lines);
+        keys.extend(&format, &batch.rows, &batch.lines)?;
         if let Some(unique) = &mut unique {
             unique.extend(&format, &batch.rows, &batch.lines)?;
         }

@@ -184,7 +184,7 @@ impl<'a> List<'a> {
                 keys.extend(format, &batch.rows, &batch.lines)?;
             }
             if let Some(indices) = &mut indices {
-                indices.extend(format, &batch.rows, &batch.lines);
+                indices.extend(format, &batch.rows, &batch.lines)?;
             }
             sink(batch)
         };

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::{LeafFormat, Rows};
 use crate::{
+    error::{Result, try_extend},
     event::{Event, Events},
     limits::REPORTED,
 };
@@ -30,18 +31,19 @@ impl Repeats {
         Self { fields: fields.to_vec(), fingerprints: Vec::new(), lines: Vec::new(), most_rows }
     }
 
-    pub(crate) fn extend(&mut self, format: &LeafFormat, rows: &Rows, lines: &[u64]) {
+    pub(crate) fn extend(&mut self, format: &LeafFormat, rows: &Rows, lines: &[u64]) -> Result<()> {
         let room = self.most_rows - self.lines.len();
-        self.lines.extend(lines.iter().take(room));
-        for row in rows.iter().take(room) {
+        let fingerprint = |row| {
             let mut fingerprint = 0;
             for &field in &self.fields {
                 for &part in format.key(field, row).as_chunks().0 {
                     fingerprint = mix(fingerprint ^ u64::from_le_bytes(part));
                 }
             }
-            self.fingerprints.push(fingerprint);
-        }
+            fingerprint
+        };
+        try_extend(&mut self.fingerprints, rows.iter().take(room).map(fingerprint))?;
+        try_extend(&mut self.lines, lines.iter().take(room).copied())
     }
 
     /// Says which lines repeat a `noun`, and returns whether any do.
