@@ -5,7 +5,9 @@ import assert from "node:assert/strict";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { test } from "node:test";
-import { compile } from "../../ts/test/solc.js";
+import { toHex } from "viem";
+import { connect } from "../../ts/test/anvil.js";
+import { compile, type Artifact } from "../../ts/test/solc.js";
 import { PROJECT } from "../../ts/test/support.js";
 import { launchOfTheManual } from "./launch/stage.js";
 import { workspace } from "./merkle.js";
@@ -14,7 +16,7 @@ const list = (folder: string) => readdirSync(join(PROJECT, folder));
 const PAGES = [
   "README.md",
   ...list("docs").flatMap((name) => (name.endsWith(".md") ? [`docs/${name}`] : [])),
-  "examples/airdrop/README.md",
+  ...["examples/airdrop", "contracts", "ts"].map((folder) => `${folder}/README.md`),
   ...list("crates").map((name) => `crates/${name}/README.md`),
 ].filter((page) => existsSync(join(PROJECT, page)));
 
@@ -22,6 +24,14 @@ const textOf = (page: string) => readFileSync(join(PROJECT, page), "utf8");
 
 function blocks(page: string, language: string): string[] {
   return [...textOf(page).matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, "gms"))].map(([, code]) => code!);
+}
+
+function steps(page: string) {
+  const [, ...texts] = blocks(page, "console").join("").split(/^\$ /m);
+  return texts.map((text) => {
+    const [, command, shown] = /^(.*?[^\\])\n(.*)$/s.exec(text)!;
+    return { command: command!, shown: shown! };
+  });
 }
 
 function pattern(shown: string): RegExp {
@@ -37,10 +47,9 @@ for (const page of PAGES.filter((page) => blocks(page, "console").length > 0)) {
   test(`${page}: commands print what it shows`, async (context) => {
     const { shell } = workspace(context);
     const variables = textOf(page).includes("$DISTRIBUTOR") ? await launchOfTheManual(context) : "";
-    for (const step of blocks(page, "console").join("").split(/^\$ /m).slice(1)) {
-      const [, command, shown] = /^(.*?[^\\])\n(.*)$/s.exec(step)!;
-      const { stdout } = shell(`exec 2>&1; ${variables} ${command!}`);
-      assert.ok(pattern(shown!).test(stdout), `$ ${command!}\n${stdout}`);
+    for (const { command, shown } of steps(page)) {
+      const { stdout } = shell(`exec 2>&1; ${variables} ${command}`);
+      assert.ok(pattern(shown).test(stdout), `$ ${command}\n${stdout}`);
     }
   });
 }
@@ -48,6 +57,36 @@ for (const page of PAGES.filter((page) => blocks(page, "console").length > 0)) {
 test("every Solidity example compiles", () => {
   const sources = PAGES.flatMap((page) => blocks(page, "solidity").map((code, i) => [`${page}/${i}`, code] as const));
   assert.ok(compile(Object.fromEntries(sources)).length > 0);
+});
+
+test("the rollup and the bridge of docs/live-trees.md agree with their logs", async (context) => {
+  const page = "docs/live-trees.md";
+  const { client, deploy, receipt } = await connect(context);
+  const { shell, lines } = workspace(context);
+  for (const { command } of steps(page)) shell(command);
+  const launch = async (artifact: Artifact) => ({ abi: artifact.abi, address: await deploy(artifact, []) });
+  const artifacts = compile(Object.fromEntries(blocks(page, "solidity").entries()));
+  const rollup = await launch(artifacts[0]!);
+  const outbox = await launch(artifacts[1]!);
+
+  const publish = async (...args: unknown[]) => {
+    const { request } = await client.simulateContract({ ...rollup, functionName: "publish", args });
+    await receipt(client.writeContract(request));
+  };
+  const { root, index, values, proof } = lines("prove records.log --find 2 --at 2")[0]!;
+  const holds = (at: number) => client.readContract({ ...rollup, functionName: "holds", args: [at, ...values, proof] });
+  await publish(root, 2, []);
+  assert.deepEqual([await holds(index), await holds(index - 1)], [true, false]);
+
+  // The page updates the last record after it has frozen old.tree.
+  const grown = lines("prove old.tree --extends 2")[0]!;
+  await publish(grown.root, grown.leafCount, grown.proof);
+  const updated = lines("prove records.log --extends 3")[0]!;
+  await assert.rejects(publish(updated.root, updated.leafCount, updated.proof), /not an append/);
+
+  await receipt(client.writeContract({ ...outbox, functionName: "send", args: [toHex("hello")] }));
+  const sent = await client.readContract({ ...outbox, functionName: "root" });
+  assert.equal(sent, lines("prove outbox.log --index 0")[0]!.root);
 });
 
 test("every link within the project has a target", () => {
