@@ -1,6 +1,7 @@
 //! Checks Rust's roots and proofs against the Solidity verifiers on a real EVM, and measures their gas.
 //!
 //! ```text
+//! command     flags, signals and printing
 //! report      findings as a person reads them
 //! checks      the default run, one tree, and the user's own contract
 //! findings    what the checks found, as data
@@ -27,20 +28,17 @@
 //! # anyhow::Ok(())
 //! ```
 //!
-//! [`check_contract`] puts a tree's rows to a contract of the user's own instead.
-//!
 //! Every function blocks. From async code, call them through `spawn_blocking`.
 
 mod cases;
 mod checks;
+mod command;
 mod findings;
 mod node;
 mod report;
 
-pub use checks::{
-    contract::{ContractOptions, check_contract},
-    suite::check_all,
-    tree::check_tree,
-};
-pub use findings::{Report, contract::ContractReport};
+pub use checks::{suite::check_all, tree::check_tree};
+#[doc(hidden)]
+pub use command::main;
+pub use findings::Report;
 pub use node::{anvil::Anvil, chain::Chain};

@@ -5,7 +5,10 @@ use alloy_json_abi::{Function, Param};
 use alloy_primitives::{B256, U256};
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::cases::row::{Columns, same_name};
+use crate::cases::{
+    row::{Columns, same_name},
+    value::converts,
+};
 
 /// Where a value comes from.
 #[derive(Clone, Debug, PartialEq)]
@@ -95,9 +98,8 @@ impl<'a> Binder<'a> {
     fn by_name(&mut self, params: &[Param], prefix: &str) -> Result<Shape> {
         let mut shapes = Vec::new();
         for (number, param) in (1..).zip(params) {
-            let path =
-                if param.name.is_empty() { format!("{prefix}{number}") } else { format!("{prefix}{}", param.name) };
-            shapes.push(self.parameter(param, path)?);
+            let name = if param.name.is_empty() { number.to_string() } else { param.name.clone() };
+            shapes.push(self.parameter(param, format!("{prefix}{name}"))?);
         }
         Ok(Shape::Struct(shapes))
     }
@@ -169,12 +171,13 @@ impl<'a> Binder<'a> {
         }
     }
 
+    /// The only open `bytes32[]` takes the proof.
     fn lone_proof(&mut self) {
         if self.takes(&Source::Proof) {
             return;
         }
-        let is_candidate = |slot: &&mut OpenSlot| slot.source.is_none() && slot.ty == proof_type();
-        if let [slot] = &mut self.slots.iter_mut().filter(is_candidate).collect::<Vec<_>>()[..] {
+        let mut candidates = self.slots.iter_mut().filter(|slot| slot.source.is_none() && slot.ty == proof_type());
+        if let (Some(slot), None) = (candidates.next(), candidates.next()) {
             slot.source = Some(Source::Proof);
         }
     }
@@ -187,7 +190,9 @@ impl<'a> Binder<'a> {
 
         let mut open: Vec<_> = self.slots.iter_mut().filter(|slot| slot.source.is_none()).collect();
         for candidates in [left, without_sender] {
-            if candidates.iter().map(|&column| &columns.types[column]).eq(open.iter().map(|slot| &slot.ty)) {
+            let offered = candidates.iter().map(|&column| &columns.types[column]);
+            let wanted = open.iter().map(|slot| &slot.ty);
+            if offered.eq(wanted) {
                 for (slot, column) in open.iter_mut().zip(candidates) {
                     slot.source = Some(Source::Column(column));
                 }
@@ -203,34 +208,4 @@ impl<'a> Binder<'a> {
 
 fn proof_type() -> DynSolType {
     DynSolType::Array(DynSolType::FixedBytes(32).into())
-}
-
-/// Whether [`convert`] takes some values of one type to the other.
-pub(crate) fn converts(from: &DynSolType, to: &DynSolType) -> bool {
-    use DynSolType::{Address, Array, FixedArray, FixedBytes, Uint};
-    match (from, to) {
-        (Uint(_), Uint(_)) | (Address, FixedBytes(20)) | (FixedBytes(20), Address) => true,
-        (Array(from), FixedArray(to, _)) => from == to,
-        _ => from == to,
-    }
-}
-
-/// The same value as another type, if nothing is lost.
-pub(crate) fn convert(value: DynSolValue, to: &DynSolType) -> Option<DynSolValue> {
-    match (value, to) {
-        (DynSolValue::Uint(number, _), &DynSolType::Uint(bits)) if number.bit_len() <= bits => {
-            Some(DynSolValue::Uint(number, bits))
-        }
-        (DynSolValue::Address(address), DynSolType::FixedBytes(20)) => {
-            Some(DynSolValue::FixedBytes(B256::right_padding_from(address.as_slice()), 20))
-        }
-        (DynSolValue::FixedBytes(word, 20), DynSolType::Address) => {
-            Some(DynSolValue::Address(word[..20].try_into().ok()?))
-        }
-        (DynSolValue::Array(items), &DynSolType::FixedArray(_, length)) if items.len() == length => {
-            Some(DynSolValue::FixedArray(items))
-        }
-        (value, _) if to.matches(&value) => Some(value),
-        _ => None,
-    }
 }

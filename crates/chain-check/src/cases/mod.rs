@@ -11,4 +11,6 @@ pub(crate) mod plan;
 pub(crate) mod reasons;
 pub(crate) mod row;
 pub(crate) mod seeded;
+pub(crate) mod sparse_claim;
 pub(crate) mod text;
+pub(crate) mod value;

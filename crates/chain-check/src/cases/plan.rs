@@ -6,10 +6,11 @@ use anyhow::{Context, Result, ensure};
 use merkle_core::Layout;
 
 use crate::cases::{
-    binding::{Binding, Shape, Slot, Source, convert, converts},
+    binding::{Binding, Shape, Slot, Source},
     forgery::corrupt,
     message::Message,
-    row::{Columns, Row, changes, show},
+    row::{Columns, Row},
+    value::{changes, convert, converts, show},
 };
 
 /// Sends where `--from` names nobody. Any address would do that is in no list and holds no role.

@@ -7,12 +7,15 @@ use alloy_sol_types::{Panic, Revert as ErrorString, SolError};
 
 use crate::cases::{
     message::{Outcome, Revert},
-    row::show,
     text::brief,
+    value::show,
 };
 
 /// A contract chooses how long its reasons are.
 const LONGEST: usize = 300;
+
+const FALSE: B256 = B256::ZERO;
+const TRUE: B256 = B256::with_last_byte(1);
 
 /// Why a call was refused.
 pub(crate) struct Reason {
@@ -23,28 +26,30 @@ pub(crate) struct Reason {
 }
 
 pub(crate) struct Judge {
-    /// What an accepted call returns, if that matters.
-    expected: Option<B256>,
-    returns_root: bool,
+    expected: Expected,
     errors: Vec<Error>,
+}
+
+/// What an accepted call returns.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Expected {
+    Anything,
+    True,
+    Root(B256),
 }
 
 impl Judge {
     pub(crate) fn new(function: &Function, root: B256, abis: &[JsonAbi]) -> Self {
-        let returns = |ty: &str| matches!(&function.outputs[..], [only] if only.ty == ty);
-        let returns_root = returns("bytes32");
-        let expected = if returns_root {
-            Some(root)
-        } else if returns("bool") {
-            Some(B256::with_last_byte(1))
-        } else {
-            None
+        let expected = match &function.outputs[..] {
+            [only] if only.ty == "bytes32" => Expected::Root(root),
+            [only] if only.ty == "bool" => Expected::True,
+            _ => Expected::Anything,
         };
-        Self { expected, returns_root, errors: abis.iter().flat_map(JsonAbi::errors).cloned().collect() }
+        Self { expected, errors: abis.iter().flat_map(JsonAbi::errors).cloned().collect() }
     }
 
     pub(crate) fn reads_output(&self) -> bool {
-        self.expected.is_some()
+        self.expected != Expected::Anything
     }
 
     pub(crate) fn accepts(&self, outcome: &Outcome) -> bool {
@@ -56,11 +61,11 @@ impl Judge {
             Ok(output) => output,
             Err(revert) => return Some(self.decode(revert)),
         };
-        match B256::try_from(&output[..]) {
-            _ if self.expected.is_none() => None,
-            Ok(word) if Some(word) == self.expected => None,
-            Ok(word) if self.returns_root => Some(Reason::with("returned another root", word.to_string())),
-            Ok(B256::ZERO) => Some(Reason::plain("returned false")),
+        match (self.expected, B256::try_from(&output[..])) {
+            (Expected::Anything, _) | (Expected::True, Ok(TRUE)) => None,
+            (Expected::True, Ok(FALSE)) => Some(Reason::plain("returned false")),
+            (Expected::Root(root), Ok(word)) if word == root => None,
+            (Expected::Root(_), Ok(word)) => Some(Reason::with("returned another root", word.to_string())),
             _ => Some(Reason::plain(&format!("returned {} bytes that are not what --call declares", output.len()))),
         }
     }

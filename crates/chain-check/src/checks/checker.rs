@@ -12,7 +12,10 @@ use crate::{
         contracts::{Batch, Contract, EMBEDDED},
     },
     findings::{Mismatch, Report},
-    node::{chain::Chain, chain::Installed, rpc::Refused},
+    node::{
+        chain::{Chain, Installed},
+        rpc::Refused,
+    },
 };
 
 /// With the contracts' code and in hex, a request stays under 400 kB. Hosted nodes commonly allow 1 MB.
@@ -35,7 +38,9 @@ pub(crate) struct Checker<'a> {
 impl<'a> Checker<'a> {
     pub(crate) fn new(chain: &'a Chain, peers: Option<Bytes>) -> Self {
         let mut code = EMBEDDED.code.clone();
-        code.extend(peers.map(|peers| (Contract::Peers, peers)));
+        if let Some(peers) = peers {
+            code.insert(Contract::Peers, peers);
+        }
         Self {
             chain,
             code,

@@ -5,10 +5,7 @@ use std::ops::Range;
 use alloy_primitives::{Address, B256};
 use serde::{Serialize, Serializer};
 
-use crate::cases::{
-    reasons::Reason,
-    row::{Row, show},
-};
+use crate::cases::{reasons::Reason, row::Row, value::show};
 
 /// A contract may word its reason anew for every row. Those past this many share one group.
 const MOST_REASONS: usize = 20;
@@ -16,10 +13,10 @@ const MOST_REASONS: usize = 20;
 /// The rows of each reason whose values are kept.
 const EXAMPLES: usize = 3;
 
-/// The outcome of [`check_contract`](crate::check_contract). It displays as the command's text, and serializes as
-/// its JSON.
+/// It displays as the command's text, and serializes as its JSON.
 #[derive(Debug, Serialize)]
-pub struct ContractReport {
+pub(crate) struct ContractReport {
+    /// Whether every row was accepted, no forgery was, and nothing was paid twice.
     pub(crate) ok: bool,
     #[serde(flatten)]
     pub(crate) subject: Subject,
@@ -118,11 +115,6 @@ pub(crate) struct ClaimGas {
 }
 
 impl ContractReport {
-    /// Whether every row was accepted, no forgery was, and nothing was paid twice.
-    pub fn ok(&self) -> bool {
-        self.ok
-    }
-
     pub(crate) fn new(subject: Subject, findings: Findings) -> Self {
         let ok = findings.refused == 0 && findings.accepted_forgeries.is_empty() && findings.paid_twice.is_empty();
         Self { ok, subject, findings }
@@ -161,11 +153,14 @@ impl Findings {
     }
 
     fn group(&mut self, reason: &str) -> &mut Refusal {
-        let known = self.refusals.iter().position(|refusal| refusal.reason == reason);
-        let place = known.unwrap_or(self.refusals.len().min(MOST_REASONS));
+        if let Some(known) = self.refusals.iter().position(|refusal| refusal.reason == reason) {
+            return &mut self.refusals[known];
+        }
+
+        let place = self.refusals.len().min(MOST_REASONS);
         if place == self.refusals.len() {
-            let reason = if place < MOST_REASONS { reason } else { "other reasons" }.to_owned();
-            self.refusals.push(Refusal { reason, count: 0, examples: Vec::new(), rows: Vec::new() });
+            let reason = if place < MOST_REASONS { reason } else { "other reasons" };
+            self.refusals.push(Refusal { reason: reason.to_owned(), count: 0, examples: Vec::new(), rows: Vec::new() });
         }
         &mut self.refusals[place]
     }

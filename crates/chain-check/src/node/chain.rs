@@ -79,7 +79,7 @@ impl Chain {
 
         let probe = Address::from_word(keccak256(NEW_INSTRUCTIONS)).to_string();
         let params = json!([{ "to": probe }, "latest", { &probe: { "code": NEW_INSTRUCTIONS } }]);
-        if self.rpc.replies("eth_call", &[params])?[0].is_err() {
+        if self.rpc.call(params)?.is_err() {
             bail!(
                 "{} runs a hardfork older than Cancun, which chain-check's own contracts need. Leave out --rpc-url \
                  to use anvil, or check your own contract with --to, which works on any hardfork",
@@ -110,8 +110,8 @@ impl Chain {
             }
         }
         let call = json!({ "to": contracts[0].address, "data": Bytes::from(calldata) });
-        match self.rpc.replies("eth_call", &[json!([call, "latest", overrides])])?.remove(0) {
-            Ok(output) => self.rpc.read("eth_call", output),
+        match self.rpc.call(json!([call, "latest", overrides]))? {
+            Ok(output) => Ok(output),
             Err(revert) => {
                 self.require_cancun()?;
                 Err(self.rpc.refusal("eth_call", &revert))

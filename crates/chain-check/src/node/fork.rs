@@ -80,8 +80,8 @@ impl Fork {
         relay.check()?;
 
         let anvil = anvil?;
-        let fork =
-            Self { rpc: Rpc::direct(anvil.url(), TIMEOUT)?, _anvil: anvil, relay, is_far: remote.round_trip()? > FAR };
+        let rpc = Rpc::direct(anvil.url(), TIMEOUT)?;
+        let fork = Self { rpc, _anvil: anvil, relay, is_far: remote.round_trip()? > FAR };
         fork.request::<Value>("anvil_setLoggingEnabled", json!([false]))?;
         Ok(fork)
     }
@@ -126,7 +126,13 @@ impl Fork {
 
         let senders: Vec<_> = needs.keys().map(|sender| json!([sender, "latest"])).collect();
         let nonces = self.request_all("eth_getTransactionCount", &senders)?;
-        let gifts: Vec<_> = needs.iter().filter(|(_, need)| !need.is_zero()).map(|gift| json!(gift)).collect();
+
+        let mut gifts = Vec::new();
+        for (sender, need) in &needs {
+            if !need.is_zero() {
+                gifts.push(json!([sender, need]));
+            }
+        }
         self.request_all::<Value>("anvil_setBalance", &gifts)?;
         Ok(needs.into_keys().zip(nonces).collect())
     }
@@ -136,7 +142,7 @@ impl Fork {
     fn fetch_state(&self, messages: &[Message]) -> Result<()> {
         let calls: Vec<_> = messages.iter().map(|message| json!([message, "latest"])).collect();
         // Whatever fails here shows again in the block.
-        let _ = self.rpc.replies("eth_call", &calls);
+        let _ = self.rpc.call_all(&calls);
         self.relay.check()
     }
 

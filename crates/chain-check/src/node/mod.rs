@@ -4,6 +4,7 @@ mod answers;
 pub(crate) mod anvil;
 pub(crate) mod chain;
 pub(crate) mod fork;
+mod http;
 mod node_modules;
 pub(crate) mod peers;
 pub(crate) mod receipt;

@@ -99,20 +99,23 @@ impl Shared {
 
     fn answer(&self, request: &Value) -> Value {
         let id = &request["id"];
-        let refusal = |code: i32, message: &str| json!({ "jsonrpc": "2.0", "id": id, "error": { "code": code, "message": message } });
         let Some(method) = READS.into_iter().find(|&method| request["method"] == method) else {
-            return refusal(-32601, "method not found");
+            return refusal(id, -32601, "method not found");
         };
 
         if self.first_failure.get().is_none() {
-            let params = request.get("params").filter(|params| params.is_array()).cloned().unwrap_or(json!([]));
+            let params = if request["params"].is_array() { request["params"].clone() } else { json!([]) };
             match self.node.request::<Value>(method, params) {
                 Ok(result) => return json!({ "jsonrpc": "2.0", "id": id, "result": result }),
                 Err(error) => _ = self.first_failure.set(error.to_string()),
             }
         }
-        refusal(-32000, "the forked node failed")
+        refusal(id, -32000, "the forked node failed")
     }
+}
+
+fn refusal(id: &Value, code: i32, message: &str) -> Value {
+    json!({ "jsonrpc": "2.0", "id": id, "error": { "code": code, "message": message } })
 }
 
 fn read_request(reader: &mut impl BufRead) -> io::Result<Value> {

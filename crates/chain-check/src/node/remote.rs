@@ -57,22 +57,12 @@ impl Remote {
     }
 
     pub(crate) fn call_all(&self, messages: &[Message]) -> Result<Vec<Outcome>> {
-        self.outcomes(messages.iter().map(|message| self.params(message, None)).collect())
+        let params: Vec<_> = messages.iter().map(|message| self.params(message, None)).collect();
+        self.rpc.call_all(&params)
     }
 
     pub(crate) fn call(&self, message: &Message, patch: Option<Patch>) -> Result<Outcome> {
-        Ok(self.outcomes(vec![self.params(message, patch)])?.remove(0))
-    }
-
-    fn outcomes(&self, params: Vec<Value>) -> Result<Vec<Outcome>> {
-        let mut outcomes = Vec::new();
-        for reply in self.rpc.replies("eth_call", &params)? {
-            outcomes.push(match reply {
-                Ok(output) => Ok(self.rpc.read("eth_call", output)?),
-                Err(revert) => Err(revert),
-            });
-        }
-        Ok(outcomes)
+        self.rpc.call(self.params(message, patch))
     }
 
     /// Overrides are left out where they can be, as some nodes have none.

@@ -2,24 +2,23 @@
 
 use std::{
     error, fmt,
-    sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed},
+    sync::atomic::{AtomicUsize, Ordering::Relaxed},
     thread,
     time::{Duration, Instant},
 };
 
-use anyhow::{Context, Result, anyhow, bail};
-use reqwest::{Client, StatusCode, Url, header};
+use anyhow::{Result, anyhow, bail};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
-use tokio::runtime::{self, Runtime};
 
 use crate::{
     cases::{
-        message::Revert,
+        message::{Outcome, Revert},
         text::{brief, one_line},
     },
     node::{
         answers::{self, Fault},
+        http::{Http, Response},
         secrets::Secrets,
     },
 };
@@ -40,28 +39,18 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(8);
 const QUOTED_CHARACTERS: usize = 200;
 
 /// A result, or the end of an `eth_call` that the contract refused.
-pub(crate) type Reply = Result<Value, Revert>;
+type Reply = Result<Value, Revert>;
 
 /// An error that a smaller request might avoid.
 #[derive(Debug)]
 pub(crate) struct Refused(String);
 
 pub(crate) struct Rpc {
-    http: Client,
-    runtime: Runtime,
-    url: Url,
+    http: Http,
     secrets: Secrets,
-    timeout: Duration,
     /// Only a read is safe to send again.
     retries: bool,
-    has_spoken: AtomicBool,
     batch_limit: AtomicUsize,
-}
-
-struct Response {
-    status: StatusCode,
-    retry_after: Option<Duration>,
-    body: Vec<u8>,
 }
 
 /// Pauses that double, for as long as patience lasts.
@@ -78,19 +67,8 @@ impl Rpc {
 
     /// For a development node, where every fault is final.
     pub(crate) fn direct(url: &str, timeout: Duration) -> Result<Self> {
-        let url = Url::parse(url).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
-        let url = url.context("the node's URL must be a valid one that starts with http:// or https://")?;
-        let http = client(&url)?;
-        Ok(Self {
-            secrets: Secrets::of(&url, &http),
-            runtime: runtime::Builder::new_current_thread().enable_all().build()?,
-            http,
-            url,
-            timeout,
-            retries: false,
-            has_spoken: AtomicBool::new(false),
-            batch_limit: AtomicUsize::new(LARGEST_BATCH),
-        })
+        let http = Http::new(url, timeout)?;
+        Ok(Self { secrets: http.secrets(), http, retries: false, batch_limit: AtomicUsize::new(LARGEST_BATCH) })
     }
 
     pub(crate) fn request<T: DeserializeOwned>(&self, method: &str, params: Value) -> Result<T> {
@@ -109,17 +87,33 @@ impl Rpc {
         Ok(results)
     }
 
+    /// One `eth_call` for each of `params`. A revert is an outcome, and not an error.
+    pub(crate) fn call_all(&self, params: &[Value]) -> Result<Vec<Outcome>> {
+        let mut outcomes = Vec::new();
+        for reply in self.replies("eth_call", params)? {
+            match reply {
+                Ok(output) => outcomes.push(Ok(self.read("eth_call", output)?)),
+                Err(revert) => outcomes.push(Err(revert)),
+            }
+        }
+        Ok(outcomes)
+    }
+
+    pub(crate) fn call(&self, params: Value) -> Result<Outcome> {
+        Ok(self.call_all(&[params])?.remove(0))
+    }
+
     pub(crate) fn refusal(&self, method: &str, revert: &Revert) -> anyhow::Error {
         anyhow!("{self} refused {method}: {}", self.quote(&revert.message))
     }
 
-    pub(crate) fn read<T: DeserializeOwned>(&self, method: &str, result: Value) -> Result<T> {
+    fn read<T: DeserializeOwned>(&self, method: &str, result: Value) -> Result<T> {
         serde_json::from_value(result)
             .map_err(|error| anyhow!("{self} gave a bad answer to {method}: {}", self.quote(&error.to_string())))
     }
 
     /// One reply for each of `params`, sent in batches that shrink until the node takes them.
-    pub(crate) fn replies(&self, method: &str, params: &[Value]) -> Result<Vec<Reply>> {
+    fn replies(&self, method: &str, params: &[Value]) -> Result<Vec<Reply>> {
         let mut replies = vec![None; params.len()];
         let mut waiting: Vec<usize> = (0..params.len()).collect();
         let mut size = self.batch_limit.load(Relaxed);
@@ -135,7 +129,8 @@ impl Rpc {
 
             let Err(fault) = outcome else { continue };
             size = (sent / 2).max(1);
-            if self.retries && sent > 1 && !matches!(fault, Fault::Busy { .. }) {
+            let may_be_too_large = sent > 1 && !matches!(fault, Fault::Busy { .. });
+            if self.retries && may_be_too_large {
                 self.batch_limit.store(size, Relaxed);
             } else {
                 self.wait_out(fault, &mut backoff)?;
@@ -146,11 +141,11 @@ impl Rpc {
 
     /// Returns once it is worth trying again.
     fn wait_out(&self, fault: Fault, backoff: &mut Backoff) -> Result<()> {
-        let has_spoken = self.has_spoken.load(Relaxed);
+        let (has_spoken, timeout) = (self.http.has_spoken(), self.http.timeout);
         let (words, retry_after) = match fault {
             Fault::Refused { words } => bail!(Refused(format!("{self} {words}"))),
-            Fault::Silent if !has_spoken => bail!("{self} did not answer within {:?}", self.timeout),
-            Fault::Silent => (format!("did not answer within {:?}", self.timeout), None),
+            Fault::Silent if !has_spoken => bail!("{self} did not answer within {timeout:?}"),
+            Fault::Silent => (format!("did not answer within {timeout:?}"), None),
             Fault::Busy { words, retry_after } => (words, retry_after),
         };
         if !self.retries {
@@ -178,7 +173,7 @@ impl Rpc {
         let request = |&id: &usize| json!({ "jsonrpc": "2.0", "id": id, "method": method, "params": params[id] });
         // Some nodes take no batch at all.
         let body = if let [id] = ids { request(id) } else { ids.iter().map(request).collect() };
-        let response = self.runtime.block_on(self.post(body.to_string())).map_err(|error| self.lost(error))?;
+        let response = self.http.post(body.to_string()).map_err(|error| self.lost(error))?;
 
         let items = match serde_json::from_slice(&response.body) {
             Ok(Value::Array(items)) => items,
@@ -203,16 +198,6 @@ impl Rpc {
             return Ok(());
         }
         Err(self.fault(method, &response, first_error))
-    }
-
-    async fn post(&self, body: String) -> reqwest::Result<Response> {
-        let request = self.http.post(self.url.clone()).header(header::CONTENT_TYPE, "application/json");
-        let response = request.timeout(self.timeout).body(body).send().await?;
-        self.has_spoken.store(true, Relaxed);
-
-        let seconds = response.headers().get(header::RETRY_AFTER).and_then(|value| value.to_str().ok()?.parse().ok());
-        let (status, retry_after) = (response.status(), seconds.map(Duration::from_secs));
-        Ok(Response { status, retry_after, body: response.bytes().await?.into() })
     }
 
     fn lost(&self, error: reqwest::Error) -> Fault {
@@ -250,22 +235,6 @@ impl Rpc {
     fn quote(&self, text: &str) -> String {
         one_line(&brief(&self.secrets.hide(text.trim()), QUOTED_CHARACTERS))
     }
-}
-
-pub(super) fn client(url: &Url) -> Result<Client> {
-    // This fails only if the program has chosen a provider already.
-    #[allow(deprecated, reason = "ring lacks post-quantum key exchange, but aws-lc takes minutes to compile")]
-    let _ = rustls::crypto::ring::default_provider().install_default();
-
-    let mut http = Client::builder();
-    if url.scheme() == "http" {
-        // A machine with no root certificates can still use plain HTTP.
-        http = http.tls_certs_only([]);
-    }
-    if matches!(url.host_str(), Some("127.0.0.1" | "localhost" | "[::1]")) {
-        http = http.no_proxy();
-    }
-    Ok(http.build()?)
 }
 
 impl Backoff {

@@ -67,14 +67,14 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use std::time::Duration;
+
+    use crate::node::http::Http;
 
     #[test]
     fn a_key_is_hidden_wherever_it_stands_and_however_it_comes_back() {
-        let url =
-            Url::parse("http://user:hunter2@hostkey0123456789abcdef.localhost/v3/PathKey0123456789?token=ab%2Fquery9")
-                .unwrap();
-        let secrets = Secrets::of(&url, &crate::node::rpc::client(&url).unwrap());
+        let url = "http://user:hunter2@hostkey0123456789abcdef.localhost/v3/PathKey0123456789?token=ab%2Fquery9";
+        let secrets = Http::new(url, Duration::ZERO).unwrap().secrets();
 
         assert_eq!(secrets.origin, "http://*.localhost");
         assert_eq!(secrets.hide("no hostkey0"), "no ********");

@@ -1,6 +1,6 @@
 //! The report on the user's own contract. Every line may hold text from a file, a node or a contract.
 
-use std::fmt;
+use std::{collections::HashSet, fmt};
 
 use crate::{
     cases::text::one_line,
@@ -46,15 +46,17 @@ impl ContractReport {
             };
         }
 
+        let forged = self.findings.accepted_forgeries.len() as u64;
+        let paid_twice = self.findings.paid_twice.len() as u64;
         let mut failures = Vec::new();
         if refused > 0 {
             failures.push(format!("{} of {rows} refused", thousands(refused)));
         }
-        if let count @ 1.. = self.findings.accepted_forgeries.len() {
-            failures.push(format!("{} accepted", counted(count as u64, "forgery", "forgeries")));
+        if forged > 0 {
+            failures.push(format!("{} accepted", counted(forged, "forgery", "forgeries")));
         }
-        if let count @ 1.. = self.findings.paid_twice.len() {
-            failures.push(format!("{} paid twice", counted(count as u64, "row", "rows")));
+        if paid_twice > 0 {
+            failures.push(format!("{} paid twice", counted(paid_twice, "row", "rows")));
         }
         format!("FAILED: {}", failures.join(", "))
     }
@@ -93,10 +95,9 @@ fn refusal(refusal: &Refusal) -> Vec<String> {
 /// The forgeries that passed, each kind once, and the second payments.
 fn breaches(findings: &Findings) -> Vec<String> {
     let mut lines = Vec::new();
-    let mut seen = Vec::new();
+    let mut seen = HashSet::new();
     for accepted in &findings.accepted_forgeries {
-        if !seen.contains(&&accepted.forgery) {
-            seen.push(&accepted.forgery);
+        if seen.insert(&accepted.forgery) {
             lines.push(format!("accepted forgery: row {} with {}", accepted.row, accepted.forgery));
         }
     }

@@ -4,10 +4,7 @@ use alloy_primitives::B256;
 use anyhow::Result;
 use merkle_core::Prover;
 
-use super::{
-    Progress,
-    trial::{Spread, Trial},
-};
+use super::{Progress, spread::Spread, trial::Trial};
 use crate::{
     cases::plan::Unchecked,
     findings::contract::{AcceptedForgery, CauseKind, Findings},

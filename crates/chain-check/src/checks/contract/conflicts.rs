@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::trial::Trial;
 use crate::{
-    cases::row::{Row, show},
+    cases::{row::Row, value::show},
     findings::contract::{CauseKind, Findings},
     node::fork::Fork,
 };
@@ -23,9 +23,12 @@ pub(super) fn explain(trial: &Trial, fork: &Fork, refused: u64, findings: &mut F
         if !blocks(trial, fork, &earlier, &row)? {
             continue;
         }
-        let shared = (0..row.values.len()).filter(|&column| row.values[column] == earlier.values[column]);
-        let shared: Vec<_> =
-            shared.map(|column| format!("@{} {}", trial.columns.label(column), show(&row.values[column]))).collect();
+        let mut shared = Vec::new();
+        for (column, value) in row.values.iter().enumerate() {
+            if *value == earlier.values[column] {
+                shared.push(format!("@{} {}", trial.columns.label(column), show(value)));
+            }
+        }
         let advice = format!(
             "row {refused} is refused once row {} is claimed, and both have {}. The contract pays only one of them: \
              give each row its own, or merge them.",

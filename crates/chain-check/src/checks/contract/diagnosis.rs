@@ -30,17 +30,18 @@ const USUAL_GETTERS: [&str; 10] = [
     "whitelistMerkleRoot",
 ];
 
-pub(super) fn run(
-    trial: &Trial,
-    list: &Path,
-    options: &ListOptions,
-    findings: &mut Findings,
-    progress: Progress,
-) -> Result<()> {
+/// The file that the tree came from, and the options that it was read with.
+#[derive(Clone, Copy)]
+pub(crate) struct List<'a> {
+    pub(crate) path: &'a Path,
+    pub(crate) options: &'a ListOptions,
+}
+
+pub(super) fn run(trial: &Trial, list: List, findings: &mut Findings, progress: Progress) -> Result<()> {
     let ours = trial.tree.root();
     let row = trial.row(trial.row_number(0))?;
     let roots = stated_roots(trial)?;
-    findings.contract_root = roots.iter().copied().find(|&root| root == ours).or(roots.first().copied());
+    findings.contract_root = if roots.contains(&ours) { Some(ours) } else { roots.first().copied() };
 
     if let Some(column) = needed_sender(trial, &row)? {
         let advice = format!(
@@ -53,8 +54,10 @@ pub(super) fn run(
         let (signature, selector) = (trial.function.signature(), trial.plan.selector);
         let advice = format!("the contract seems to have no function {signature}, {selector}: check --call and --to.");
         findings.explain(CauseKind::Call, advice);
-    } else if let Some(theirs) = findings.contract_root.filter(|&theirs| theirs != ours) {
-        explain_root(ours, theirs, list, options, findings, progress);
+    } else if let Some(theirs) = findings.contract_root
+        && theirs != ours
+    {
+        explain_root(ours, theirs, list, findings, progress);
     } else {
         leaf_search::explain(trial, &row, findings)?;
     }
@@ -105,21 +108,14 @@ fn lacks_function(trial: &Trial, row: &Row) -> Result<bool> {
     Ok(trial.remote.call(&trial.plan.message(row)?, None)?.is_err_and(|revert| revert.data.is_empty()))
 }
 
-fn explain_root(
-    ours: B256,
-    theirs: B256,
-    list: &Path,
-    options: &ListOptions,
-    findings: &mut Findings,
-    progress: Progress,
-) {
+fn explain_root(ours: B256, theirs: B256, list: List, findings: &mut Findings, progress: Progress) {
     let both = format!("the contract's root is {theirs}, and this tree's is {ours}.");
     if theirs.is_zero() {
         return findings.explain(CauseKind::Root, format!("{both} It has not been set."));
     }
 
     let stale = "Set the contract's root to this tree's, or check against the list that it was deployed with.";
-    match search(theirs, list, options, progress) {
+    match search(theirs, list, progress) {
         Ok(Some(found)) => {
             findings.explain(CauseKind::Root, both);
             findings.explain(
@@ -140,7 +136,8 @@ fn explain_root(
 }
 
 /// The options that give `root`. The user's own types are tried first, as that is quick, and then any.
-fn search(root: B256, list: &Path, given: &ListOptions, progress: Progress) -> Result<Option<String>> {
+fn search(root: B256, list: List, progress: Progress) -> Result<Option<String>> {
+    let given = list.options;
     let mut same_rows = ListOptions::default();
     same_rows.types = given.types.clone();
     same_rows.read = given.read.clone();
@@ -154,9 +151,9 @@ fn search(root: B256, list: &Path, given: &ListOptions, progress: Progress) -> R
             progress("recipes", done, total);
         }
     };
-    let mut found = identify(list, root, &same_rows, &mut events)?;
+    let mut found = identify(list.path, root, &same_rows, &mut events)?;
     if found.matches.is_empty() && given.types.is_some() {
-        found = identify(list, root, &any_rows, &mut events).unwrap_or(found);
+        found = identify(list.path, root, &any_rows, &mut events).unwrap_or(found);
     }
     Ok(found.matches.into_iter().next().map(|found| found.options))
 }

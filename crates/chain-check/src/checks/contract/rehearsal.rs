@@ -5,17 +5,13 @@ use std::collections::BTreeMap;
 use alloy_primitives::U256;
 use anyhow::Result;
 
-use super::{
-    Progress, conflicts,
-    replays::Replays,
-    trial::{Spread, Trial},
-};
+use super::{Progress, conflicts, replays::Replays, spread::Spread, trial::Trial};
 use crate::{
-    cases::row::Row,
+    cases::{reasons::Reason, row::Row},
     findings::contract::{CauseKind, Findings},
     node::{
         fork::Fork,
-        receipt::{Purse, Receipt},
+        receipt::{Purse, Receipt, Trace},
     },
 };
 
@@ -89,25 +85,30 @@ impl Rehearsal<'_> {
                 && let Some(trace) = traces.next()
                 && let Some(reason) = judge.refusal(&trace.outcome())
             {
-                match trace.failed_payment() {
-                    Some(payment) => self.add_unpaid(payment.purse, payment.amount),
-                    None if self.unexplained.len() < conflicts::MOST => {
-                        self.unexplained.entry(reason.name.clone()).or_insert(row.number);
-                    }
-                    None => {}
-                }
-                self.findings.refuse(row, reason);
-                continue;
-            }
-
-            self.findings.accept_transaction(receipt.gas());
-            self.accepted.offer(row.number);
-            if !receipt.moved_tokens() {
-                self.idle_count += 1;
-                self.first_idle.get_or_insert(row.number);
+                self.refuse(row, reason, &trace);
+            } else {
+                self.accept(row, receipt);
             }
         }
         Ok(())
+    }
+
+    fn accept(&mut self, row: &Row, receipt: &Receipt) {
+        self.findings.accept_transaction(receipt.gas());
+        self.accepted.offer(row.number);
+        if !receipt.moved_tokens() {
+            self.idle_count += 1;
+            self.first_idle.get_or_insert(row.number);
+        }
+    }
+
+    fn refuse(&mut self, row: &Row, reason: Reason, trace: &Trace) {
+        if let Some(payment) = trace.failed_payment() {
+            self.add_unpaid(payment.purse, payment.amount);
+        } else if self.unexplained.len() < conflicts::MOST {
+            self.unexplained.entry(reason.name.clone()).or_insert(row.number);
+        }
+        self.findings.refuse(row, reason);
     }
 
     fn add_unpaid(&mut self, purse: Purse, amount: U256) {
@@ -126,7 +127,9 @@ impl Rehearsal<'_> {
                 purse.holder.to_string()
             };
 
-            if let Some(left) = self.fork.balance(purse)?.filter(|&left| left < unpaid) {
+            if let Some(left) = self.fork.balance(purse)?
+                && left < unpaid
+            {
                 let advice = format!(
                     "the funds run out: the unpaid rows need {unpaid} {asset}, and {holder} has {left} left. \
                      Send it {} more.",

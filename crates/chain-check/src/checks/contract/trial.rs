@@ -1,6 +1,6 @@
 //! What every step of a check of the user's contract works with.
 
-use std::ops::Range;
+use std::{ops::Range, time::Duration};
 
 use alloy_json_abi::{Function, JsonAbi};
 use alloy_primitives::Bytes;
@@ -16,7 +16,8 @@ use crate::{
         message::Message,
         plan::{Plan, Sender},
         reasons::Judge,
-        row::{Columns, Row, show},
+        row::{Columns, Row},
+        value::show,
     },
     findings::contract::Subject,
     node::remote::Remote,
@@ -37,19 +38,9 @@ pub(super) struct Trial<'a> {
     pub(super) turns: u64,
 }
 
-/// A few rows, evenly spread over all that were offered to it, in constant memory.
-#[derive(Default)]
-pub(super) struct Spread {
-    kept: Vec<u64>,
-    last: Option<u64>,
-    offered: u64,
-    /// One row in `2^thinnings` is kept.
-    thinnings: u32,
-}
-
 impl<'a> Trial<'a> {
     /// Refuses bad options before it asks the node anything.
-    pub(super) fn new(tree: &'a TreeFile, options: &ContractOptions) -> Result<Self> {
+    pub(super) fn new(tree: &'a TreeFile, options: &ContractOptions, url: &str, timeout: Duration) -> Result<Self> {
         let row_count = tree.summary().row_count;
         let turns = options.sample.unwrap_or(row_count).min(row_count);
         ensure!(turns > 0, "there are no rows to check");
@@ -68,9 +59,10 @@ impl<'a> Trial<'a> {
             leaf_count: tree.layout().leaf_count(),
         };
         let binding = bind(&function, &offer)?;
-        let plan = Plan { contract: options.to, selector: function.selector(), binding, sender, value: options.value };
+        let value = options.value.unwrap_or_default();
+        let plan = Plan { contract: options.to, selector: function.selector(), binding, sender, value };
 
-        let remote = Remote::at_latest_block(&options.rpc_url, options.timeout)?;
+        let remote = Remote::at_latest_block(url, timeout)?;
         let code = remote.code(options.to)?;
         Ok(Self { tree, columns, function, abis, plan, judge, remote, code, row_count, turns })
     }
@@ -123,45 +115,5 @@ impl<'a> Trial<'a> {
             rehearsed,
             row_count: self.row_count,
         }
-    }
-}
-
-impl Spread {
-    const MOST: usize = 16;
-
-    pub(super) fn offer(&mut self, row: u64) {
-        if self.offered.trailing_zeros() >= self.thinnings {
-            self.kept.push(row);
-        }
-        if self.kept.len() == Self::MOST {
-            self.kept = self.kept.iter().copied().step_by(2).collect();
-            self.thinnings += 1;
-        }
-        self.offered += 1;
-        self.last = Some(row);
-    }
-
-    /// At most 16, with the first and the last.
-    pub(super) fn rows(&self) -> Vec<u64> {
-        let mut rows: Vec<u64> = self.kept.iter().copied().chain(self.last).collect();
-        rows.dedup();
-        rows
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::Spread;
-
-    #[test]
-    fn a_spread_is_small_and_even_and_has_both_ends() {
-        let spread = |count| {
-            let mut spread = Spread::default();
-            (0..count).for_each(|row| spread.offer(row));
-            spread.rows()
-        };
-        assert_eq!(spread(0), [0; 0]);
-        assert_eq!(spread(3), [0, 1, 2]);
-        assert_eq!(spread(1100), [0, 128, 256, 384, 512, 640, 768, 896, 1024, 1099]);
     }
 }

@@ -13,6 +13,7 @@ use crate::{
         claim::Claim,
         contracts::{Contract, Log},
         seeded::Seeded,
+        sparse_claim::SparseClaim,
     },
     checks::{
         checker::Checker,
@@ -21,7 +22,6 @@ use crate::{
             multiproofs::MultiClaim,
             ranges::RangeClaim,
             sorted_multiproofs::SortedMultiClaim,
-            sparse::SparseClaim,
             tree,
         },
     },

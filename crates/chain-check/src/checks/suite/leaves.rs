@@ -10,7 +10,7 @@ use crate::{
     cases::{
         case::{Call, Case, Subject},
         contracts::Contract,
-        row::from_json,
+        value::from_json,
     },
     checks::checker::Checker,
 };

@@ -7,7 +7,7 @@ mod proofs;
 pub(crate) mod ranges;
 mod roots;
 pub(crate) mod sorted_multiproofs;
-pub(crate) mod sparse;
+mod sparse;
 mod sparse_writes;
 
 use anyhow::Result;

@@ -4,11 +4,11 @@ use alloy_primitives::{B256, U256};
 use anyhow::Result;
 use merkle_core::SparseTree;
 
-use super::sparse::{SparseClaim, subject};
 use crate::{
     cases::{
         contracts::{Contract, Replay},
         seeded::Seeded,
+        sparse_claim::{SparseClaim, subject},
     },
     checks::checker::Checker,
 };
