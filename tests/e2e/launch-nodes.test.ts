@@ -64,7 +64,13 @@ test("hosted nodes", { concurrency: 4 }, async (context) => {
       assert.equal(habit.refusals, 1);
     },
 
-    "a wait of an hour is not": () => fails(busyFor(1e6, { "retry-after": "3600" }), /429: slow down.*more than 120s/),
+    "a wait of an hour is not, in seconds or as a date": async () => {
+      for (const wait of ["3600", new Date(Date.now() + 3_600_000).toUTCString()]) {
+        const habit = busyFor(1e6, { "retry-after": wait });
+        await fails(habit, /429: slow down.*more than 120s/);
+        assert.equal(habit.refusals, 1);
+      }
+    },
 
     "one 502, 504 or dropped connection, in any mode": async () => {
       await passes(onlyOnce({ status: 502, body: "<html>" }));

@@ -2,11 +2,14 @@
 
 use std::{
     sync::atomic::{AtomicBool, Ordering::Relaxed},
-    time::Duration,
+    time::{Duration, SystemTime},
 };
 
 use anyhow::{Context, Result};
-use reqwest::{Client, StatusCode, Url, header};
+use reqwest::{
+    Client, StatusCode, Url,
+    header::{self, HeaderMap},
+};
 use tokio::runtime::{self, Runtime};
 
 use crate::node::secrets::Secrets;
@@ -48,12 +51,21 @@ impl Http {
             let response = request.timeout(self.timeout).body(body).send().await?;
             self.has_spoken.store(true, Relaxed);
 
-            let seconds =
-                response.headers().get(header::RETRY_AFTER).and_then(|value| value.to_str().ok()?.parse().ok());
-            let (status, retry_after) = (response.status(), seconds.map(Duration::from_secs));
+            let (status, retry_after) = (response.status(), retry_after(response.headers(), SystemTime::now()));
             Ok(Response { status, retry_after, body: response.bytes().await?.into() })
         })
     }
+}
+
+/// `Retry-After` is a number of seconds, or a date. A date is by the node's clock, which may differ from ours.
+fn retry_after(headers: &HeaderMap, now: SystemTime) -> Option<Duration> {
+    let text = |name| headers.get(name)?.to_str().ok();
+    let date = |name| httpdate::parse_http_date(text(name)?).ok();
+
+    if let Ok(seconds) = text(header::RETRY_AFTER)?.parse() {
+        return Some(Duration::from_secs(seconds));
+    }
+    date(header::RETRY_AFTER)?.duration_since(date(header::DATE).unwrap_or(now)).ok()
 }
 
 fn client(url: &Url) -> Result<Client> {
@@ -70,4 +82,31 @@ fn client(url: &Url) -> Result<Client> {
         http = http.no_proxy();
     }
     Ok(http.build()?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn retry_after_is_read_as_seconds_and_as_each_form_of_date() {
+        // 1994-11-06 08:49:37 UTC.
+        let now = SystemTime::UNIX_EPOCH + Duration::from_secs(784_111_777);
+        for (value, node_clock, seconds) in [
+            ("7", None, Some(7)),
+            ("Sun, 06 Nov 1994 08:50:00 GMT", None, Some(23)),
+            ("Sunday, 06-Nov-94 08:50:00 GMT", None, Some(23)),
+            ("Sun Nov  6 08:50:00 1994", None, Some(23)),
+            ("Sun, 06 Nov 1994 08:40:30 GMT", Some("Sun, 06 Nov 1994 08:40:00 GMT"), Some(30)),
+            ("Sun, 06 Nov 1994 08:40:30 GMT", None, None),
+            ("soon", None, None),
+        ] {
+            let mut headers = HeaderMap::new();
+            headers.insert(header::RETRY_AFTER, value.parse().unwrap());
+            if let Some(date) = node_clock {
+                headers.insert(header::DATE, date.parse().unwrap());
+            }
+            assert_eq!(retry_after(&headers, now), seconds.map(Duration::from_secs), "{value}");
+        }
+    }
 }
