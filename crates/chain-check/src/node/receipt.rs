@@ -83,14 +83,21 @@ impl Receipt {
 
     /// Whether it moved any amount of an ERC-20, ERC-721 or ERC-1155 token.
     pub(crate) fn moved_tokens(&self) -> bool {
-        const TRANSFERS: [B256; 3] =
-            [Transfer::SIGNATURE_HASH, TransferSingle::SIGNATURE_HASH, TransferBatch::SIGNATURE_HASH];
+        self.logs.iter().any(Log::moves_tokens)
+    }
+}
 
-        self.logs.iter().any(|log| {
+impl Log {
+    fn moves_tokens(&self) -> bool {
+        match self.topics.first() {
             // The amount is the last word. ERC-721 has none.
-            let is_of_nothing = log.data.last_chunk::<32>() == Some(&[0; 32]);
-            log.topics.first().is_some_and(|event| TRANSFERS.contains(event)) && !is_of_nothing
-        })
+            Some(&(Transfer::SIGNATURE_HASH | TransferSingle::SIGNATURE_HASH)) => !self.data.ends_with(&[0; 32]),
+            Some(&TransferBatch::SIGNATURE_HASH) => match TransferBatch::abi_decode_data(&self.data) {
+                Ok((_ids, amounts)) => amounts.iter().any(|amount| !amount.is_zero()),
+                Err(_) => true,
+            },
+            _ => false,
+        }
     }
 }
 
@@ -138,6 +145,36 @@ impl Action {
             Some(Payment { purse: Purse { holder: self.from, token: None }, amount: self.value })
         } else {
             None
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use alloy_primitives::keccak256;
+
+    use super::*;
+
+    #[test]
+    fn a_transfer_moves_tokens_if_any_of_its_amounts_is_not_zero() {
+        let single = "TransferSingle(address,address,address,uint256,uint256)";
+        let batch = "TransferBatch(address,address,address,uint256[],uint256[])";
+        for (event, words, moves) in [
+            ("Transfer(address,address,uint256)", &[5_u8][..], true),
+            ("Transfer(address,address,uint256)", &[0], false),
+            ("Transfer(address,address,uint256)", &[], true),
+            ("Approval(address,address,uint256)", &[5], false),
+            (single, &[0, 5], true),
+            (single, &[1, 0], false),
+            // Two offsets, then the ids and the amounts, each after its length.
+            (batch, &[64, 160, 2, 1, 2, 2, 5, 0], true),
+            (batch, &[64, 160, 2, 1, 2, 2, 0, 5], true),
+            (batch, &[64, 160, 2, 1, 2, 2, 0, 0], false),
+            (batch, &[64, 96, 0, 0], false),
+        ] {
+            let data: Vec<u8> = words.iter().flat_map(|&word| B256::with_last_byte(word)).collect();
+            let log = Log { topics: vec![keccak256(event)], data: data.into() };
+            assert_eq!(log.moves_tokens(), moves, "{event} {words:?}");
         }
     }
 }
