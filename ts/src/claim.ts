@@ -70,8 +70,7 @@ export function readLeaf(fields: Fields, commitment: Commitment): Hash {
 /** The same for a proof of several leaves. Its rows are in `values`, or in `leaves` as OpenZeppelin gives them. */
 export function readLeaves({ leaves, values }: Fields, commitment: Commitment): Hash[] {
   if (values === undefined || commitment.ignoresValues) {
-    const isRow = (leaf: unknown) => Array.isArray(leaf) && (commitment.format !== undefined || !isHashAsBytes(leaf));
-    return readArray(leaves, "leaves", (leaf) => readLeaf(isRow(leaf) ? { values: leaf } : { leaf }, commitment));
+    return readArray(leaves, "leaves", (entry) => readLeafOrRow(entry, commitment));
   }
   if (!commitment.format) throw uncheckedValues();
 
@@ -81,13 +80,22 @@ export function readLeaves({ leaves, values }: Fields, commitment: Commitment): 
   return rows.map((row, i) => readLeaf({ leaf: stated?.[i], values: row }, commitment));
 }
 
+/** An array is a row, unless there are no types and it could be the bytes of a hash. */
+function readLeafOrRow(entry: unknown, commitment: Commitment): Hash {
+  const isLeaf = !Array.isArray(entry) || (!commitment.format && isHashAsBytes(entry));
+  return readLeaf(isLeaf ? { leaf: entry } : { values: entry }, commitment);
+}
+
 /** Nothing where only the stated leaf is to be checked. */
 function leafOfRow(fields: Fields, { rules, format, ignoresValues }: Commitment): Hash | undefined {
   if (format) return format.leaf(readRow(fields, format));
 
   const forms = formsOfRow(fields);
   if (forms.length === 0 || ignoresValues) return undefined;
-  if (forms.join() !== "response_hex" || !rules.defaultEncoding.startsWith("abi")) throw uncheckedValues();
+
+  // Without types, only a row that comes already encoded can be hashed.
+  const isEncoded = forms.every((form) => form === "response_hex");
+  if (!isEncoded || !rules.defaultEncoding.startsWith("abi")) throw uncheckedValues();
 
   const encoded = fromHex(readHex(fields.response_hex, undefined, "response_hex"));
   if (encoded.length === 2 * HASH_SIZE) {

@@ -38,7 +38,8 @@ function readFlag(flag: unknown, place: string): boolean {
 
 function unpackFlags(packedFlags: unknown, count: number): boolean[] {
   const words = readArray(packedFlags, "packedFlags", readStatedBits);
-  const spareBits = (words.at(-1) ?? 0n) >> BigInt(count % WORD_BITS || WORD_BITS);
+  const flagsInLastWord = ((count - 1) % WORD_BITS) + 1;
+  const spareBits = (words.at(-1) ?? 0n) >> BigInt(flagsInLastWord);
   if (words.length !== Math.ceil(count / WORD_BITS) || spareBits !== 0n) {
     throw invalidValue("packedFlags", packedFlags, `does not hold exactly ${count} flags`);
   }

@@ -83,8 +83,8 @@ export class RowFormat {
     if (this.encoding === "word" && !(this.types.length === 1 && this.types.every(isWord))) {
       throw new MerkleError("invalid-type", `a word leaf is one integer, address, bool or bytesN, not ${names}`);
     }
-    const unpackable = this.isPacked && this.types.find((type) => !isPackable(type));
-    if (unpackable) {
+    const unpackable = this.types.find((type) => !isPackable(type));
+    if (this.isPacked && unpackable) {
       throw new MerkleError("invalid-type", `Solidity cannot pack ${canonicalName(unpackable)}; use abi or abi-double`);
     }
   }

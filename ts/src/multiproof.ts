@@ -85,13 +85,22 @@ export function verifyRange(range: RangeProof | string, trusted: TrustedList): b
 
 /** Each leaf with its index. The command prints a range with both `start` and `indices`, which must then agree. */
 function withIndices(leaves: Hash[], { start, indices }: Fields): Placed[] {
-  const first = start === undefined ? undefined : readStatedIndex(start, "start");
-  const run = first === undefined ? undefined : leaves.map((_, i) => first + BigInt(i));
-  const listed = indices === undefined && run ? run : readArray(indices, "indices", readStatedIndex);
-  if (listed.length !== leaves.length || run?.some((index, i) => index !== listed[i])) {
-    throw invalidValue("indices", indices, "does not fit the leaves");
+  if (start === undefined) {
+    const listed = readIndices(indices, leaves.length);
+    return leaves.map((node, i) => ({ index: listed[i]!, node }));
   }
-  return leaves.map((node, i) => ({ index: listed[i]!, node }));
+
+  const first = readStatedIndex(start, "start");
+  if (indices !== undefined && readIndices(indices, leaves.length).some((index, i) => index !== first + BigInt(i))) {
+    throw invalidValue("indices", indices, "does not run on from start");
+  }
+  return leaves.map((node, i) => ({ index: first + BigInt(i), node }));
+}
+
+function readIndices(indices: unknown, count: number): bigint[] {
+  const listed = readArray(indices, "indices", readStatedIndex);
+  if (listed.length !== count) throw invalidValue("indices", indices, "is not one for each leaf");
+  return listed;
 }
 
 /** Each flag pairs the queue's next node with the one after it (true), or with the next sibling (false). */

@@ -90,7 +90,8 @@ export class Heap implements Nodes {
 
     const siblings = [];
     const flags = [];
-    for (let taken = 0; queue[taken]! > 0;) {
+    let taken = 0;
+    while (queue[taken]! > 0) {
       const position = queue[taken++]!;
       const sibling = position % 2 === 1 ? position + 1 : position - 1;
       const isKnown = queue[taken] === sibling;

@@ -10,6 +10,9 @@ export type Respell = (type: AbiType, value: unknown) => unknown;
 const BYTES32: AbiType = { kind: "bytes", size: HASH_SIZE };
 const UINT256: AbiType = { kind: "uint", bits: 256 };
 
+const BARE_HASH = /^[\da-f]{64}$/i;
+const DECIMAL = /^[1-9]\d*$/;
+
 /** The spellings that the command takes in a proof. vectors/proof-json.json holds the two together. */
 export const asInProof: Respell = (type, value) => {
   if (typeof value !== "string" || type.kind === "string") return value;
@@ -70,6 +73,7 @@ export function readStatedIndex(value: unknown, place: string): bigint {
 
 /** Reads 256 bits of flags, written as a hash or as an integer. What could be either is a decimal integer. */
 export function readStatedBits(value: unknown, place: string): bigint {
-  const isHash = isHashAsBytes(value) || (typeof value === "string" && /^(?![1-9]\d*$)[\da-f]{64}$/i.test(value));
+  const isBareHash = typeof value === "string" && BARE_HASH.test(value) && !DECIMAL.test(value);
+  const isHash = isBareHash || isHashAsBytes(value);
   return isHash ? BigInt(toHex(readStatedHash(value, place))) : readStatedIndex(value, place);
 }

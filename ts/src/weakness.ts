@@ -46,11 +46,10 @@ function canBeInnerNode({ encoding, types }: RowFormat): boolean {
     case "abi":
       return dynamic.length === 0 && sum(fixed.map(abiSize)) === 2 * HASH_SIZE;
     case "packed": {
-      // An array grows by whole words, and bytes and strings by any length.
       const missing = 2 * HASH_SIZE - sum(fixed.map(packedSize));
-      return (
-        missing === 0 || (missing > 0 && dynamic.some(({ kind }) => kind !== "array" || missing % HASH_SIZE === 0))
-      );
+      if (missing <= 0) return missing === 0;
+      // An array grows by whole words, and bytes and strings by any length.
+      return dynamic.some(({ kind }) => kind !== "array" || missing % HASH_SIZE === 0);
     }
     case "abi-double":
     case "packed-double":
