@@ -7,13 +7,11 @@ import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import type { TestContext } from "node:test";
 import { createPublicClient, createWalletClient, http, type Address } from "viem";
 import { startAnvil } from "../../ts/test/anvil.js";
-import { PROJECT } from "../../ts/test/support.js";
-import { CHAIN_CHECK, madeUpClaims, stage, total, UNISWAP_CLAIM, uniswapArtifact } from "../e2e/launch/stage.js";
-import type { Printed } from "../e2e/merkle.js";
+import { madeUpClaims, stage, total, UNISWAP_CLAIM, uniswapArtifact } from "../e2e/launch/stage.js";
+import { CHAIN_CHECK, ENVIRONMENT, type Printed } from "../e2e/merkle.js";
 
 const ROWS = Number(process.argv[2] ?? 10_000);
 const DISTRIBUTOR = uniswapArtifact("MerkleDistributor");
@@ -31,8 +29,7 @@ async function seconds(work: () => Promise<unknown>): Promise<number> {
 /** Runs chain-check, and watches the most memory that it has held, without its anvil's. */
 async function ours(to: Address, flags: string[]): Promise<{ time: number; mebibytes: number }> {
   const words = ["tree", "--rpc-url", url, "--to", to, "--call", UNISWAP_CLAIM, ...flags];
-  const env = { ...process.env, NODE_PATH: join(PROJECT, "node_modules") };
-  const child = spawn(CHAIN_CHECK, words, { cwd: folder, env, stdio: ["ignore", "ignore", "inherit"] });
+  const child = spawn(CHAIN_CHECK, words, { cwd: folder, env: ENVIRONMENT, stdio: ["ignore", "ignore", "inherit"] });
 
   let mebibytes = 0;
   const watch = setInterval(() => {

@@ -3,11 +3,11 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { cpSync, readFileSync, symlinkSync } from "node:fs";
-import { basename, delimiter, dirname, join } from "node:path";
+import { basename, join } from "node:path";
 import type { TestContext } from "node:test";
 import type { Address } from "viem";
 import { PROJECT, temporaryFolder } from "../../ts/test/support.js";
-import { MERKLE } from "../e2e/merkle.js";
+import { ENVIRONMENT } from "../e2e/merkle.js";
 
 const README = readFileSync(join(PROJECT, "examples/airdrop/README.md"), "utf8");
 const USED = ["contracts/src", "examples", "scripts", "ts", "foundry.toml", "package.json", "package-lock.json"];
@@ -35,7 +35,7 @@ export async function followReadme(context: TestContext, rpcUrl: string) {
   assert.match(steps, /^RPC=.*vite preview \S+$/s);
   const script = `${steps.replace(/^RPC=.*/, `RPC=${rpcUrl}`)} --host 127.0.0.1 --port 0`;
 
-  const env = { ...process.env, PATH: `${dirname(MERKLE)}${delimiter}${process.env.PATH ?? ""}`, NO_COLOR: "1" };
+  const env = { ...ENVIRONMENT, NO_COLOR: "1" };
   // Detached, the shell leads a process group, so that the server it starts can be stopped with it.
   const shell = spawn("bash", ["-ec", `exec 2>&1 </dev/null\n${script}`], { cwd: folder, env, detached: true });
   context.after(() => {

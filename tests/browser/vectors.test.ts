@@ -1,22 +1,15 @@
 // The package, bundled as a front end would bundle it, reproduces the shared vectors in a browser.
 
 import assert from "node:assert/strict";
-import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { build } from "vite";
-import { PROJECT, temporaryFolder } from "../../ts/test/support.js";
+import { PROJECT, readVectors, temporaryFolder } from "../../ts/test/support.js";
 import type * as VectorChecks from "../../ts/test/vector-checks.js";
 import { launch } from "./chromium.js";
 
 /** The bundle's global, in the page. */
 declare const checks: typeof VectorChecks;
-
-function readVectors(): VectorChecks.VectorFiles {
-  const folder = join(PROJECT, "vectors");
-  const names = readdirSync(folder).filter((name) => name.endsWith(".json"));
-  return Object.fromEntries(names.map((name) => [name, JSON.parse(readFileSync(join(folder, name), "utf8")) as never]));
-}
 
 test("the vectors hold in Chromium", async (context) => {
   const outDir = temporaryFolder(context);

@@ -5,11 +5,12 @@ import { execFileSync } from "node:child_process";
 import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { test, type TestContext } from "node:test";
-import { erc20Abi, keccak256, pad, parseEther, toHex, type Abi, type Hex } from "viem";
+import { erc20Abi, keccak256, pad, parseEther, toHex, type Hex } from "viem";
 import { connect } from "../../ts/test/anvil.js";
 import { compileFile, type Artifact } from "../../ts/test/solc.js";
 import { PROJECT } from "../../ts/test/support.js";
 import { buildWithForge } from "./forge.js";
+import { uniswapArtifact } from "./launch/stage.js";
 import { workspace } from "./merkle.js";
 
 async function deployExample(context: TestContext, name: string, args: unknown[] = [], value = 0n) {
@@ -76,12 +77,6 @@ test("each reward is paid once, and only as listed", async (context) => {
     assert.equal(await client.getBalance({ address }), before + amount);
   }
 });
-
-function uniswapArtifact(name: string): Artifact {
-  const json = readFileSync(join(PROJECT, `node_modules/@uniswap/merkle-distributor/build/${name}.json`), "utf8");
-  const { abi, bytecode } = JSON.parse(json) as { abi: Abi; bytecode: string };
-  return { abi, bytecode: `0x${bytecode}` };
-}
 
 test("the airdrop's mean claim costs less than Uniswap's, as its README says", async (context) => {
   // Compiling blocks this process, and a connection to the node could go stale meanwhile.

@@ -10,6 +10,14 @@ import { PROJECT, temporaryFolder } from "../../ts/test/support.js";
 
 const BINARIES = resolve(PROJECT, process.env.CARGO_TARGET_DIR ?? "target", process.env.MERKLE_PROFILE ?? "debug");
 export const MERKLE = join(BINARIES, "merkle");
+export const CHAIN_CHECK = join(BINARIES, "chain-check");
+
+/** Where a shell finds both commands, and chain-check finds anvil. */
+export const ENVIRONMENT = {
+  ...process.env,
+  PATH: `${BINARIES}${delimiter}${process.env.PATH ?? ""}`,
+  NODE_PATH: join(PROJECT, "node_modules"),
+};
 
 /** A line of `merkle prove`. */
 export interface Printed {
@@ -27,9 +35,7 @@ export function workspace(context: TestContext) {
   const folder = temporaryFolder(context);
   symlinkSync(join(PROJECT, "samples"), join(folder, "samples"));
 
-  const path = `${BINARIES}${delimiter}${process.env.PATH ?? ""}`;
-  const env = { ...process.env, PATH: path, NODE_PATH: join(PROJECT, "node_modules") };
-  const options = { cwd: folder, env, encoding: "utf8" } as const;
+  const options = { cwd: folder, env: ENVIRONMENT, encoding: "utf8" } as const;
 
   /** Words are split at spaces. */
   const merkle = (words: string): string => {

@@ -1,10 +1,11 @@
 import assert from "node:assert/strict";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { TestContext } from "node:test";
 import { fileURLToPath } from "node:url";
 import { MerkleError, type MerkleErrorCode, type Scheme } from "../src/index.js";
+import type { VectorFiles } from "./vector-checks.js";
 
 export const PROJECT = fileURLToPath(new URL("../..", import.meta.url));
 
@@ -35,6 +36,15 @@ export function temporaryFolder(context: TestContext): string {
     rmSync(folder, { recursive: true });
   });
   return folder;
+}
+
+export function readVectors(): VectorFiles {
+  const folder = join(PROJECT, "vectors");
+  const files: VectorFiles = {};
+  for (const name of readdirSync(folder).filter((name) => name.endsWith(".json"))) {
+    files[name] = JSON.parse(readFileSync(join(folder, name), "utf8")) as VectorFiles[string];
+  }
+  return files;
 }
 
 export function assertRefused(action: () => unknown, code: MerkleErrorCode, message: RegExp): void {

@@ -1,15 +1,8 @@
-import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
 import { test } from "node:test";
-import { PROJECT } from "./support.js";
-import { checkList, listsOf, type VectorFiles } from "./vector-checks.js";
+import { readVectors } from "./support.js";
+import { checkList, listsOf } from "./vector-checks.js";
 
-const FOLDER = join(PROJECT, "vectors");
-
-const files: VectorFiles = {};
-for (const name of readdirSync(FOLDER).filter((name) => name.endsWith(".json"))) {
-  files[name] = JSON.parse(readFileSync(join(FOLDER, name), "utf8")) as VectorFiles[string];
-}
+const files = readVectors();
 
 for (const name of listsOf(files)) {
   test(name, () => {

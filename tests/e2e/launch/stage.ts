@@ -3,16 +3,15 @@
 import assert from "node:assert/strict";
 import { execFile } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import type { TestContext } from "node:test";
 import { MerkleTree } from "merkletreejs";
 import { encodePacked, getAddress, keccak256, parseEther, toHex, type Abi, type Address, type Hex } from "viem";
 import { connect } from "../../../ts/test/anvil.js";
 import type { Artifact } from "../../../ts/test/solc.js";
 import { PROJECT } from "../../../ts/test/support.js";
-import { MERKLE, workspace } from "../merkle.js";
+import { CHAIN_CHECK, ENVIRONMENT, workspace } from "../merkle.js";
 
-export const CHAIN_CHECK = join(dirname(MERKLE), "chain-check");
 export const UNISWAP_CLAIM = "claim(uint256 index,address account,uint256 amount,bytes32[] merkleProof)";
 export const UNISWAP_TREE = "--scheme uniswap --types uint256,address,uint256";
 
@@ -22,7 +21,7 @@ export interface Claim {
   amount: bigint;
 }
 
-export interface Run {
+interface Run {
   status: unknown;
   stdout: string;
   stderr: string;
@@ -58,7 +57,7 @@ export const madeUpClaims = (count: number): Claim[] =>
 
 export const total = (claims: Claim[]) => claims.reduce((sum, { amount }) => sum + amount, 0n);
 
-export const toCsv = (claims: Claim[]) =>
+const toCsv = (claims: Claim[]) =>
   `index,account,amount\n${claims.map(({ index, account, amount }) => `${index},${account},${amount}\n`).join("")}`;
 
 /** The tree of Uniswap's distributor, as merkletreejs builds it. */
@@ -91,8 +90,7 @@ export async function stage(context: TestContext) {
   /** Does not block, so that a server in this process can answer it. */
   const chainCheck = (...words: string[]) =>
     new Promise<Run>((resolve) => {
-      const options = { cwd: files.folder, env: { ...process.env, NODE_PATH: join(PROJECT, "node_modules") } };
-      execFile(CHAIN_CHECK, words, options, (error, stdout, stderr) => {
+      execFile(CHAIN_CHECK, words, { cwd: files.folder, env: ENVIRONMENT }, (error, stdout, stderr) => {
         resolve({ status: error ? error.code : 0, stdout, stderr });
       });
     });
