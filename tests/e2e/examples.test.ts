@@ -93,17 +93,18 @@ test("the airdrop's mean claim costs less than Uniswap's, as its README says", a
     const address = await deploy(distributor, [tokenAddress, ...terms]);
     await receipt(client.writeContract({ ...token, functionName: "transfer", args: [address, total] }));
 
-    const hashes: Hex[] = [];
+    let used = 0n;
     for (const { row, proof } of lines("export tree --format jsonl")) {
       const [account, amount] = rows[row]!;
       // The row's number is a column of Uniswap's list, and the index in our tree.
       const args = [row, account, amount, proof];
       const call = { abi: distributor.abi, address, functionName: "claim", args, gas: 200_000n };
-      hashes.push(await client.writeContract(call));
+      // One at a time: on a busy machine, anvil falls far behind a sender that does not wait.
+      const { status, gasUsed } = await receipt(client.writeContract(call));
+      assert.equal(status, "success", `row ${row}`);
+      used += gasUsed;
     }
 
-    let used = 0n;
-    for (const hash of hashes) used += (await client.waitForTransactionReceipt({ hash })).gasUsed;
     assert.equal(await client.readContract({ ...token, functionName: "balanceOf", args: [address] }), 0n);
     return Math.round(Number(used) / rows.length);
   };
