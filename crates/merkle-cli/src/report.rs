@@ -23,14 +23,16 @@ pub(crate) fn written(summary: &Summary) -> String {
     table(counts(summary))
 }
 
-pub(crate) fn counts(summary: &Summary) -> impl Iterator<Item = Line> {
-    let duplicates = [
-        summary.duplicate_keys.map(|count| line("duplicate keys", count)),
-        (summary.dropped_duplicates > 0).then(|| line("dropped duplicates", summary.dropped_duplicates)),
-    ];
-    let totals = summary.totals.iter().filter(|total| total.is_amount).map(total);
-    let counts = [line("rows", summary.row_count), line("leaves", summary.leaf_count)];
-    counts.into_iter().chain(duplicates.into_iter().flatten()).chain(totals)
+pub(crate) fn counts(summary: &Summary) -> Vec<Line> {
+    let mut lines = vec![line("rows", summary.row_count), line("leaves", summary.leaf_count)];
+    if let Some(count) = summary.duplicate_keys {
+        lines.push(line("duplicate keys", count));
+    }
+    if summary.dropped_duplicates > 0 {
+        lines.push(line("dropped duplicates", summary.dropped_duplicates));
+    }
+    lines.extend(summary.totals.iter().filter(|total| total.is_amount).map(total));
+    lines
 }
 
 pub(crate) fn options(summary: &Summary) -> String {
@@ -41,10 +43,12 @@ pub(crate) fn options(summary: &Summary) -> String {
 }
 
 pub(crate) fn tree(summary: &Summary, indices: Range<u64>) -> String {
-    let slice = (indices != (0..summary.leaf_count)).then(|| line("slice of indices", format!("{indices:?}")));
-    table(
-        [line("root", summary.root), line("scheme", options(summary))].into_iter().chain(slice).chain(counts(summary)),
-    )
+    let mut lines = vec![line("root", summary.root), line("scheme", options(summary))];
+    if indices != (0..summary.leaf_count) {
+        lines.push(line("slice of indices", format!("{indices:?}")));
+    }
+    lines.extend(counts(summary));
+    table(lines)
 }
 
 pub(crate) fn total(total: &Total) -> Line {

@@ -70,7 +70,7 @@ impl Accumulator {
             }
             let (pairs, odd) = nodes.as_chunks();
             new_peaks.extend_from_slice(odd);
-            let mut parents = parallel::collect(pairs.len(), |_| B256::ZERO);
+            let mut parents = parallel::zeros(pairs.len());
             self.layout.scheme().pairing.hash_pairs(pairs, &mut parents);
             (level, nodes) = (level + 1, Cow::Owned(parents));
         }

@@ -39,7 +39,7 @@ impl Layout {
     /// The level above `nodes`, without its padding. `nodes` may come with or without theirs.
     pub(crate) fn parents(self, level: u32, nodes: &[B256], padding: &Padding) -> Vec<B256> {
         let (step, pairing) = (self.step(level), self.scheme().pairing);
-        let mut parents = parallel::collect(self.width(level + 1) as usize, |_| B256::ZERO);
+        let mut parents = parallel::zeros(self.width(level + 1) as usize);
         let (pairs, odd) = nodes[step.first_child as usize..].as_chunks();
         pairing.hash_pairs(pairs, &mut parents[step.first_parent as usize..][..pairs.len()]);
         if let Some((from, to)) = step.carried {

@@ -2,6 +2,8 @@
 
 use alloc::vec::Vec;
 
+use alloy_primitives::B256;
+
 #[cfg(feature = "parallel")]
 use rayon::prelude::*;
 
@@ -19,6 +21,14 @@ pub(crate) fn fill<T: Send>(out: &mut [T], fill: impl Fn(usize, &mut [T]) + Sync
         return parts.for_each(|(number, part)| fill(number * HASHES_PER_TASK, part));
     }
     fill(0, out);
+}
+
+/// Room for hashes, in pages that the system zeroes as each thread first writes to them.
+pub(crate) fn zeros(count: usize) -> Vec<B256> {
+    // The conversion is done in place, and compiles to nothing. The spare place is as in `collect`.
+    let mut hashes: Vec<B256> = bytemuck::zeroed_vec(count + 1).into_iter().map(B256::new).collect();
+    hashes.pop();
+    hashes
 }
 
 /// `item(0)` to `item(count - 1)`. The work is mostly page faults, which threads share well.

@@ -1,4 +1,5 @@
 use std::{
+    collections::TryReserveError,
     fmt, io,
     path::{Path, PathBuf},
 };
@@ -89,8 +90,11 @@ pub(crate) fn quoted(text: &[u8]) -> String {
 
 /// Appends, with an error rather than an abort where a list outgrows memory.
 pub(crate) fn try_extend<T>(items: &mut Vec<T>, more: impl ExactSizeIterator<Item = T>) -> Result<()> {
-    let full = |_| Error::Input("the list does not fit in memory: free some, or split the list".into());
-    items.try_reserve(more.len()).map_err(full)?;
+    items.try_reserve(more.len()).map_err(out_of_memory)?;
     items.extend(more);
     Ok(())
+}
+
+pub(crate) fn out_of_memory(_: TryReserveError) -> Error {
+    Error::Input("the list does not fit in memory: free some, or split the list".into())
 }

@@ -25,6 +25,7 @@
 mod abi;
 mod error;
 mod event;
+mod hashing;
 mod jobs;
 mod limits;
 mod list;

@@ -23,3 +23,12 @@ pub(crate) const ROWS: u64 = u32::MAX as u64;
 pub(crate) const REPORTED: usize = 20;
 /// Past this many bad rows, the rest of the list is not worth reading.
 pub(crate) const COUNTED_BAD_ROWS: u64 = 5_000_000;
+
+/// Keeps the items that are reported, and counts the rest in one more.
+pub(crate) fn keep_reported(items: &mut Vec<String>) {
+    if items.len() > REPORTED {
+        let more = items.len() - REPORTED;
+        items.truncate(REPORTED);
+        items.push(format!("and {more} more"));
+    }
+}

@@ -83,7 +83,7 @@ fn describe_tree(audit: &merkle_io::Audit) -> String {
     }
     let problems = audit.problems.join("\n  ");
     let verdict = match audit.finding {
-        Finding::Ok => "ok: the rows explain every leaf, and the file's root, proofs and totals are right".into(),
+        Finding::Ok => "ok: the rows give the root and explain every leaf, and any proofs and totals agree".into(),
         Finding::Partial => {
             format!(
                 "FAILED: every proof is valid, but the rows are only part of the tree: a shard, or hidden claims\n  {problems}"

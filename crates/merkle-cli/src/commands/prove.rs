@@ -41,7 +41,7 @@ pub(crate) struct Prove {
     /// One multiproof for all the chosen leaves
     #[arg(long, conflicts_with_all = ["range", "extends"])]
     multi: bool,
-    /// Positional proofs with a zero at each promoted level, as in the yellow paper
+    /// Positional proofs of one length, with a zero for each level at which the node has no sibling
     #[arg(long, conflicts_with_all = ["range", "extends", "multi"])]
     placeholders: bool,
     /// Prove against the root of the first N leaves, as they are now

@@ -156,10 +156,8 @@ impl Sparse {
                 return Ok(true);
             }
             Self::Verify { proof, root } => {
-                return judged(
-                    console,
-                    &SparseClaim::read(&proof)?.iter().map(|claim| claim.verify(root)).collect::<Vec<_>>(),
-                );
+                let verdicts: Vec<_> = SparseClaim::read(&proof)?.iter().map(|claim| claim.verify(root)).collect();
+                return judged(console, &verdicts);
             }
         };
         console.print(root)?;

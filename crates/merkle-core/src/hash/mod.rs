@@ -42,7 +42,7 @@ pub fn keccak256(message: impl AsRef<[u8]>) -> B256 {
 /// assert_eq!(keccak256_batch(&[b"one", b"three"]), [keccak256("one"), keccak256("three")]);
 /// ```
 pub fn keccak256_batch(messages: &[&[u8]]) -> Vec<B256> {
-    let mut digests = parallel::collect(messages.len(), |_| B256::ZERO);
+    let mut digests = parallel::zeros(messages.len());
     parallel::fill(&mut digests, |first, digests| {
         // Most leaves hash one or two words, and a constant length takes a fifth off their time with AVX-512.
         let messages = &messages[first..][..digests.len()];

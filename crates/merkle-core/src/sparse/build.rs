@@ -23,7 +23,7 @@ impl SparseTree {
             return Err(Error::RepeatedKey { key: pair[0].0 });
         }
 
-        let mut leaves = parallel::collect(entries.len(), |_| B256::ZERO);
+        let mut leaves = parallel::zeros(entries.len());
         hash_words(
             &mut leaves,
             #[inline(always)]
@@ -31,7 +31,7 @@ impl SparseTree {
         );
 
         let (root, branches, levels) = split(&entries);
-        let mut hashes = parallel::collect(branches.len(), |_| B256::ZERO);
+        let mut hashes = parallel::zeros(branches.len());
         for level in levels.into_iter().rev() {
             let (upper, lower) = hashes.split_at_mut(level.end);
             let hash = |link| match link {

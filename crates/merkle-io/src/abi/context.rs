@@ -1,9 +1,7 @@
 //! What reading one value needs from its list, and leaves for later. An EIP-55 checksum costs a hash, so those are put
 //! off and checked as one batch.
 
-use merkle_core::{B256, keccak256_batch};
-
-use super::{Fault, Refusal, Style};
+use super::{Digits, Fault, Refusal, Style, add_checksums};
 
 #[derive(Default)]
 pub(crate) struct Context {
@@ -18,7 +16,7 @@ pub(crate) struct Context {
 }
 
 pub(crate) struct Pending {
-    digits: [u8; 40],
+    digits: Digits,
     pub(crate) row: usize,
     pub(crate) field: usize,
 }
@@ -29,26 +27,26 @@ impl Context {
     }
 
     /// Keeps a well-formed address if it has letters in both cases.
+    #[inline]
     pub(super) fn note(&mut self, address: &[u8]) {
         let Some(&digits) = address.last_chunk::<40>() else { return };
-        let has = |is_case: fn(&u8) -> bool| digits.iter().fold(false, |has, digit| has | is_case(digit));
-        if has(u8::is_ascii_uppercase) && has(u8::is_ascii_lowercase) {
+        // Of the hex digits, letters have the bit 0x40, and all but capitals have 0x20.
+        let (mut capitals, mut small_letters) = (0, 0);
+        for eight in digits.as_chunks().0.iter().copied().map(u64::from_le_bytes) {
+            capitals |= eight >> 1 & !eight;
+            small_letters |= eight >> 1 & eight;
+        }
+        if [capitals, small_letters].iter().all(|letters| letters & 0x2020_2020_2020_2020 != 0) {
             self.addresses.push(Pending { digits, row: self.row, field: self.field });
         }
     }
 
     pub(crate) fn wrong_checksums(&self) -> impl Iterator<Item = (&Pending, Refusal)> {
-        let lowercase: Vec<[u8; 40]> = self.addresses.iter().map(|a| a.digits.map(|digit| digit | 0x20)).collect();
-        let hashes = keccak256_batch(&lowercase.iter().map(|digits| digits.as_slice()).collect::<Vec<_>>());
-        let wrong = self.addresses.iter().zip(hashes).filter(|(address, hash)| is_wrong(&address.digits, hash));
+        let mut right: Vec<Digits> =
+            self.addresses.iter().map(|address| address.digits.map(|digit| digit | 0x20)).collect();
+        add_checksums(&mut right);
+
+        let wrong = self.addresses.iter().zip(right).filter(|(address, right)| address.digits != *right);
         wrong.map(|(address, _)| (address, Fault::Checksum.of(&[b"0x", &address.digits[..]].concat())))
     }
-}
-
-/// A letter must be a capital exactly where the hash of the lowercase digits has a nibble of 8 or more.
-/// Without branches, since they would be mispredicted on every other digit.
-fn is_wrong(digits: &[u8; 40], hash: &B256) -> bool {
-    let differs = |digit: u8, high_bit: u8| (digit > b'9') & ((digit < b'a') != (high_bit != 0));
-    let pairs = digits.as_chunks().0.iter().zip(hash.0);
-    pairs.fold(false, |wrong, (&[a, b], byte)| wrong | differs(a, byte & 0x80) | differs(b, byte & 0x08))
 }

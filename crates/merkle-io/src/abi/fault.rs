@@ -3,7 +3,10 @@
 use std::fmt;
 
 use super::{DecimalMark, WordType};
-use crate::{error::quoted, limits};
+use crate::{
+    error::{Error, quoted},
+    limits,
+};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum Fault {
@@ -79,6 +82,13 @@ pub(crate) struct Refusal {
 impl Fault {
     pub(crate) fn of(self, text: &[u8]) -> Refusal {
         Refusal { fault: self, text: text[..text.len().min(128)].to_vec() }
+    }
+}
+
+impl Refusal {
+    /// The error for a row that is not part of a list, and so has no line or column.
+    pub(crate) fn in_value(self, field: usize) -> Error {
+        Error::Input(format!("value {}: {self}", field + 1))
     }
 }
 

@@ -9,11 +9,14 @@ use super::{Cell, Form};
 use crate::error::quoted;
 
 pub(crate) fn parse_json<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, String> {
-    serde_json::from_str(text).map_err(|error| {
-        let error = error.to_string();
-        let cause = error.rsplit_once(" at line ").map_or(error.as_str(), |(cause, _)| cause);
-        format!("{} is not valid JSON here ({cause})", quoted(text.as_bytes()))
-    })
+    let refuse = |error| format!("{} is not valid JSON here ({})", quoted(text.as_bytes()), cause_of(&error));
+    serde_json::from_str(text).map_err(refuse)
+}
+
+/// An error's message without its place, which is not the one in the user's file.
+pub(crate) fn cause_of(error: &serde_json::Error) -> String {
+    let message = error.to_string();
+    message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause).into()
 }
 
 /// `value` is one well-formed JSON value.

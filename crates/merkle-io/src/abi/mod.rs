@@ -1,6 +1,7 @@
 //! ABI types, and values read strictly from text. alloy encodes and decodes them, but its own reader
 //! takes forms such as `1e18` and `1.5 ether`, which in a list are mistakes.
 
+mod checksum;
 mod context;
 mod fault;
 mod json;
@@ -13,9 +14,12 @@ mod word;
 
 use std::borrow::Cow;
 
+use alloy_primitives::B256;
+
+pub(crate) use checksum::{Digits, add_checksums};
 pub(crate) use context::Context;
 pub(crate) use fault::{Fault, Refusal};
-pub(crate) use json::{big_number, json_cell, json_cells, parse_json};
+pub(crate) use json::{big_number, cause_of, json_cell, json_cells, parse_json};
 pub(crate) use nested::parse_value;
 pub(crate) use number::could_be_thousands;
 pub use style::DecimalMark;
@@ -56,6 +60,10 @@ impl<'a> Cell<'a> {
     pub(crate) fn is_big_number(&self) -> bool {
         self.form == Form::Json
             && (self.text.starts_with(b"0x") || memchr::memmem::find(&self.text, b"hex\"").is_some())
+    }
+
+    pub(crate) fn hash(&self) -> Option<B256> {
+        str::from_utf8(self.trimmed()).ok()?.parse().ok()
     }
 
     pub(crate) fn is_blank(&self) -> bool {

@@ -96,19 +96,35 @@ pub(crate) fn could_be_thousands(text: &[u8]) -> bool {
 }
 
 /// Nearly every amount is 1 to 38 digits alone. Read eight at a time, they take a third as long.
-fn short_whole_number(text: &[u8]) -> Option<u128> {
-    let is_plain = (1..=38).contains(&text.len()) && text.iter().fold(true, |all, byte| all & byte.is_ascii_digit());
-    let (first, eights) = is_plain.then_some(text)?.as_rchunks();
-    let start = first.iter().fold(0, |number, digit| number * 10 + u64::from(digit - b'0'));
-    Some(eights.iter().fold(start.into(), |number, &digits| number * 100_000_000 + u128::from(eight_digits(digits))))
+pub(super) fn short_whole_number(text: &[u8]) -> Option<u128> {
+    if !(1..=38).contains(&text.len()) {
+        return None;
+    }
+    let (first, eights) = text.as_rchunks();
+    let mut start = 0;
+    for &digit in first {
+        start = start * 10 + u64::from(char::from(digit).to_digit(10)?);
+    }
+
+    let mut number = u128::from(start);
+    for &digits in eights {
+        number = number * 100_000_000 + u128::from(eight_digits(digits)?);
+    }
+    Some(number)
 }
 
-/// Each step joins neighbours: digits into pairs, pairs into fours, and fours into the whole.
-fn eight_digits(digits: [u8; 8]) -> u64 {
-    let ones = u64::from_le_bytes(digits) & 0x0f0f_0f0f_0f0f_0f0f;
+fn eight_digits(digits: [u8; 8]) -> Option<u64> {
+    const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
+    // A byte is under 10 if its high half is zero, and still is with 6 more.
+    let ones = u64::from_le_bytes(digits) ^ (0x30 * EACH_BYTE);
+    if (ones | ones.wrapping_add(6 * EACH_BYTE)) & (0xf0 * EACH_BYTE) != 0 {
+        return None;
+    }
+
+    // Each step joins neighbours: digits into pairs, pairs into fours, and fours into the whole.
     let pairs = (ones * 10 + (ones >> 8)) & 0x00ff_00ff_00ff_00ff;
     let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
-    (fours & 0xffff) * 10_000 + (fours >> 32)
+    Some((fours & 0xffff) * 10_000 + (fours >> 32))
 }
 
 fn append_digits(number: U256, digits: &[u8]) -> Option<U256> {

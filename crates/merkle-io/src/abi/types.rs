@@ -54,6 +54,11 @@ impl Type {
         matches!(self, Self::Word(WordType::Uint(_) | WordType::Int(_)))
     }
 
+    /// An `address`, or the `bytes20` that Flare writes one as.
+    pub(crate) fn is_account(&self) -> bool {
+        matches!(self, Self::Word(WordType::Address | WordType::Bytes(20)))
+    }
+
     /// The type of an array's items, however deep.
     pub(crate) fn innermost(&self) -> &Self {
         if let Self::Array(item, _) = self { item.innermost() } else { self }

@@ -1,11 +1,11 @@
 use std::{fmt, io::Write};
 
 use alloy_dyn_abi::DynSolValue;
-use alloy_primitives::{B256, I256, U256, hex};
-use merkle_core::keccak256_batch;
+use alloy_primitives::{I256, U256, hex};
+
 use serde::{Serialize, Serializer};
 
-use super::WordType;
+use super::{Digits, WordType, add_checksums};
 
 /// The values of one row. As JSON they are an array, in which integers are decimal strings, addresses
 /// have their EIP-55 checksum, bytes are lowercase hex, and tuples are arrays. `Display` prints that JSON.
@@ -67,9 +67,10 @@ impl Values {
             ends.push(json.len());
         }
 
-        let hashes = keccak256_batch(&addresses.iter().map(|&at| &json[at..][..40]).collect::<Vec<_>>());
-        for (at, hash) in addresses.into_iter().zip(hashes) {
-            add_checksum(&mut json[at..][..40], &hash);
+        let mut cased: Vec<Digits> = addresses.iter().map(|&at| json[at..].as_chunks().0[0]).collect();
+        add_checksums(&mut cased);
+        for (at, digits) in addresses.into_iter().zip(cased) {
+            json[at..][..digits.len()].copy_from_slice(&digits);
         }
         (json, ends)
     }
@@ -92,12 +93,4 @@ fn print_word(ty: WordType, word: &[u8; 32], json: &mut Vec<u8>) {
         (WordType::Int(_), _) => write!(json, "\"{}\"", I256::from_raw(number)),
     };
     written.expect("a vector takes any bytes");
-}
-
-/// EIP-55: a letter is a capital where the hash of the lowercase digits has a nibble of 8 or more.
-fn add_checksum(digits: &mut [u8], hash: &B256) {
-    let cased = |digit: u8, high_bit: u8| digit - 0x20 * u8::from((digit > b'9') & (high_bit != 0));
-    for ([first, second], byte) in digits.as_chunks_mut().0.iter_mut().zip(hash.0) {
-        (*first, *second) = (cased(*first, byte & 0x80), cased(*second, byte & 0x08));
-    }
 }

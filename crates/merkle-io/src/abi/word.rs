@@ -7,7 +7,7 @@ use alloy_primitives::{Address, B256, I256, U256, hex};
 
 use super::{
     Cell, Context, DecimalMark, Fault, Form, Refusal, Style,
-    number::{decimal_number, hex_number, is_scientific},
+    number::{decimal_number, hex_number, is_scientific, short_whole_number},
     trim,
 };
 
@@ -32,6 +32,40 @@ impl WordType {
         // A bare JSON number has a point, whatever the list's strings have.
         let mark = context.style.mark.map(|mark| if cell.form == Form::Json { DecimalMark::Point } else { mark });
         self.parse_in(Style { mark, ..context.style }, &cell.text, decimals, context)
+    }
+
+    /// Appends a cell's word. Nearly every cell is a plain address, hash or amount, and reading those in place takes
+    /// a third fewer instructions.
+    #[inline(always)]
+    pub(crate) fn encode(
+        self,
+        cell: &Cell,
+        decimals: Option<u8>,
+        context: &mut Context,
+        out: &mut Vec<u8>,
+    ) -> Result<(), Refusal> {
+        let start = out.len();
+        out.extend_from_slice(&[0; 32]);
+        let word = &mut out[start..][..32];
+
+        let is_plain = match (self, &*cell.text) {
+            (Self::Address, [b'0', b'x', digits @ ..]) => decode_exactly(digits, &mut word[12..]),
+            (Self::Bytes(32), [b'0', b'x', digits @ ..]) => decode_exactly(digits, word),
+            (Self::Uint(128..), digits) if decimals.is_none() => match short_whole_number(digits) {
+                Some(number) => {
+                    word[16..].copy_from_slice(&number.to_be_bytes());
+                    true
+                }
+                None => false,
+            },
+            _ => false,
+        };
+        if !is_plain {
+            word.copy_from_slice(self.parse_cell(cell, decimals, context)?.as_slice());
+        } else if self == Self::Address {
+            context.note(&cell.text);
+        }
+        Ok(())
     }
 
     fn parse_in(self, style: Style, text: &[u8], decimals: Option<u8>, context: &mut Context) -> Result<B256, Refusal> {
@@ -100,7 +134,7 @@ impl WordType {
             }
             None => return Err(chain_prefix(text).map_or(Fault::NoPrefix, Fault::ChainPrefix)),
         };
-        if digits.len() == 2 * bytes.len() && hex::decode_to_slice(digits, bytes).is_ok() {
+        if decode_exactly(digits, bytes) {
             return Ok(word);
         }
         if !digits.iter().all(u8::is_ascii_hexdigit) {
@@ -136,6 +170,11 @@ impl fmt::Display for WordType {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.to_dyn().fmt(f)
     }
+}
+
+/// Whether these are two hex digits for each of the bytes.
+fn decode_exactly(digits: &[u8], bytes: &mut [u8]) -> bool {
+    digits.len() == 2 * bytes.len() && hex::decode_to_slice(digits, bytes).is_ok()
 }
 
 pub(super) fn strip_0x(text: &[u8]) -> Option<&[u8]> {

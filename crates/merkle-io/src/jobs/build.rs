@@ -2,7 +2,7 @@
 
 use std::{fs::File, path::Path};
 
-use merkle_core::{Prover, Tree};
+use merkle_core::Prover;
 
 use crate::{
     error::{Error, OnFile, Result, try_extend},
@@ -78,7 +78,7 @@ fn write(list: List, file: &File, path: &Path, events: Events) -> Result<Option<
     nodes.index_leaves(&leaves)?;
 
     events(Event::stage("hashing"));
-    let (tree, indices) = Tree::with_indices(scheme, leaves)?;
+    let (tree, indices) = store::tree_and_indices(scheme, leaves)?;
     events(Event::stage("writing"));
     let summary = nodes.finish(&tree, tree.root(), 0, &indices)?;
     summary.report(stated_root, events);

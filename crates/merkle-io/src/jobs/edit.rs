@@ -99,7 +99,7 @@ pub fn update(
     let old = lock_frozen(tree, "update", events)?;
     let Replacement { row, encoded, rules } = Replacement::new(&old, selector, values, read)?;
     rewrite(&old, events, |draft, tree, _| {
-        tree.update(row, old.leaf_format().leaves(&[&encoded.bytes])[0])?;
+        tree.update(row, old.leaf_format().leaf_of_row(&encoded.bytes))?;
         let mut rows = start_like(&old, draft, rules)?;
         rows.copy(&old, 0..row)?;
         rows.push(&encoded, &[])?;
@@ -141,8 +141,7 @@ pub(super) fn push_values(
     decimals: &[Option<u8>],
 ) -> Result<()> {
     let cells: Vec<Cell> = values.iter().map(|value| Cell::plain(value.as_ref().as_bytes())).collect();
-    let encoded = format.encode_alone(&cells, decimals)?;
-    rows.push_with(|out| out.extend(encoded));
+    rows.push(&format.encode_alone(&cells, decimals)?);
     Ok(())
 }
 

@@ -87,7 +87,9 @@ pub fn identify(
                 options: options.flags(),
             });
         }
-        solution.read.said.into_iter().for_each(&mut *events);
+        for event in solution.read.said {
+            events(event);
+        }
     }
     Ok(Identification { matches, tried, tried_count, untried })
 }
@@ -99,16 +101,19 @@ pub(super) fn load(path: &Path) -> Result<Loaded> {
     }
     let tree = StoredTree::open(path)?;
     tree.check()?;
-    let names =
-        tree.names().iter().cloned().collect::<Option<Vec<String>>>().filter(|_| tree.leaf_format().has_values());
-    let mut lines = names.map_or(String::new(), |names| format!("{}\n", serde_json::json!(names)));
-    for row in tree.rows() {
-        match tree.values(row)? {
-            Some(values) => lines += &format!("{values}\n"),
-            None => lines += &format!("[\"{}\"]\n", tree.leaf(tree.index_of_row(row)?)?),
-        }
+    let names: Option<Vec<String>> = tree.names().iter().cloned().collect();
+    let mut lines = Vec::new();
+    if let Some(names) = names.filter(|_| tree.leaf_format().has_values()) {
+        lines.push(serde_json::json!(names).to_string());
     }
-    // One row alone would pass for a list of its values.
-    let document = format!("[{}]", lines.trim_end().replace('\n', ",\n"));
+    for row in tree.rows() {
+        lines.push(match tree.values(row)? {
+            Some(values) => values.to_string(),
+            None => format!("[\"{}\"]", tree.leaf(tree.index_of_row(row)?)?),
+        });
+    }
+
+    // As JSON Lines, one row alone would pass for a list of its values.
+    let document = format!("[{}]", lines.join(",\n"));
     Loaded::read(Text::new(path, Box::new(document.as_bytes()), None)?)
 }

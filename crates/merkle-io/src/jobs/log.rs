@@ -95,7 +95,7 @@ impl LiveLog {
                 }
                 match run[0].index {
                     Some(index) => log.update(index, &rows)?,
-                    None => log.append(&rows, &format.leaves(&rows.iter().collect::<Vec<_>>()), &[])?,
+                    None => log.append(&rows, &format.leaves(&rows), &[])?,
                 }
             }
             Ok(())

@@ -23,6 +23,7 @@ use crate::{
     store::{
         Kind,
         atomic::{self, Draft},
+        is_tree_file,
         live::{MapChange, StoredMap, Tiles},
         not_found,
     },
@@ -110,7 +111,7 @@ impl LiveMap {
 
     /// Whether `path` is for [`open`](Self::open) to read or refuse, rather than a list.
     pub fn is_candidate(path: &Path) -> bool {
-        Kind::of(path) != Kind::Other
+        is_tree_file(path)
     }
 
     /// Opens a live map.
@@ -174,8 +175,8 @@ impl LiveMap {
         })
     }
 
-    /// Removes keys that are written as in a list, and gives the new root. Fails with [`NotFound`](crate::Error::NotFound) unless all are
-    /// there. `proofs` is as in [`set`](Self::set).
+    /// Removes keys that are written as in a list, and gives the new root. Fails with
+    /// [`NotFound`](crate::Error::NotFound) unless all are there. `proofs` is as in [`set`](Self::set).
     pub fn remove(
         &self,
         keys: &[impl AsRef<str>],

@@ -42,7 +42,13 @@ fn root_of(list: List, events: Events) -> Result<Summary> {
     let streams = accumulator.is_some() && unique.is_none();
     let read = &list.request.read;
     let row_limit = if streams { read.max_rows.unwrap_or(u64::MAX) } else { read.row_limit() };
-    let mut keys = Repeats::new(&rules.key, if streams { WATCHED_ROWS } else { usize::MAX });
+    let watched_rows = match streams {
+        // No key can repeat, or the list is refused.
+        _ if rules.unique == rules.key => 0,
+        true => WATCHED_ROWS,
+        false => usize::MAX,
+    };
+    let mut keys = Repeats::new(&rules.key, watched_rows);
 
     let row_count = list.read(row_limit, events, |batch| {
         totals.add(&format, &batch.rows);
@@ -58,7 +64,7 @@ fn root_of(list: List, events: Events) -> Result<Summary> {
     if let Some(unique) = unique {
         unique.refuse_repeats(&format, &unique_columns, "--unique forbids that")?;
     }
-    if keys.warn("key", "", events) {
+    if keys.warn("key", "", events)? {
         hint_at_wider_key(&format, &rules.key, events);
     }
     if streams && row_count > WATCHED_ROWS as u64 {

@@ -10,7 +10,7 @@ use super::{
     order::{is_numbered, sort_key},
 };
 use crate::{
-    abi::{Cell, Context, Form, Type, WordType, could_be_thousands},
+    abi::{Cell, Context, Form, Type, could_be_thousands},
     error::{BadRow, Error},
     limits::REPORTED,
     row::{LeafFormat, Rows},
@@ -31,7 +31,7 @@ pub(crate) struct Batch {
 
 impl Batch {
     pub(super) fn hash(&mut self, format: &LeafFormat) {
-        self.leaves = format.leaves(&self.rows.iter().collect::<Vec<_>>());
+        self.leaves = format.leaves(&self.rows);
     }
 }
 
@@ -80,9 +80,7 @@ pub(super) struct Encoder<'a> {
 impl<'a> Encoder<'a> {
     pub(super) fn new(request: &'a Request, columns: &'a Columns) -> Self {
         let (format, rules) = (&request.format, &columns.rules);
-        let is_address =
-            |&key: &usize| matches!(format.fields[key].ty, Type::Word(WordType::Address | WordType::Bytes(20)));
-        let payee = Some(rules.key[0]).filter(is_address);
+        let payee = Some(rules.key[0]).filter(|&key| format.fields[key].ty.is_account());
         let fields = 0..format.fields.len();
         let amounts = fields.clone().filter(|&field| payee.is_some() && rules.is_amount(format, field)).collect();
         let is_spelled = |&field: &usize| {
@@ -150,8 +148,8 @@ impl<'a> Encoder<'a> {
             batch.rows.bytes.truncate(start);
             context.addresses.truncate(addresses);
             let mut bad_rows = std::mem::take(&mut batch.bad_rows);
-            bad_rows
-                .add(line, || (Some(self.columns.describe(field)), format!("{refusal}{}", self.hint(cells, field))));
+            let message = || format!("{refusal}{}", self.hint(cells, field));
+            bad_rows.add(line, || (Some(self.columns.describe(field)), message()));
             self.batch.bad_rows = bad_rows;
             return;
         }
@@ -214,7 +212,9 @@ impl<'a> Encoder<'a> {
                 mistyped.add(line, || (Some(columns.describe(address.field)), refusal.to_string()));
             }
         }
-        if let Some(&line) = context.row_with_numeric_bool.and_then(|row| batch.lines.get(row)) {
+        if let Some(row) = context.row_with_numeric_bool
+            && let Some(&line) = batch.lines.get(row)
+        {
             batch.doubts.note(Doubt::NumericBool, line);
         }
         batch.bad_rows.merge(mistyped);

@@ -13,8 +13,6 @@ use crate::{
     row::Rules,
 };
 
-/// A uint256 has at most 78 digits.
-const MOST_DECIMALS: u8 = 77;
 const ADD_A_COLUMN: &str = "in --columns, @row or @rank adds an index, and =VALUE a constant";
 
 pub(crate) struct Columns {
@@ -146,7 +144,10 @@ impl Columns {
     /// Says where names in the types moved a column, or differ from the header's.
     pub(super) fn surprises(&self, request: &Request) -> Vec<Event> {
         let mut surprises = Vec::new();
-        for (field, Field { name, .. }) in request.format.fields.iter().enumerate().filter(|_| !self.has_others) {
+        if self.has_others {
+            return surprises;
+        }
+        for (field, Field { name, .. }) in request.format.fields.iter().enumerate() {
             let (Some(wanted), Some(found)) = (name, &self.rules.names[field]) else { continue };
             let column = self.describe(field);
             if !same_name(wanted, found) {
@@ -164,10 +165,7 @@ impl Columns {
     }
 
     fn scale(&mut self, request: &Request, rule: &str) -> Result<()> {
-        let parts = rule.rsplit_once('=').and_then(|(column, n)| Some((column, n.trim().parse::<u8>().ok()?)));
-        let Some((column, decimals)) = parts.filter(|(_, decimals)| *decimals <= MOST_DECIMALS) else {
-            return Err(Error::Options(format!("--decimals {rule}: write COLUMN=N, with N from 0 to {MOST_DECIMALS}")));
-        };
+        let (column, decimals) = source::parse_scale(rule)?;
         let field = self.field(request, "--decimals", column)?;
         let ty = request.format.fields[field].ty.innermost();
         if !ty.is_integer() {

@@ -21,6 +21,7 @@ pub(super) struct Records<'a> {
 
 impl<'a> Records<'a> {
     /// Reads the next record into `cells`. Gives its line, and what is wrong with it, if anything.
+    #[inline]
     pub(super) fn next(&mut self, cells: &mut Vec<Cell<'a>>) -> Option<(u64, Option<&'static str>)> {
         if self.rest.is_empty() {
             return None;
@@ -28,25 +29,30 @@ impl<'a> Records<'a> {
         cells.clear();
         let (line, mut fault) = (self.line, None);
         loop {
-            let quoted = self.rest.starts_with(b"\"").then(|| self.quoted(&mut fault));
-            let end = memchr3(self.separator, b'\n', b'\r', self.rest).unwrap_or(self.rest.len());
-            let (plain, rest) = self.rest.split_at(end);
-            if quoted.is_some() && !plain.trim_ascii().is_empty() {
-                fault = Some("text follows a closing quote: inside quotes, write a quote as \"\"");
-            }
+            let cell = if self.rest.starts_with(b"\"") { self.quoted(&mut fault) } else { Cell::plain(self.plain()) };
             if cells.len() < limits::COLUMNS {
-                cells.push(quoted.unwrap_or(Cell::plain(plain)));
+                cells.push(cell);
             } else {
                 fault = Some("the row is past the limit of 16384 cells: put one row on each line");
             }
-            self.rest = rest.strip_prefix(b"\r\n").or(rest.get(1..)).unwrap_or_default();
-            if rest.first() != Some(&self.separator) {
+            let is_last = self.rest.first() != Some(&self.separator);
+            self.rest = self.rest.strip_prefix(b"\r\n").or(self.rest.get(1..)).unwrap_or_default();
+            if is_last {
                 self.line += 1;
                 return Some((line, fault));
             }
         }
     }
 
+    /// Takes the text up to the cell's end.
+    fn plain(&mut self) -> &'a [u8] {
+        let end = memchr3(self.separator, b'\n', b'\r', self.rest).unwrap_or(self.rest.len());
+        let (text, rest) = self.rest.split_at(end);
+        self.rest = rest;
+        text
+    }
+
+    #[inline(never)]
     fn quoted(&mut self, fault: &mut Option<&'static str>) -> Cell<'a> {
         let Some(close) = closing_quote(self.rest, 0) else {
             *fault = Some("a quote is never closed: close it, or remove it");
@@ -56,6 +62,9 @@ impl<'a> Records<'a> {
         let inner = &self.rest[1..close];
         self.rest = &self.rest[close + 1..];
         self.line += count_lines(inner);
+        if !self.plain().trim_ascii().is_empty() {
+            *fault = Some("text follows a closing quote: inside quotes, write a quote as \"\"");
+        }
         let text = if inner.contains(&b'"') {
             // Quotes come in pairs here, so every other piece between them is empty.
             Cow::Owned(inner.split(|&byte| byte == b'"').step_by(2).collect::<Vec<_>>().join(&b'"'))

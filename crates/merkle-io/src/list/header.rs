@@ -3,7 +3,7 @@
 
 use super::{Request, source};
 use crate::{
-    abi::{Cell, Type, WordType},
+    abi::{Cell, Type},
     error::{Error, Result, quoted},
     event::{Event, Events},
     row::words,
@@ -60,16 +60,19 @@ impl Record<'_> {
     /// `width` is that of the rows below. A header that is as short as they are is still a header.
     fn is_header(&self, request: &Request, width: usize) -> bool {
         let Some(cells) = self.typed_cells(request) else { return false };
+        if request.names_columns() {
+            return true;
+        }
         let may_be_short = self.width() == width && width > 1;
-        request.names_columns()
-            || cells.iter().any(|(ty, cell)| cell.is_some_and(|cell| !(is_address(ty) && is_domain_name(cell))))
-                && cells.iter().all(|(_, cell)| cell.map_or(may_be_short, is_name))
+        let is_no_account =
+            |(ty, cell): &TypedCell| cell.is_some_and(|cell| !(ty.is_account() && is_domain_name(cell)));
+        cells.iter().any(is_no_account) && cells.iter().all(|(_, cell)| cell.map_or(may_be_short, is_name))
     }
 
     /// Why this header may be a row after all.
     fn doubt(&self, request: &Request) -> Option<&'static str> {
         let cells = self.typed_cells(request).unwrap_or_default();
-        let is_dotted = |(ty, cell): &TypedCell| is_address(ty) && cell.is_some_and(|cell| cell.contains(&b'.'));
+        let is_dotted = |(ty, cell): &TypedCell| ty.is_account() && cell.is_some_and(|cell| cell.contains(&b'.'));
         if self.cells.iter().any(|cell| has_hex_run(cell.trimmed(), 16)) {
             Some("it looks like data")
         } else if !cells.is_empty() && cells.iter().all(is_dotted) && !request.names_columns() && !request.read.header {
@@ -95,8 +98,9 @@ pub(super) fn find(records: &[Record], request: &Request, events: Events) -> Res
 
     let is_lone_title = |row: &&Record| row.width() == 1 && fields.len() > 1 && row.is_title(fields.len());
     let lone_titles = top.iter().take_while(is_lone_title).count();
-    let header = found
-        .or(Some(lone_titles).filter(|&at| at < records.len() && (request.read.header || request.names_columns())));
+    let must_have_header = request.read.header || request.names_columns();
+    let header =
+        if found.is_none() && must_have_header && lone_titles < records.len() { Some(lone_titles) } else { found };
     if header.is_none() && request.format.is_all_strings() {
         let (line, row) = (records[0].line, records[0].describe());
         return Err(Error::Options(format!(
@@ -138,10 +142,6 @@ pub(super) fn is_number(text: &[u8]) -> bool {
 
 fn is_ens_name(text: &[u8]) -> bool {
     text.to_ascii_lowercase().ends_with(b".eth")
-}
-
-fn is_address(ty: &Type) -> bool {
-    matches!(ty, Type::Word(WordType::Address | WordType::Bytes(20)))
 }
 
 /// Whether a dotted word is likelier to be a name such as `alice.cb.id` than a column's or a file's. Name services

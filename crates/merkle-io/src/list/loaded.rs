@@ -68,13 +68,9 @@ impl Loaded {
         }
 
         let mut sheets = Vec::new();
-        for (table, is_chosen) in
-            chosen.into_iter().map(|table| (table, true)).chain(others.into_iter().map(|table| (table, false)))
-        {
-            if !table.rows.is_empty() {
-                let mut sheet = Sheet::json(table)?;
-                sheet.is_chosen = is_chosen;
-                sheets.push(sheet);
+        for (tables, is_chosen) in [(chosen, true), (others, false)] {
+            for table in tables.into_iter().filter(|table| !table.rows.is_empty()) {
+                sheets.push(Sheet::json(table, is_chosen)?);
             }
         }
         if !sheets.iter().any(|sheet| sheet.is_chosen) {

@@ -20,6 +20,7 @@ mod order;
 mod sheet;
 mod source;
 mod text;
+mod watch;
 
 use alloy_primitives::B256;
 use merkle_core::Scheme;
@@ -28,7 +29,7 @@ use crate::{
     error::{Error, Result},
     event::{Event, Events},
     limits,
-    row::{Keys, LeafFormat, Repeats},
+    row::LeafFormat,
 };
 use batch::BadRows;
 pub(crate) use batch::Batch;
@@ -42,11 +43,11 @@ pub use options::{ListOptions, ReadOptions};
 use order::Numberer;
 pub(crate) use order::sort_key;
 pub(crate) use sheet::{Origin, Sheet};
-pub(crate) use source::Source;
-pub(crate) use text::{TREE_FILE_MAGIC, Text};
+pub(crate) use source::{Source, check_column_count, parse_scale};
+pub(crate) use text::{Block, TREE_FILE_MAGIC, Text, not_utf8};
 
-/// Repeats are only warned of, so where a list streams they are looked for in this many rows: 16 MiB of memory.
-pub(crate) const WATCHED_ROWS: usize = 1 << 20;
+pub(crate) use watch::WATCHED_ROWS;
+use watch::Watch;
 
 /// What the reader is asked to find in each row.
 pub(crate) struct Request {
@@ -169,23 +170,14 @@ impl<'a> List<'a> {
     /// are only checked.
     pub(crate) fn read(self, row_limit: u64, events: Events, mut sink: impl FnMut(Batch) -> Result<()>) -> Result<u64> {
         let Self { scheme, request, columns, body, first_row, may_be_empty, .. } = self;
-        let (format, rules) = (&request.format, &columns.rules);
-        columns.surprises(&request).into_iter().for_each(&mut *events);
+        let format = &request.format;
+        for surprise in columns.surprises(&request) {
+            events(surprise);
+        }
 
-        let is_map = matches!(&body, Body::Document(_, layout) if layout.is_one_map);
-        let map_key = columns.sources.iter().position(|source| is_map && *source == Source::Column(0));
-        let mut map_keys = map_key.map(|field| Keys::new(&[field]));
-        // Each token may count its own indices.
-        let index = (0..format.fields.len())
-            .find(|&field| rules.is_index(format, field) && columns.sources[field].column().is_some());
-        let mut indices = index.map(|field| Repeats::new(&[&[field], rules.groups()].concat(), WATCHED_ROWS));
+        let mut watch = Watch::new(format, &columns, &body);
         let mut watched_sink = |batch: Batch| {
-            if let Some(keys) = &mut map_keys {
-                keys.extend(format, &batch.rows, &batch.lines)?;
-            }
-            if let Some(indices) = &mut indices {
-                indices.extend(format, &batch.rows, &batch.lines)?;
-            }
+            watch.see(&batch)?;
             sink(batch)
         };
 
@@ -210,12 +202,7 @@ impl<'a> List<'a> {
         }
         numberer.finish(&mut watched_sink)?;
 
-        if let Some(keys) = map_keys {
-            keys.refuse_repeats(format, &columns.describe_all(&keys.fields), "a JSON map must not repeat a key")?;
-        }
-        if let Some(indices) = indices {
-            indices.warn("index", ", so a contract that marks claims by index pays only one of them", events);
-        }
+        watch.finish(events)?;
         doubts.warnings().chain(doubts::of_recipe(scheme, format)).for_each(events);
         if count == 0 && !may_be_empty { Err(no_rows()) } else { Ok(count) }
     }

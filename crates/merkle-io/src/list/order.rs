@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::{Batch, Columns, Request, source::Source};
 use crate::{
     abi::{Cell, Context, Refusal, Type, WordType},
-    error::{Error, Result},
+    error::{Error, Result, try_extend},
     row::ranks,
 };
 
@@ -48,19 +48,19 @@ impl<'a> Numberer<'a> {
             }
             return sink(batch);
         };
-        for row in batch.rows.iter() {
-            held.rows.push_with(|out| out.extend(row));
-        }
-        held.lines.extend(batch.lines);
-        held.sort_keys.extend(batch.sort_keys);
-        Ok(())
+        held.rows.try_append(&batch.rows)?;
+        try_extend(&mut held.lines, batch.lines.into_iter())?;
+        try_extend(&mut held.sort_keys, batch.sort_keys.into_iter())
     }
 
     pub(super) fn finish(mut self, sink: &mut dyn FnMut(Batch) -> Result<()>) -> Result<()> {
         let Some(held) = self.held.take() else { return Ok(()) };
-        let ranked = self.columns.ranked_field(self.request).filter(|_| self.columns.sources.contains(&Source::Rank));
-        let addresses = |field| held.rows.iter().map(|row| self.request.format.key(field, row)).collect::<Vec<_>>();
-        let all_ranks = ranked.map_or(Vec::new(), |field| ranks(&addresses(field)));
+        let mut all_ranks = Vec::new();
+        if self.columns.sources.contains(&Source::Rank)
+            && let Some(field) = self.columns.ranked_field(self.request)
+        {
+            all_ranks = ranks(&held.rows.iter().map(|row| self.request.format.key(field, row)).collect::<Vec<_>>());
+        }
 
         let width = self.columns.sort_by.len();
         let mut order: Vec<usize> = (0..held.lines.len()).collect();
@@ -69,7 +69,7 @@ impl<'a> Numberer<'a> {
         for rows in order.chunks(ROWS_PER_BATCH) {
             let (mut batch, mut ranks) = (Batch::default(), Vec::new());
             for &row in rows {
-                batch.rows.push_with(|out| out.extend(held.rows.get(row)));
+                batch.rows.push(held.rows.get(row));
                 batch.lines.push(held.lines[row]);
                 ranks.extend(all_ranks.get(row));
             }
@@ -89,9 +89,7 @@ impl<'a> Numberer<'a> {
             };
             let ty = &format.fields[field].ty;
             for (row, number) in numbers.into_iter().map(U256::from).enumerate() {
-                let is_signed = matches!(ty, Type::Word(WordType::Int(_)));
-                if !matches!(ty, Type::Word(word) if number.bit_len() + usize::from(is_signed) <= 8 * word.packed().len())
-                {
+                if !holds(ty, number) {
                     let (item, ty) = (source.item(), ty.describe(false));
                     return Err(Error::Options(format!(
                         "--columns {item} reaches {number}, past {ty}: use a wider type"
@@ -104,5 +102,13 @@ impl<'a> Numberer<'a> {
         self.next_row += batch.lines.len() as u64;
         batch.hash(format);
         Ok(())
+    }
+}
+
+fn holds(ty: &Type, number: U256) -> bool {
+    match *ty {
+        Type::Word(WordType::Uint(bits)) => number.bit_len() <= bits,
+        Type::Word(WordType::Int(bits)) => number.bit_len() < bits,
+        _ => false,
     }
 }

@@ -72,12 +72,12 @@ impl<'a> Sheet<'a> {
         Ok(Self { path: JsonPath::default(), columns: (0..width).map(column).collect(), is_chosen: true, body })
     }
 
-    pub(super) fn json(table: Table<'a>) -> Result<Self> {
+    pub(super) fn json(table: Table<'a>, is_chosen: bool) -> Result<Self> {
         let layout = Layout::without_types(&table)?;
         let names: Vec<String> = layout.headings[..layout.own].iter().map(|heading| heading.name.clone()).collect();
         let mut columns: Vec<Column> = (0..layout.own).map(|column| Column::own(&names, column)).collect();
         for (column, heading) in layout.headings.iter().enumerate().skip(layout.own) {
-            let last = heading.name.rsplit('.').next().unwrap_or_default();
+            let last = heading.last_step();
             let item = if layout.other(last) == Some(column) { last } else { &heading.name };
             let origin = match heading.place {
                 Place::Inside(_) => Origin::Inside,
@@ -93,14 +93,14 @@ impl<'a> Sheet<'a> {
         Ok(Self {
             path: table.path.clone(),
             columns,
-            is_chosen: true,
+            is_chosen,
             body: Body::Json { table: table.into(), layout, first_row },
         })
     }
 
     /// A sheet for each outermost entry, such as a token, where rows are nested.
     pub(crate) fn split(&self) -> Result<Vec<Self>> {
-        self.table().map_or(Vec::new(), Table::split).into_iter().map(Self::json).collect()
+        self.table().map_or(Vec::new(), Table::split).into_iter().map(|part| Self::json(part, true)).collect()
     }
 
     fn table(&self) -> Option<&Table<'a>> {
@@ -117,6 +117,16 @@ impl<'a> Sheet<'a> {
 
     pub(crate) fn declared(&self) -> Option<&Published> {
         self.table()?.declared.as_ref()
+    }
+
+    /// A column, and then each that holds it.
+    pub(crate) fn ancestry(&self, column: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(column), |&column| self.columns[column].parent)
+    }
+
+    /// The columns that are members or items of this one.
+    pub(crate) fn parts(&self, column: usize) -> impl Iterator<Item = usize> {
+        (0..self.columns.len()).filter(move |&part| self.columns[part].parent == Some(column))
     }
 
     /// How many of the first columns have numbers.
@@ -195,11 +205,12 @@ impl<'a> Sheet<'a> {
             ("amount", 1) => self.columns.iter().position(|column| column.name == "value"),
             _ => None,
         };
+        if let Some(column) = named.or(alias) {
+            return Ok(Source::Column(column));
+        }
+
         let names: Vec<String> = self.columns.iter().map(|column| column.name.clone()).collect();
-        match named
-            .or(alias)
-            .map_or_else(|| Source::parse(flag, item, Some(&names)), |column| Ok(Source::Column(column)))?
-        {
+        match Source::parse(flag, item, Some(&names))? {
             Source::Column(column) if column >= names.len() => {
                 Err(Error::Options(format!("{flag}: there is no column {item}, as the list has {}", names.len())))
             }
@@ -223,6 +234,9 @@ impl<'a> Sheet<'a> {
 }
 
 impl Column {
+    pub(crate) fn is_in_row(&self) -> bool {
+        matches!(self.origin, Origin::Own | Origin::Inside)
+    }
     fn own(names: &[String], column: usize) -> Self {
         let number = (column + 1).to_string();
         let name = names.get(column).filter(|name| !name.trim().is_empty()).unwrap_or(&number);
@@ -250,5 +264,6 @@ fn first_data(records: &[Record], read: &ReadOptions) -> Option<usize> {
             && (0..last.width()).any(|column| has_value(last, column) && has_value(record, column))
     };
     let start = if read.no_header { 0 } else { records.iter().position(is_data).unwrap_or(0) };
-    Some(start.max(usize::from(read.header))).filter(|&start| start < records.len())
+    let start = start.max(usize::from(read.header));
+    if start < records.len() { Some(start) } else { None }
 }

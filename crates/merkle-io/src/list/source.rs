@@ -58,13 +58,27 @@ pub(super) fn of_fields(request: &Request, header: Option<&[String]>) -> Result<
             fields.iter().map(|field| locate("", field.name.as_ref()?, header).ok()).collect();
         return Ok(by_name.unwrap_or_else(|| (0..fields.len()).collect()).into_iter().map(Source::Column).collect());
     }
-    if wanted.len() != fields.len() {
-        let (columns, types) = (wanted.len(), fields.len());
+    check_column_count(wanted.len(), fields.len())?;
+    wanted.iter().map(|item| Source::parse("--columns", item, header)).collect()
+}
+
+pub(crate) fn check_column_count(columns: usize, types: usize) -> Result<()> {
+    if columns != types {
         return Err(Error::Options(format!(
             "--columns names {columns} columns, but a row has {types} values: see --types"
         )));
     }
-    wanted.iter().map(|item| Source::parse("--columns", item, header)).collect()
+    Ok(())
+}
+
+/// The column and the decimals of one item of `--decimals`.
+pub(crate) fn parse_scale(rule: &str) -> Result<(&str, u8)> {
+    // A uint256 has at most 78 digits.
+    const MOST_DECIMALS: u8 = 77;
+    match rule.rsplit_once('=').map(|(column, decimals)| (column, decimals.trim().parse())) {
+        Some((column, Ok(decimals @ ..=MOST_DECIMALS))) => Ok((column, decimals)),
+        _ => Err(Error::Options(format!("--decimals {rule}: write COLUMN=N, with N from 0 to {MOST_DECIMALS}"))),
+    }
 }
 
 /// Columns are read by place unless every name matches. A field must not then pass over the column of its own name.

@@ -28,7 +28,7 @@ const NOT_TEXT: [(&[u8], &str); 7] = [
     (b"PK\x03\x04", SPREADSHEET),
     (b"\xd0\xcf\x11\xe0", SPREADSHEET),
     (GZIP_MAGIC, "is compressed twice: unpack it"),
-    (b"SQLite f", "is a live tree or another database, where a list is needed"),
+    (b"SQLite f", "is a live tree or another database, where a list is needed: `merkle inspect` shows a tree's root"),
     (b"\xff\xfe\0\0", "is UTF-32: save it as UTF-8"),
     (b"\0\0\xfe\xff", "is UTF-32: save it as UTF-8"),
     (TREE_FILE_MAGIC, "is a tree file, where a list is needed: `merkle inspect` shows its root"),
@@ -51,6 +51,7 @@ pub(crate) struct Text<'a> {
 
 pub(crate) struct Block {
     pub(crate) bytes: Vec<u8>,
+    /// The line at its start.
     pub(crate) line: u64,
 }
 
@@ -169,6 +170,12 @@ fn first_bytes(reader: &mut impl Read) -> io::Result<Vec<u8>> {
     let mut start = Vec::new();
     reader.take(8).read_to_end(&mut start)?;
     Ok(start)
+}
+
+/// The error for JSON that starts on `line`, and is UTF-8 only as far as `valid`.
+pub(crate) fn not_utf8(line: u64, valid: &[u8]) -> Error {
+    let line = line + count_lines(valid);
+    Error::Input(format!("line {line} is not UTF-8, as JSON must be: save the file as UTF-8"))
 }
 
 /// Line ends, each of which is LF, CRLF or CR.

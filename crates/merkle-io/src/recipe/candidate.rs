@@ -1,9 +1,12 @@
 //! A way to make leaves, as options, confirmed by the reader that `root` uses.
 
 use alloy_primitives::B256;
-use merkle_core::{LeafEncoding, Scheme};
+use merkle_core::Scheme;
 
-use super::{Kind, Subject, space::Space};
+use super::{
+    Kind, Subject,
+    space::{Leaf, Space},
+};
 use crate::{
     abi::{Field, Type, Types, WordType},
     error::{Error, Result, try_extend},
@@ -30,13 +33,7 @@ pub(crate) struct Read {
 }
 
 impl Candidate {
-    pub(super) fn new(
-        subject: &Subject,
-        space: &Space,
-        terms: &[usize],
-        encoding: LeafEncoding,
-        given: &ListOptions,
-    ) -> Self {
+    pub(super) fn new(subject: &Subject, space: &Space, Leaf { terms, encoding }: Leaf, given: &ListOptions) -> Self {
         let item = |source: &Source| {
             source.column().map_or_else(|| source.item(), |column| subject.sheet.columns[column].item.clone())
         };
@@ -44,7 +41,9 @@ impl Candidate {
         for term in terms.iter().map(|&term| &space.terms[term]) {
             fields.push(Field { name: None, ty: term.reading.ty.clone() });
             sources.push(term.source.clone());
-            decimals.extend(term.reading.decimals.map(|decimals| format!("{}={decimals}", item(&term.source))));
+            if let Some(scale) = term.reading.decimals {
+                decimals.push(format!("{}={scale}", item(&term.source)));
+            }
         }
         let read = ReadOptions {
             rows: subject.sheet.rows_flag(),
@@ -57,7 +56,7 @@ impl Candidate {
         };
         let is_hash = matches!(fields[..], [Field { ty: Type::Word(WordType::Bytes(32)), .. }]);
         let options = ListOptions {
-            types: (!is_hash).then_some(Types(fields)),
+            types: if is_hash { None } else { Some(Types(fields)) },
             leaf: Some(encoding),
             read,
             key: given.key.clone(),
@@ -74,9 +73,17 @@ impl Candidate {
             || given.leaf.is_some_and(|leaf| leaf != format.encoding())
             || !given.read.columns.is_empty()
             || !given.read.decimals.is_empty();
-        let located =
-            own.read.columns.iter().map(|item| subject.sheet.locate("", item).ok()).collect::<Option<Vec<_>>>()?;
-        let sources = if located.is_empty() { (0..format.fields.len()).map(Source::Column).collect() } else { located };
+        if is_overruled {
+            return None;
+        }
+
+        let mut sources = Vec::new();
+        for item in &own.read.columns {
+            sources.push(subject.sheet.locate("", item).ok()?);
+        }
+        if sources.is_empty() {
+            sources = (0..format.fields.len()).map(Source::Column).collect();
+        }
 
         let read = ReadOptions { rows: subject.sheet.rows_flag(), max_rows: given.read.max_rows, ..own.read.clone() };
         let options = ListOptions {
@@ -86,7 +93,7 @@ impl Candidate {
             key: given.key.clone(),
             ..own.clone()
         };
-        (!is_overruled).then_some(Self { options, sources, is_declared: true })
+        Some(Self { options, sources, is_declared: true })
     }
 
     /// Reads all rows. Flags that the search can do without, but the reader cannot, are added here.
@@ -114,15 +121,15 @@ impl Candidate {
 }
 
 /// Whether a leaf of these sources would only repeat what a row stores, and leave out its account or its amount.
-pub(super) fn is_opaque(subject: &Subject, sources: &[&Source]) -> bool {
-    let mut columns =
-        sources.iter().filter_map(|source| source.column()).filter(|&column| subject.kinds[column] != Kind::Index);
-    let is_all_hashes = columns.clone().next().is_some() && columns.all(|column| subject.kinds[column] == Kind::Hash);
+pub(super) fn is_opaque(subject: &Subject, sources: &[Source]) -> bool {
+    let kinds = sources.iter().filter_map(Source::column).map(|column| subject.kinds[column]);
+    let mut kinds = kinds.filter(|&kind| kind != Kind::Index).peekable();
+    let is_all_hashes = kinds.peek().is_some() && kinds.all(|kind| kind == Kind::Hash);
     let is_value = |column: usize| match subject.kinds[column] {
         Kind::Address | Kind::Other => true,
         kind => kind != Kind::Hash && names::is_amount(&subject.sheet.columns[column].name),
     };
-    is_all_hashes && (0..subject.kinds.len()).any(|column| is_value(column) && subject.is_field(column))
+    is_all_hashes && subject.fields().any(is_value)
 }
 
 fn read(subject: &Subject, options: &ListOptions, events: Events) -> Result<Read> {

@@ -27,31 +27,29 @@ pub(crate) fn climb(node: B256, sibling: &B256) -> B256 {
 
 impl Evidence {
     pub(super) fn of(subjects: &Subjects, subject: &Subject, roots: &[B256]) -> Option<Self> {
-        let mut evidence = Self { probes: Vec::new(), leaves: HashSet::new(), roots: Vec::new() };
+        let mut evidence = Self { probes: spread(subject.sheet.len()), leaves: HashSet::new(), roots: Vec::new() };
         let partners = partners(subject);
         if let Some(dump) = subject.sheet.dump() {
-            evidence.probes = spread(0..subject.sheet.len());
             evidence.leaves.extend(evidence.probes.iter().filter_map(|&row| dump.nodes.get(dump.slots[row])));
         } else if !partners.is_empty() {
-            for place in spread(0..partners.len()) {
-                evidence.probes.push(partners[place].0);
-                evidence.leaves.insert(partners[place].1);
-            }
+            (evidence.probes, evidence.leaves) =
+                spread(partners.len()).into_iter().map(|place| partners[place]).unzip();
         } else if !subject.proofs.is_empty() {
-            evidence.probes = spread(0..subject.sheet.len());
             evidence.roots = roots.to_vec();
         } else {
-            evidence.probes = spread(0..subject.sheet.len());
-            for column in (0..subject.kinds.len())
-                .filter(|&column| subject.kinds[column] == Kind::Hash && subject.is_field(column))
-            {
-                let hash =
-                    |&row: &usize| str::from_utf8(subject.sheet.cell(row, column).trimmed()).ok()?.parse::<B256>().ok();
-                evidence.leaves.extend(evidence.probes.iter().filter_map(hash));
+            for column in subject.fields_of(Kind::Hash) {
+                evidence
+                    .leaves
+                    .extend(evidence.probes.iter().filter_map(|&row| subject.sheet.cell(row, column).hash()));
             }
             evidence.leaves.extend(subjects.hashes_beside(subject).flat_map(|beside| &beside.hashes));
         }
-        (!evidence.leaves.is_empty() || !evidence.roots.is_empty()).then_some(evidence)
+        if evidence.leaves.is_empty() && evidence.roots.is_empty() { None } else { Some(evidence) }
+    }
+
+    /// Whether no probe agrees, given the leaves of all rows.
+    pub(super) fn refutes(&self, subject: &Subject, leaves: &[B256]) -> bool {
+        self.hits(subject, &self.probes.iter().map(|&row| leaves[row]).collect::<Vec<_>>()) == 0
     }
 
     /// How many of the first probes have these leaves.
@@ -83,10 +81,13 @@ pub(super) struct Implied {
 
 pub(super) fn implied_root(subject: &Subject, leaves: &[B256]) -> Option<Implied> {
     let roots: Vec<B256> =
-        spread(0..leaves.len()).into_iter().filter_map(|row| root_of(subject, row, leaves[row])).collect();
-    let root = *most_common(roots.iter().copied()).first()?;
+        spread(leaves.len()).into_iter().filter_map(|row| root_of(subject, row, leaves[row])).collect();
+    let root = *most_common(1, roots.iter().copied()).first()?;
     let votes = roots.iter().filter(|&&other| other == root).count();
-    (2 * votes >= roots.len()).then_some(Implied { root, is_unanimous: votes == roots.len() })
+    if 2 * votes < roots.len() {
+        return None;
+    }
+    Some(Implied { root, is_unanimous: votes == roots.len() })
 }
 
 /// Rows, each with its leaf. Two proofs that differ only at first are those of two siblings, and each starts with the
@@ -112,10 +113,10 @@ fn partners(subject: &Subject) -> Vec<(usize, B256)> {
     partners
 }
 
-/// Some of these numbers, evenly spread, in an order in which the first few are too.
-pub(super) fn spread(all: std::ops::Range<usize>) -> Vec<usize> {
-    let count = all.len().min(PROBES);
+/// Some of the numbers below `end`, evenly spread, in an order in which the first few are too.
+pub(super) fn spread(end: usize) -> Vec<usize> {
+    let count = end.min(PROBES);
     let mut steps: Vec<usize> = (0..count).collect();
     steps.sort_by_key(|step| step % count.div_ceil(FIRST_PROBES));
-    steps.into_iter().map(|step| step * (all.len() - 1) / (count - 1).max(1)).collect()
+    steps.into_iter().map(|step| step * (end - 1) / (count - 1).max(1)).collect()
 }

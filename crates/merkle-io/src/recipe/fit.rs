@@ -54,7 +54,7 @@ impl<'s> Fitting<'_, 's> {
         for (shape, leaves) in self.arranged().take(tries) {
             let Ok((tree, indices)) = Tree::with_indices(shape.scheme, leaves) else { continue };
             let (mut shared, mut is_confirmed) = (0, !proofs.is_empty());
-            for place in spread(0..indices.len()) {
+            for place in spread(indices.len()) {
                 let row = self.shapes.rows(shape).map_or(place, |rows| rows[place]);
                 let stored = proofs.get(row).and_then(|proof| proof.siblings()).unwrap_or_default();
                 let own = tree.proof(indices[place]).unwrap_or_default();

@@ -30,6 +30,12 @@ pub(super) struct Reading {
     pub(super) only_if_packed: Option<bool>,
 }
 
+/// What a column holds, and the ways to read it.
+pub(super) struct Guess {
+    pub(super) kind: Kind,
+    pub(super) readings: Vec<Reading>,
+}
+
 /// A column's first cells, and how to read numbers in them.
 pub(super) struct Sample<'s> {
     pub(super) cells: &'s [Cell<'s>],
@@ -41,6 +47,9 @@ pub(super) struct Sample<'s> {
 const UINT256: Type = Type::Word(WordType::Uint(256));
 const INT256: Type = Type::Word(WordType::Int(256));
 const ADDRESS: Type = Type::Word(WordType::Address);
+const BYTES32: Type = Type::Word(WordType::Bytes(32));
+/// The decimals that tokens have, each with its cost.
+const USUAL_DECIMALS: [(u8, u32); 4] = [(18, 0), (6, 1), (8, 2), (9, 3)];
 const USUAL_WIDTHS: [usize; 6] = [128, 96, 64, 32, 16, 8];
 
 fn reading(ty: Type, cost: u32) -> Reading {
@@ -57,42 +66,49 @@ impl Sample<'_> {
         2 * self.count(ty, decimals) >= self.cells.len()
     }
 
+    fn reads_all(&self, ty: &Type) -> bool {
+        self.count(ty, None) == self.cells.len()
+    }
+
     pub(super) fn number_count(&self) -> usize {
         self.count(&INT256, Some(18))
     }
 
-    pub(super) fn guess(&self, name: &str) -> (Kind, Vec<Reading>) {
-        let as_text = |cost| self.reads(&Type::String, None).then(|| reading(Type::String, cost));
-        let bytes32 = Type::Word(WordType::Bytes(32));
+    pub(super) fn guess(&self, name: &str) -> Guess {
+        let unpacked = |ty, cost| Reading { only_if_packed: Some(false), ..reading(ty, cost) };
         if self.reads(&ADDRESS, None) {
-            let padded_right = Reading { only_if_packed: Some(false), ..reading(Type::Word(WordType::Bytes(20)), 2) };
+            let padded_right = unpacked(Type::Word(WordType::Bytes(20)), 2);
             let padded_left = Reading { only_if_packed: Some(true), ..reading(UINT256, 4) };
-            let as_bytes = Reading { only_if_packed: Some(false), ..reading(Type::Bytes, 5) };
-            return (
-                Kind::Address,
-                [reading(ADDRESS, 0), padded_right, padded_left, as_bytes].into_iter().chain(as_text(2)).collect(),
-            );
+            let readings = vec![reading(ADDRESS, 0), padded_right, padded_left, unpacked(Type::Bytes, 5)];
+            return self.or_text(Kind::Address, readings, 2);
         }
-        if self.reads(&bytes32, None) {
-            let as_bytes = Reading { only_if_packed: Some(false), ..reading(Type::Bytes, 4) };
-            return (Kind::Hash, [reading(bytes32, 0), as_bytes].into_iter().chain(as_text(3)).collect());
+        if self.reads(&BYTES32, None) {
+            return self.or_text(Kind::Hash, vec![reading(BYTES32, 0), unpacked(Type::Bytes, 4)], 3);
         }
 
         let numbers = self.numbers();
-        let others = self
-            .bytes(if numbers.is_empty() { 0 } else { 2 })
-            .into_iter()
-            .chain(self.others(if numbers.is_empty() { 0 } else { 3 }));
-        let kind = match () {
-            _ if !numbers.is_empty() && (names::is_index(name) || !names::is_amount(name) && self.counts_up()) => {
-                Kind::Index
-            }
-            _ if !numbers.is_empty() => Kind::Number,
-            _ if self.reads(&Type::Bytes, None) => Kind::Hash,
-            _ if !self.others(0).is_empty() => Kind::Other,
-            _ => return (Kind::Text, Vec::from_iter(as_text(0))),
-        };
-        (kind, numbers.into_iter().chain(others).chain(as_text(4)).collect())
+        if !numbers.is_empty() {
+            let is_index = names::is_index(name) || !names::is_amount(name) && self.counts_up();
+            let kind = if is_index { Kind::Index } else { Kind::Number };
+            return self.or_text(kind, [numbers, self.bytes(2), self.others(3)].concat(), 4);
+        }
+
+        let others = self.others(0);
+        if self.reads(&Type::Bytes, None) {
+            self.or_text(Kind::Hash, [self.bytes(0), others].concat(), 4)
+        } else if !others.is_empty() {
+            self.or_text(Kind::Other, others, 4)
+        } else {
+            self.or_text(Kind::Text, Vec::new(), 0)
+        }
+    }
+
+    /// Any cell but bare JSON may also have been hashed as the string that it is.
+    fn or_text(&self, kind: Kind, mut readings: Vec<Reading>, cost: u32) -> Guess {
+        if self.reads(&Type::String, None) {
+            readings.push(reading(Type::String, cost));
+        }
+        Guess { kind, readings }
     }
 
     /// The readings of a type that is known.
@@ -107,9 +123,8 @@ impl Sample<'_> {
         let has_fractions = self.count(ty, Some(18)) > self.count(ty, None);
         let (whole, scaled) = if has_fractions { (2, 0) } else { (0, 1) };
         let mut scales = vec![(None, whole)];
-        for (decimals, cost) in
-            self.stated_decimals.map(|stated| (stated, 0)).into_iter().chain([(18, 0), (6, 1), (8, 2), (9, 3)])
-        {
+        let stated = self.stated_decimals.map(|decimals| (decimals, 0));
+        for (decimals, cost) in stated.into_iter().chain(USUAL_DECIMALS) {
             if !scales.iter().any(|&(known, _)| known == Some(decimals)) {
                 scales.push((Some(decimals), scaled + cost));
             }
@@ -141,10 +156,8 @@ impl Sample<'_> {
 
     fn words(&self, decimals: Option<u8>, is_signed: bool) -> impl Iterator<Item = U256> {
         let ty = if is_signed { WordType::Int(256) } else { WordType::Uint(256) };
-        self.cells
-            .iter()
-            .filter_map(move |cell| ty.parse_cell(cell, decimals, &mut Context::new(self.style)).ok())
-            .map(Into::into)
+        let word = move |cell| ty.parse_cell(cell, decimals, &mut Context::new(self.style)).ok();
+        self.cells.iter().filter_map(word).map(Into::into)
     }
 
     fn most_bits(&self, decimals: Option<u8>, is_signed: bool) -> usize {
@@ -162,37 +175,45 @@ impl Sample<'_> {
 
     fn bytes(&self, cost: u32) -> Vec<Reading> {
         let length = self.cells.first().map_or(0, |cell| cell.trimmed().len().saturating_sub(1) / 2);
-        let fixed = Some(Type::Word(WordType::Bytes(length)))
-            .filter(|ty| (1..=32).contains(&length) && self.count(ty, None) == self.cells.len());
-        let types = fixed.into_iter().chain([Type::Bytes]).filter(|ty| self.reads(ty, None));
-        types.zip(cost..).map(|(ty, cost)| reading(ty, cost)).collect()
+        let fixed = Type::Word(WordType::Bytes(length));
+
+        let mut types = Vec::new();
+        if (1..=32).contains(&length) && self.reads_all(&fixed) {
+            types.push(fixed);
+        }
+        if self.reads(&Type::Bytes, None) {
+            types.push(Type::Bytes);
+        }
+        types.into_iter().zip(cost..).map(|(ty, cost)| reading(ty, cost)).collect()
     }
 
     fn others(&self, cost: u32) -> Vec<Reading> {
-        let simple = ["bool", "address[]", "bytes32[]", "uint256[]", "bool[]", "bytes[]", "string[]"];
-        let simple = simple.iter().filter_map(|name| Some(name.parse::<Types>().ok()?.0.swap_remove(0).ty));
-        let texts: Vec<Json> =
-            self.cells.iter().filter_map(|cell| str::from_utf8(cell.trimmed()).ok()).map(Json::new).collect();
-        let nested = texts.first().filter(|first| first.is_container()).and_then(|_| self.infer(&texts, 0));
-        let candidates: Vec<Type> = if nested.as_ref().is_some_and(|ty| matches!(ty.innermost(), Type::Tuple(_))) {
-            nested.into_iter().chain(simple).collect()
-        } else {
-            simple.chain(nested).collect()
-        };
-        let most = candidates.iter().map(|ty| self.count(ty, None).max(self.count(ty, Some(18)))).max().unwrap_or(0);
-        let Some(ty) = candidates.into_iter().find(|ty| self.count(ty, None).max(self.count(ty, Some(18))) == most)
-        else {
-            return Vec::new();
-        };
+        let values: Vec<Json> = self.cells.iter().filter_map(Json::in_cell).collect();
+        let ty = self.other_type(&values);
 
         let mut readings = self.of_type(&ty);
-        if let (Type::Array(item, None), Some(first)) = (&ty, texts.first()) {
+        if let (Type::Array(item, None), Some(first)) = (&ty, values.first()) {
             let fixed = Type::Array(item.clone(), Some(first.first_entries(64).len().max(1)));
-            if self.count(&fixed, None) == self.cells.len() {
+            if self.reads_all(&fixed) {
                 readings.push(Reading { only_if_packed: Some(false), ..reading(fixed, 2) });
             }
         }
         readings.into_iter().map(|reading| Reading { cost: reading.cost + cost, ..reading }).collect()
+    }
+
+    /// The bool, array or tuple that reads the most cells, and of those the likeliest.
+    fn other_type(&self, values: &[Json]) -> Type {
+        let simple: Types =
+            "bool,address[],bytes32[],uint256[],bool[],bytes[],string[]".parse().expect("they are types");
+        let mut candidates: Vec<Type> = simple.0.into_iter().map(|field| field.ty).collect();
+        if values.first().is_some_and(|first| first.is_container())
+            && let Some(inferred) = self.infer(values, 0)
+        {
+            let place = if matches!(inferred.innermost(), Type::Tuple(_)) { 0 } else { candidates.len() };
+            candidates.insert(place, inferred);
+        }
+        let unread = |ty: &Type| self.cells.len() - self.count(ty, None).max(self.count(ty, Some(18)));
+        candidates.into_iter().min_by_key(unread).expect("there are candidates")
     }
 
     /// The likeliest type of JSON values that should all have one.
@@ -201,7 +222,7 @@ impl Sample<'_> {
         let Some(&first) = values.first() else { return Some(UINT256) };
         if !first.is_container() {
             let cells: Vec<Cell> = values.iter().filter_map(|value| value.cell().ok()).collect();
-            let (_, readings) = Sample { cells: &cells, ..*self }.guess("");
+            let Guess { readings, .. } = Sample { cells: &cells, ..*self }.guess("");
             return readings.into_iter().next().map(|reading| reading.ty).filter(|ty| !ty.is_nested());
         }
         if depth == 4 {
@@ -219,6 +240,7 @@ impl Sample<'_> {
         }
         // Only a type that can be written down can be an option.
         let ty = Type::Tuple(fields);
-        ty.describe(true).parse::<Types>().is_ok_and(|types| types.0[0].ty == ty).then_some(ty)
+        let written: Types = ty.describe(true).parse().ok()?;
+        if written.0[0].ty == ty { Some(ty) } else { None }
     }
 }

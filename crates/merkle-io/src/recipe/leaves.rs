@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::{
     Kind, Subject,
-    space::{Space, Term},
+    space::{Leaf, Space, Term},
 };
 use crate::{
     abi::{Cell, Context, Field, Type, Types, WordType},
@@ -56,7 +56,7 @@ impl<'s> Leaves<'s> {
     }
 
     /// The leaves of the first `count` rows.
-    pub(super) fn of(&mut self, terms: &[usize], encoding: LeafEncoding, count: usize) -> Vec<B256> {
+    pub(super) fn of(&mut self, Leaf { terms, encoding }: Leaf, count: usize) -> Vec<B256> {
         for &term in terms {
             self.load(term);
         }
@@ -71,7 +71,7 @@ impl<'s> Leaves<'s> {
                     if is_packed(encoding) { pack(&fields, place, out) } else { encode(&fields, place, out) }
                 });
             }
-            hash_encoded(encoding, &rows.iter().collect::<Vec<_>>())
+            hash_encoded(encoding, &rows)
         };
         if count <= ROWS_PER_TASK {
             task(0)
@@ -116,7 +116,9 @@ impl<'s> Leaves<'s> {
                     Source::Constant(value) => Cell::plain(value.as_bytes()),
                 };
                 values.push_with(|out| {
+                    let start = out.len();
                     if format.encode(|_| &cell, &[decimals], &mut context, out).is_err() {
+                        out.truncate(start);
                         out.extend(&zeros);
                         is_complete = false;
                     }
@@ -134,12 +136,10 @@ impl<'s> Leaves<'s> {
 impl Subject<'_> {
     /// Each row's `@rank`, by this column or else by its first address.
     pub(crate) fn ranks(&self, column: Option<usize>) -> Vec<u32> {
-        let first = (0..self.kinds.len()).find(|&column| self.kinds[column] == Kind::Address && self.is_field(column));
-        let Some(column) = column.or(first) else { return Vec::new() };
+        let Some(column) = column.or_else(|| self.fields_of(Kind::Address).next()) else { return Vec::new() };
         let address = |row| {
-            WordType::Address
-                .parse(&self.sheet.cell(row, column).text, None, &mut Context::default())
-                .unwrap_or_default()
+            let cell = self.sheet.cell(row, column);
+            WordType::Address.parse(&cell.text, None, &mut Context::default()).unwrap_or_default()
         };
         ranks(&(0..self.sheet.len()).into_par_iter().map(address).collect::<Vec<_>>())
     }

@@ -17,6 +17,7 @@ mod evidence;
 mod fit;
 mod guess;
 mod leaves;
+mod proof;
 mod search;
 mod shapes;
 mod solution;
@@ -31,9 +32,10 @@ use crate::{
 };
 pub(crate) use evidence::climb;
 pub(crate) use guess::Kind;
+pub(crate) use proof::Proof;
 pub(crate) use search::{Goal, Outcome, solve};
 pub(crate) use solution::Solution;
-pub(crate) use subject::{Proof, Role, Subject};
+pub(crate) use subject::{Role, Subject};
 pub(crate) use subjects::Subjects;
 
 /// Opens a list as [`list::open`] does. A published file's root and proofs show the options that are not given.
@@ -61,18 +63,8 @@ pub(crate) fn open<T>(
         return file.open(given, events, then);
     }
 
-    // A scheme that is given is the one to build, which need not be the file's.
-    let known = ListOptions { types: given.types.clone(), read: given.read.clone(), ..ListOptions::default() };
     let subjects = Subjects::new(book)?;
-    // If the search fails, the reader has the better words for what is wrong.
-    let mut progress = |event| {
-        if matches!(event, Event::Progress { .. }) {
-            events(event)
-        }
-    };
-    let outcome =
-        subjects.state_a_tree().then(|| solve(&subjects, &known, Goal::OwnRoots { expected: None }, &mut progress));
-    let solutions = outcome.and_then(Result::ok).map_or(Vec::new(), |outcome| outcome.solutions);
+    let solutions = own_recipes(&subjects, given, events);
     let sheet = |solution: &Solution| &subjects.all[solution.subject].sheet;
     let solution = match &solutions[..] {
         [] => return file.open(given, events, then),
@@ -88,4 +80,20 @@ pub(crate) fn open<T>(
     }
     let own = Published { options: solution.options.clone(), root: Some(solution.stated_root) };
     sheet(solution).open(&own, given, events, then)
+}
+
+/// Empty if the search fails, since the reader has the better words for what is wrong.
+fn own_recipes(subjects: &Subjects, given: &ListOptions, events: Events) -> Vec<Solution> {
+    if !subjects.state_a_tree() {
+        return Vec::new();
+    }
+    // A scheme that is given is the one to build, which need not be the file's.
+    let known = ListOptions { types: given.types.clone(), read: given.read.clone(), ..ListOptions::default() };
+    let mut progress = |event| {
+        if matches!(event, Event::Progress { .. }) {
+            events(event)
+        }
+    };
+    solve(subjects, &known, Goal::OwnRoots { expected: None }, &mut progress)
+        .map_or(Vec::new(), |found| found.solutions)
 }

@@ -46,18 +46,8 @@ impl<'s> Shapes<'s> {
         for item in &given.read.sort_by {
             sort_by.extend(subject.sheet.locate("--sort-by", item)?.column());
         }
-        let is_sortable = |&column: &usize| subject.is_field(column) && subject.kinds[column] <= Kind::Address;
-        let mut row_orders: Vec<Vec<usize>> =
-            (0..subject.kinds.len()).filter(is_sortable).take(4).map(|column| vec![column]).collect();
-        let addresses: Vec<usize> =
-            row_orders.iter().map(|order| order[0]).filter(|&column| subject.kinds[column] == Kind::Address).collect();
-        if let [a, b] = addresses[..] {
-            row_orders.extend([vec![a, b], vec![b, a]]);
-        }
-        let given_order = (!sort_by.is_empty()).then_some(0);
-        if given_order.is_some() {
-            row_orders = vec![sort_by];
-        }
+        let (given_order, row_orders) =
+            if sort_by.is_empty() { (None, likely_orders(subject)) } else { (Some(0), vec![sort_by]) };
 
         let mut all = Vec::new();
         for scheme in schemes(given) {
@@ -88,7 +78,7 @@ impl<'s> Shapes<'s> {
             let keys = (0..sheet.len()).into_par_iter().map(key).collect::<Option<Vec<_>>>()?;
             let mut rows: Vec<usize> = (0..keys.len()).collect();
             rows.par_sort_by_key(|&row| &keys[row]);
-            (!rows.is_sorted()).then_some(rows)
+            if rows.is_sorted() { None } else { Some(rows) }
         };
         rows.get_or_init(sorted).as_deref()
     }
@@ -139,31 +129,55 @@ impl Shape {
     }
 }
 
+/// The columns that rows are often sorted by: an index, an address, or both of two addresses.
+fn likely_orders(subject: &Subject) -> Vec<Vec<usize>> {
+    let sortable: Vec<usize> =
+        subject.fields().filter(|&column| subject.kinds[column] <= Kind::Address).take(4).collect();
+    let mut orders: Vec<Vec<usize>> = sortable.iter().map(|&column| vec![column]).collect();
+
+    let addresses: Vec<usize> = sortable.into_iter().filter(|&column| subject.kinds[column] == Kind::Address).collect();
+    if let [a, b] = addresses[..] {
+        orders.extend([vec![a, b], vec![b, a]]);
+    }
+    orders
+}
+
 fn schemes(given: &ListOptions) -> Vec<Scheme> {
     let other_order = |scheme: &Scheme| {
         scheme.with_order(if scheme.order() == Order::Input { Order::Sorted } else { Order::Input }).ok()
     };
-    let plain: Vec<Scheme> = Scheme::ALL.iter().copied().chain(Scheme::ALL.iter().filter_map(other_order)).collect();
+    let mut plain: Vec<Scheme> =
+        Scheme::ALL.iter().copied().chain(Scheme::ALL.iter().filter_map(other_order)).collect();
+    plain.retain(|scheme| given.scheme.is_none_or(|given| given.name() == scheme.name()));
+    plain.retain(|scheme| given.order.is_none_or(|order| order == scheme.order()));
 
-    // Hop's, zkSync's and Safe's.
+    // After zero: Hop's, zkSync's and Safe's.
     let known = vec![B256::ZERO, keccak256([0; 32]), keccak256([0; 88]), keccak256([])];
     let mut schemes = Vec::new();
     for padding in given.padding.map_or(known, |padding| vec![padding]) {
-        for &scheme in &plain {
-            let is_allowed = given.scheme.is_none_or(|given| given.name() == scheme.name())
-                && given.order.is_none_or(|order| order == scheme.order());
-            let padded = if padding.is_zero() { Some(scheme) } else { scheme.with_padding(padding).ok() };
-            let deep =
-                padded.and_then(|scheme| given.depth.map_or(Some(scheme), |depth| scheme.with_depth(depth).ok()));
-            schemes.extend(deep.filter(|_| is_allowed));
-        }
+        schemes.extend(plain.iter().filter_map(|&scheme| padded(scheme, padding, given.depth)));
     }
     schemes
 }
 
+/// `None` if the scheme takes no such padding or depth.
+fn padded(mut scheme: Scheme, padding: B256, depth: Option<u32>) -> Option<Scheme> {
+    if !padding.is_zero() {
+        scheme = scheme.with_padding(padding).ok()?;
+    }
+    if let Some(depth) = depth {
+        scheme = scheme.with_depth(depth).ok()?;
+    }
+    Some(scheme)
+}
+
+/// The scheme as its name alone gives it.
+pub(super) fn named(scheme: Scheme) -> Scheme {
+    scheme.name().parse().expect("a scheme's name is known")
+}
+
 fn cost(scheme: Scheme) -> u32 {
-    let is_usual_order =
-        Scheme::ALL.iter().any(|named| named.name() == scheme.name() && named.order() == scheme.order());
+    let is_usual_order = named(scheme).order() == scheme.order();
     SHAPE_COSTS[match (scheme.name(), is_usual_order) {
         _ if scheme.padding().is_some() => 2,
         ("uniswap" | "sorted-pairs" | "openzeppelin", true) => 0,

@@ -9,7 +9,7 @@ use super::{
     candidate::{Candidate, Read, is_opaque},
     evidence::implied_root,
     fit::{Fit, Fitting},
-    shapes::{Shape, Shapes},
+    shapes::{Shape, Shapes, named},
 };
 use crate::{
     abi::Type,
@@ -61,22 +61,7 @@ impl Solution {
             .or_else(|| fitting.reaching(&[sure_implied?.root]))
             .or_else(|| fitting.likeliest(candidate.is_declared))?;
 
-        // What the file holds the tree's root to be, from its plainest word for that down to a guess.
-        let (confirmed, implied) = (fit.is_confirmed.then_some(fit.root), implied.map(|implied| implied.root));
-        let is_stated = |root: &B256| subject.stated_hashes().any(|stated| stated == *root);
-        let sure = subject.roots.iter().filter(|stated| stated.is_sure).find_map(|stated| stated.root);
-        let by_proofs = confirmed.filter(|_| fit.scheme.binds_index()).or(implied);
-        let held = [
-            confirmed.filter(is_stated),
-            implied.filter(is_stated),
-            sure,
-            by_proofs,
-            confirmed,
-            subject.stated_hashes().next(),
-            roots.first().copied(),
-        ];
-        // Proofs that agree on nothing state no root, and no tree has this one.
-        let stated_root = held.into_iter().flatten().next().unwrap_or(B256::ZERO);
+        let stated_root = held_root(subject, &fit, implied.map(|implied| implied.root), roots);
 
         let (Fit { shape, scheme, root, .. }, Candidate { options, sources, is_declared }) = (fit, candidate);
         Some(Self {
@@ -84,7 +69,7 @@ impl Solution {
             options: with_shape(&options, scheme, shapes.sort_by(shape)),
             scheme,
             is_declared,
-            is_opaque: !is_declared && is_opaque(subject, &sources.iter().collect::<Vec<_>>()),
+            is_opaque: !is_declared && is_opaque(subject, &sources),
             sources,
             read,
             row_order: shapes.rows(shape).map(<[usize]>::to_vec),
@@ -137,10 +122,11 @@ impl Solution {
 
         let mut schemes = Vec::new();
         for shape in shapes.all.iter().filter(|shape| shapes.sort_by(shape) == self.options.read.sort_by) {
-            let reached = shapes
-                .arrange(shape, &self.read.leaves, &self.sources)
-                .and_then(|leaves| shape.reaches(&leaves, &[self.root]));
-            schemes.extend(reached.map(|(scheme, _)| scheme));
+            if let Some(leaves) = shapes.arrange(shape, &self.read.leaves, &self.sources)
+                && let Some((scheme, _)) = shape.reaches(&leaves, &[self.root])
+            {
+                schemes.push(scheme);
+            }
         }
         // A padding that no node meets is beside the point.
         if schemes.iter().any(|scheme| scheme.padding() == given.padding.filter(|padding| !padding.is_zero())) {
@@ -157,11 +143,28 @@ impl Solution {
     }
 }
 
+/// What the file holds the tree's root to be. `implied` is where most proofs lead.
+fn held_root(subject: &Subject, fit: &Fit, implied: Option<B256>, roots: &[B256]) -> B256 {
+    let confirmed = if fit.is_confirmed { Some(fit.root) } else { None };
+    let plainest_first = [
+        confirmed.filter(|&root| subject.states(root)),
+        implied.filter(|&root| subject.states(root)),
+        subject.roots.iter().filter(|stated| stated.is_sure).find_map(|stated| stated.root),
+        // Under ordered pairing, only a whole tree shows where proofs lead.
+        confirmed.filter(|_| fit.scheme.binds_index()),
+        implied,
+        confirmed,
+        subject.stated_hashes().next(),
+        roots.first().copied(),
+    ];
+    // Proofs that agree on nothing state no root, and no tree has this one.
+    plainest_first.into_iter().flatten().next().unwrap_or(B256::ZERO)
+}
+
 fn with_shape(options: &ListOptions, scheme: Scheme, sort_by: Vec<String>) -> ListOptions {
-    let named = Scheme::ALL.iter().copied().find(|named| named.name() == scheme.name());
     let read = ReadOptions { sort_by, ..options.read.clone() };
     ListOptions {
-        scheme: named,
+        scheme: Some(named(scheme)),
         order: Some(scheme.order()),
         depth: scheme.depth(),
         padding: scheme.padding(),

@@ -2,7 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::subject::{Proof, Role, StatedRoot, Subject, most_common};
+use super::{
+    Proof,
+    subject::{Role, StatedRoot, Subject, most_common},
+};
 use crate::{
     abi::Cell,
     error::Result,
@@ -36,17 +39,13 @@ impl<'a> Subjects<'a> {
         }
 
         for whole in 0..all.len() {
-            let parts = if all[whole].role == Role::Rows { all[whole].sheet.split()? } else { Vec::new() };
-            let is_divided = all[whole].has_several_tops(&parts);
-            if is_divided || all[whole].proofs.is_empty() && (2..=MOST_PARTS).contains(&parts.len()) {
-                all.extend(parts.into_iter().map(|part| Subject { role: Role::Part(whole), ..Subject::new(part) }));
-            }
-            if is_divided {
-                all[whole].role = Role::Divided;
+            if all[whole].role == Role::Rows {
+                add_parts(&mut all, whole)?;
             }
         }
+
         let nearest_to = |fact: &Fact| {
-            let steps = |subject: &Subject| fact.path.shared_steps(&subject.sheet.path);
+            let steps = |subject: &Subject| subject.nearness(&fact.path);
             let rows = all.iter().filter(|subject| subject.role != Role::Proofs);
             Nearest {
                 rows: rows.clone().map(steps).max().unwrap_or(0),
@@ -70,7 +69,7 @@ impl<'a> Subjects<'a> {
     /// no tree, so they take a fact only from rows like them.
     pub(crate) fn facts_of<'s>(&'s self, subject: &'s Subject) -> impl Iterator<Item = &'s Fact<'a>> {
         let is_about_it = |(fact, nearest): &(&Fact, &Nearest)| {
-            let own = fact.path.shared_steps(&subject.sheet.path);
+            let own = subject.nearness(&fact.path);
             own >= nearest.tree && (own >= nearest.rows || own == 0 || subject.has_evidence())
         };
         self.facts.iter().zip(&self.nearest).filter(is_about_it).map(|(fact, _)| fact)
@@ -82,7 +81,7 @@ impl<'a> Subjects<'a> {
             let has_key = |name: &str| {
                 name.starts_with("0x") && subject.sheet.path.names().any(|own| own.eq_ignore_ascii_case(name))
             };
-            (path.shared_steps(&subject.sheet.path), path.names().any(has_key))
+            (subject.nearness(path), path.names().any(has_key))
         };
         let mut roots = Vec::new();
         for fact in self.facts_of(subject) {
@@ -99,47 +98,53 @@ impl<'a> Subjects<'a> {
 
     /// A token's decimals, where the file states them.
     pub(crate) fn stated_decimals(&self, subject: &Subject) -> Option<u8> {
-        let is_decimals =
-            |fact: &&Fact| fact.path.names().next_back().is_some_and(|name| name.to_lowercase().contains("decimals"));
-        self.facts_of(subject)
-            .filter(is_decimals)
-            .find_map(|fact| fact.value.content().parse().ok().filter(|decimals| (1..=36).contains(decimals)))
+        let is_decimals = |name: &str| name.to_lowercase().contains("decimals");
+        let stated = self.facts_of(subject).filter(|fact| fact.path.names().next_back().is_some_and(is_decimals));
+        stated.filter_map(|fact| fact.value.content().parse().ok()).find(|decimals| (1..=36).contains(decimals))
     }
 
     /// The lists of hashes that may be a subject's leaves or nodes.
-    pub(crate) fn hashes_beside(&self, subject: &Subject) -> impl Iterator<Item = &Subject<'a>> {
-        let nearest = |hashes: &Subject| {
-            self.all
-                .iter()
-                .filter(|other| other.is_searched())
-                .map(|other| hashes.sheet.path.shared_steps(&other.sheet.path))
-                .max()
+    pub(crate) fn hashes_beside<'s>(&'s self, subject: &'s Subject) -> impl Iterator<Item = &'s Subject<'a>> {
+        let is_nearest = |path: &JsonPath| {
+            let searched = self.all.iter().filter(|other| other.is_searched());
+            searched.map(|other| other.nearness(path)).max() == Some(subject.nearness(path))
         };
-        let path = subject.sheet.path.clone();
-        self.all.iter().filter(move |hashes| {
-            hashes.role == Role::Hashes && Some(hashes.sheet.path.shared_steps(&path)) == nearest(hashes)
-        })
+        self.all.iter().filter(move |hashes| hashes.role == Role::Hashes && is_nearest(&hashes.sheet.path))
     }
 }
 
 impl Subject<'_> {
     /// A tree's proofs end in one of two nodes. Whether some part's proofs all end elsewhere.
     fn has_several_tops(&self, parts: &[Sheet]) -> bool {
-        let top = |proof: &Proof| proof.siblings().map(|siblings| siblings.last().copied());
         if parts.len() < 2 || self.proofs.is_empty() {
             return false;
         }
-        let commonest = most_common(self.proofs.iter().filter_map(top));
+        let top = |proof: &Proof| proof.siblings().map(|siblings| siblings.last().copied());
+        let commonest = most_common(2, self.proofs.iter().filter_map(top));
+        let ends_elsewhere = |proof: &Proof| top(proof).is_some_and(|top| !commonest.contains(&top));
+
         let mut rest = &self.proofs[..];
-        parts.iter().any(|part| {
+        for part in parts {
             let (proofs, after) = rest.split_at(part.len());
+            if proofs.len() > 1 && proofs.iter().all(ends_elsewhere) {
+                return true;
+            }
             rest = after;
-            proofs.len() > 1
-                && proofs
-                    .iter()
-                    .all(|proof| top(proof).is_some_and(|top| !commonest[..commonest.len().min(2)].contains(&top)))
-        })
+        }
+        false
     }
+}
+
+/// Adds a subject for each entry of nested rows, if each may be a tree by itself.
+fn add_parts(all: &mut Vec<Subject>, whole: usize) -> Result<()> {
+    let parts = all[whole].sheet.split()?;
+    if all[whole].has_several_tops(&parts) {
+        all[whole].role = Role::Divided;
+    } else if !all[whole].proofs.is_empty() || !(2..=MOST_PARTS).contains(&parts.len()) {
+        return Ok(());
+    }
+    all.extend(parts.into_iter().map(|part| Subject { role: Role::Part(whole), ..Subject::new(part) }));
+    Ok(())
 }
 
 /// Gives rows the proofs that are stored apart from them: in a map by one of their columns, or in an array as long.
@@ -156,30 +161,38 @@ fn join_proofs(all: &mut [Subject]) {
             let Subject { sheet: rows, hashes, .. } = &all[other];
             (std::cmp::Reverse(rows.path.shared_steps(&sheet.path)), rows.dump().is_none(), !hashes.is_empty())
         });
-        if let Some((other, (proofs, strays))) =
-            rows.into_iter().find_map(|other| Some((other, matched(&all[other], &all[apart])?)))
-        {
-            (all[other].proofs, all[other].stray_proofs) = (proofs, strays);
-            all[apart].role = Role::Proofs;
+        for other in rows {
+            if let Some(Matched { proofs, strays }) = matched(&all[other], &all[apart]) {
+                all[other].proofs = proofs;
+                all[other].stray_proofs = strays;
+                all[apart].role = Role::Proofs;
+                break;
+            }
         }
     }
 }
 
-/// Each row's proof, and the keys that no row has. `None` if these are not the proofs of those rows.
-fn matched(rows: &Subject, apart: &Subject) -> Option<(Vec<Proof>, Vec<String>)> {
+struct Matched {
+    /// One for each row.
+    proofs: Vec<Proof>,
+    /// The keys that no row has.
+    strays: Vec<String>,
+}
+
+/// `None` if these are not the proofs of those rows.
+fn matched(rows: &Subject, apart: &Subject) -> Option<Matched> {
     if apart.sheet.key_count() == 0 {
         let mut proofs = apart.proofs.clone();
         let strays = (rows.sheet.len()..proofs.len()).map(|place| place.to_string()).collect();
         proofs.resize(rows.sheet.len(), Proof::Unreadable);
-        return Some((proofs, strays));
+        return Some(Matched { proofs, strays });
     }
     let text = |cell: &Cell| String::from_utf8_lossy(cell.trimmed()).to_lowercase();
     let keys: Vec<String> = (0..apart.sheet.len()).map(|row| text(&apart.sheet.cell(row, 0))).collect();
     let known: HashSet<&String> = keys.iter().collect();
-    let column = rows
-        .sample
-        .iter()
-        .position(|cells| 2 * cells.iter().filter(|cell| known.contains(&text(cell))).count() >= cells.len())?;
+    let has_the_keys =
+        |cells: &Vec<Cell>| 2 * cells.iter().filter(|cell| known.contains(&text(cell))).count() >= cells.len();
+    let column = rows.sample.iter().position(has_the_keys)?;
 
     // Of two rows with one key, a map keeps the later one's proof.
     let places: HashMap<String, usize> =
@@ -191,5 +204,5 @@ fn matched(rows: &Subject, apart: &Subject) -> Option<(Vec<Proof>, Vec<String>)>
             _ => strays.push(key.clone()),
         }
     }
-    Some((proofs, strays))
+    Some(Matched { proofs, strays })
 }

@@ -2,7 +2,7 @@
 
 use alloy_dyn_abi::{DynSolType, DynSolValue};
 use alloy_primitives::B256;
-use merkle_core::{LeafEncoding, keccak256, keccak256_batch};
+use merkle_core::{LeafEncoding, keccak256};
 
 use super::Rows;
 use crate::{
@@ -10,6 +10,7 @@ use crate::{
         Cell, Context, Fault, Field, Refusal, Type, Types, Values, WordType, describe_value, json_cells, parse_value,
     },
     error::{Error, Result},
+    hashing::hash_each,
     limits,
 };
 
@@ -57,10 +58,13 @@ impl LeafFormat {
                 "Solidity has no packed encoding of {ty}: use --leaf abi or abi-double"
             )));
         }
-        let advance =
-            |next: &mut usize, field: &Field| Some(std::mem::replace(next, next.saturating_add(field.ty.head_bytes())));
+        let (mut heads, mut next) = (Vec::new(), 0usize);
+        for field in &fields {
+            heads.push(next);
+            next = next.saturating_add(field.ty.head_bytes());
+        }
         Ok(Self {
-            heads: fields.iter().scan(0, advance).collect(),
+            heads,
             all_words: fields.iter().all(|field| matches!(field.ty, Type::Word(_))),
             tuple: Type::Tuple(fields.clone()).to_dyn(),
             types,
@@ -91,7 +95,7 @@ impl LeafFormat {
         if !self.tuple.matches(&row) {
             return Err(Error::Input(format!("the values {values} are not of the types {}", self.types)));
         }
-        Ok(self.leaves(&[&row.abi_encode_params()])[0])
+        Ok(self.leaf_of_row(&row.abi_encode_params()))
     }
 
     pub(crate) fn has_values(&self) -> bool {
@@ -113,15 +117,15 @@ impl LeafFormat {
         let mut values = Vec::new();
         for (i, field) in self.fields.iter().enumerate() {
             let (cell, decimals) = (cell(i), decimals.get(i).copied().flatten());
-            context.field = i;
-            match &field.ty {
-                _ if cell.text.len() > limits::CELL_BYTES => Err(Fault::TooLong.of(&cell.text)),
-                Type::Word(word) if self.all_words => {
-                    word.parse_cell(cell, decimals, context).map(|word| out.extend(word.0))
-                }
-                ty => parse_value(ty, cell, decimals, context).map(|value| values.push(value)),
+            if cell.text.len() > limits::CELL_BYTES {
+                return Err((i, Fault::TooLong.of(&cell.text)));
             }
-            .map_err(|refusal| (i, refusal))?;
+            context.field = i;
+            let refused = |refusal| (i, refusal);
+            match &field.ty {
+                Type::Word(word) if self.all_words => word.encode(cell, decimals, context, out).map_err(refused)?,
+                ty => values.push(parse_value(ty, cell, decimals, context).map_err(refused)?),
+            }
         }
         if !self.all_words {
             out.extend(DynSolValue::Tuple(values).abi_encode_params());
@@ -129,16 +133,29 @@ impl LeafFormat {
         Ok(())
     }
 
-    /// Encodes a row that is not part of a list.
-    pub(crate) fn encode_alone(&self, cells: &[Cell], decimals: &[Option<u8>]) -> Result<Vec<u8>> {
+    /// As [`encode`](Self::encode), for a row that is not part of a list. Its checksums are left in `context`.
+    pub(crate) fn encode_cells(
+        &self,
+        cells: &[Cell],
+        decimals: &[Option<u8>],
+        context: &mut Context,
+    ) -> Result<Vec<u8>> {
         if cells.len() != self.fields.len() {
             let types = Types(self.fields.clone());
             return Err(Error::Input(format!("found {} values, but the types are {types}", cells.len())));
         }
-        let (mut context, mut encoded) = (Context::default(), Vec::new());
-        let refused = self.encode(|i| &cells[i], decimals, &mut context, &mut encoded).err();
-        match refused.or_else(|| context.wrong_checksums().next().map(|(address, refusal)| (address.field, refusal))) {
-            Some((field, refusal)) => Err(Error::Input(format!("value {}: {refusal}", field + 1))),
+        let mut encoded = Vec::with_capacity(32 * cells.len());
+        self.encode(|i| &cells[i], decimals, context, &mut encoded)
+            .map_err(|(field, refusal)| refusal.in_value(field))?;
+        Ok(encoded)
+    }
+
+    /// The same, with its checksums checked.
+    pub(crate) fn encode_alone(&self, cells: &[Cell], decimals: &[Option<u8>]) -> Result<Vec<u8>> {
+        let mut context = Context::default();
+        let encoded = self.encode_cells(cells, decimals, &mut context)?;
+        match context.wrong_checksums().next() {
+            Some((address, refusal)) => Err(refusal.in_value(address.field)),
             None => Ok(encoded),
         }
     }
@@ -149,15 +166,21 @@ impl LeafFormat {
     }
 
     /// The leaves of rows that [`encode`](Self::encode) wrote.
-    pub(crate) fn leaves(&self, rows: &[&[u8]]) -> Vec<B256> {
+    pub(crate) fn leaves(&self, rows: &Rows) -> Vec<B256> {
         if !self.is_packed() {
             return hash_encoded(self.encoding, rows);
         }
         let mut packed = Rows::default();
-        for row in rows {
+        for row in rows.iter() {
             packed.push_with(|out| self.pack(row, out));
         }
-        hash_encoded(self.encoding, &packed.iter().collect::<Vec<_>>())
+        hash_encoded(self.encoding, &packed)
+    }
+
+    pub(crate) fn leaf_of_row(&self, row: &[u8]) -> B256 {
+        let mut rows = Rows::default();
+        rows.push(row);
+        self.leaves(&rows)[0]
     }
 
     pub(crate) fn can_pack(ty: &Type) -> bool {
@@ -194,17 +217,21 @@ impl LeafFormat {
 
     /// The field that rows are found by: the first `address` or `bytes20`, else the first.
     pub(crate) fn key_field(&self) -> usize {
-        let is_address = |field: &Field| matches!(field.ty, Type::Word(WordType::Address | WordType::Bytes(20)));
-        self.fields.iter().position(is_address).unwrap_or(0)
+        self.fields.iter().position(|field| field.ty.is_account()).unwrap_or(0)
     }
 
     /// 32 bytes that stand for one field of an encoded row: see [`key_of`]. Zero if the row is malformed.
+    #[inline(always)]
     pub(crate) fn key(&self, field: usize, row: &[u8]) -> B256 {
-        let key = match self.fields[field].ty {
-            Type::Word(_) => row.get(self.heads[field]..).and_then(<[u8]>::first_chunk).map(B256::from),
-            _ => self.decode(row).map(|values| key_of(&values.0[field])),
-        };
-        key.unwrap_or_default()
+        if !matches!(self.fields[field].ty, Type::Word(_)) {
+            return self.decoded_key(field, row);
+        }
+        row.get(self.heads[field]..).and_then(<[u8]>::first_chunk).map_or(B256::ZERO, B256::from)
+    }
+
+    #[cold]
+    fn decoded_key(&self, field: usize, row: &[u8]) -> B256 {
+        self.decode(row).map_or(B256::ZERO, |values| key_of(&values.0[field]))
     }
 
     /// 32 bytes that stand for several fields together.
@@ -236,13 +263,11 @@ pub(crate) fn is_packed(encoding: LeafEncoding) -> bool {
 }
 
 /// The leaves of rows that are already encoded, or packed if the encoding packs.
-pub(crate) fn hash_encoded(encoding: LeafEncoding, rows: &[&[u8]]) -> Vec<B256> {
+pub(crate) fn hash_encoded(encoding: LeafEncoding, rows: &Rows) -> Vec<B256> {
     match encoding {
-        LeafEncoding::Hash | LeafEncoding::Word => rows.iter().map(|row| B256::from_slice(row)).collect(),
-        LeafEncoding::AbiDouble | LeafEncoding::PackedDouble => {
-            keccak256_batch(&keccak256_batch(rows).iter().map(B256::as_slice).collect::<Vec<_>>())
-        }
-        _ => keccak256_batch(rows),
+        LeafEncoding::Hash | LeafEncoding::Word => rows.iter().map(B256::from_slice).collect(),
+        LeafEncoding::AbiDouble | LeafEncoding::PackedDouble => hash_each(&hash_each(rows.iter())),
+        _ => hash_each(rows.iter()),
     }
 }
 

@@ -38,7 +38,7 @@ impl Keys {
     /// `lines` is empty for rows that come from a tree file.
     pub(crate) fn extend(&mut self, format: &LeafFormat, rows: &Rows, lines: &[u64]) -> Result<()> {
         try_extend(&mut self.keys, rows.iter().map(|row| format.joint_key(&self.fields, row)))?;
-        try_extend(&mut self.lines, (0..rows.ends.len()).map(|i| lines.get(i).copied().unwrap_or(0)))
+        try_extend(&mut self.lines, (0..rows.len()).map(|i| lines.get(i).copied().unwrap_or(0)))
     }
 
     pub(crate) fn index(&self) -> Vec<u64> {

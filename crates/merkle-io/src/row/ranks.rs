@@ -1,21 +1,16 @@
 //! The numbers that Uniswap's generator gives its claims.
 
 use alloy_primitives::{B256, hex};
-use merkle_core::keccak256_batch;
+
 use rayon::prelude::*;
+
+use crate::abi::{Digits, add_checksums};
 
 /// Each address's rank among them all, in the ASCII order of their EIP-55 forms. Equal addresses keep their order.
 pub(crate) fn ranks(addresses: &[B256]) -> Vec<u32> {
-    let mut sorted: Vec<([u8; 40], u32)> = (0..).zip(addresses).map(|(row, word)| (lowercase(word), row)).collect();
-    let hashes = keccak256_batch(&sorted.iter().map(|(digits, _)| digits.as_slice()).collect::<Vec<_>>());
-    for ((digits, _), hash) in sorted.iter_mut().zip(hashes) {
-        for (place, digit) in digits.iter_mut().enumerate() {
-            // A letter is a capital where the hash has a nibble of 8 or more.
-            if hash[place / 2] & (0x80 >> (4 * (place % 2))) != 0 {
-                digit.make_ascii_uppercase();
-            }
-        }
-    }
+    let mut cased: Vec<Digits> = addresses.iter().map(lowercase).collect();
+    add_checksums(&mut cased);
+    let mut sorted: Vec<(Digits, u32)> = cased.into_iter().zip(0..).collect();
     sorted.par_sort_unstable();
 
     let mut ranks = vec![0; addresses.len()];
@@ -25,7 +20,7 @@ pub(crate) fn ranks(addresses: &[B256]) -> Vec<u32> {
     ranks
 }
 
-fn lowercase(word: &B256) -> [u8; 40] {
+fn lowercase(word: &B256) -> Digits {
     let mut digits = [0; 40];
     hex::encode_to_slice(&word[12..], &mut digits).expect("20 bytes are 40 digits");
     digits

@@ -1,12 +1,12 @@
 //! Finds repeats for a warning, at a fraction of the memory that [`Keys`](super::Keys) takes to refuse them.
 
-use std::collections::HashMap;
+use std::{collections::HashMap, iter::repeat_n};
 
-use rayon::prelude::*;
+use alloy_primitives::B256;
 
 use super::{LeafFormat, Rows};
 use crate::{
-    error::{Result, try_extend},
+    error::{Result, out_of_memory, try_extend},
     event::{Event, Events},
     limits::REPORTED,
 };
@@ -15,72 +15,115 @@ use crate::{
 pub(crate) struct Repeats {
     fields: Vec<usize>,
     fingerprints: Vec<u64>,
-    lines: Vec<u64>,
+    /// Only the rows that are not on the line after the row before them.
+    jumps: Vec<Jump>,
     most_rows: usize,
 }
 
-/// The lines of two rows that agree.
-struct Repeat {
-    first_line: u64,
+struct Jump {
+    row: usize,
     line: u64,
 }
 
 impl Repeats {
     /// It stops looking once it has `most_rows`.
     pub(crate) fn new(fields: &[usize], most_rows: usize) -> Self {
-        Self { fields: fields.to_vec(), fingerprints: Vec::new(), lines: Vec::new(), most_rows }
+        Self { fields: fields.to_vec(), fingerprints: Vec::new(), jumps: Vec::new(), most_rows }
     }
 
     pub(crate) fn extend(&mut self, format: &LeafFormat, rows: &Rows, lines: &[u64]) -> Result<()> {
-        let room = self.most_rows - self.lines.len();
-        let fingerprint = |row| {
-            let mut fingerprint = 0;
-            for &field in &self.fields {
-                for &part in format.key(field, row).as_chunks().0 {
-                    fingerprint = mix(fingerprint ^ u64::from_le_bytes(part));
-                }
+        let start = self.fingerprints.len();
+        let lines = &lines[..lines.len().min(self.most_rows - start)];
+        for (place, &line) in lines.iter().enumerate() {
+            if place == 0 || line != lines[place - 1] + 1 {
+                try_extend(&mut self.jumps, [Jump { row: start + place, line }].into_iter())?;
             }
-            fingerprint
-        };
-        try_extend(&mut self.fingerprints, rows.iter().take(room).map(fingerprint))?;
-        try_extend(&mut self.lines, lines.iter().take(room).copied())
+        }
+
+        let fingerprint = |row| self.fields.iter().fold(0, |so_far, &field| absorb(so_far, format.key(field, row)));
+        try_extend(&mut self.fingerprints, rows.iter().take(lines.len()).map(fingerprint))
     }
 
     /// Says which lines repeat a `noun`, and returns whether any do.
-    pub(crate) fn warn(self, noun: &str, consequence: &str, events: Events) -> bool {
-        let repeats = self.find();
-        for Repeat { first_line, line } in repeats.iter().take(REPORTED) {
-            events(Event::Warning(format!(
-                "duplicate {noun}: one is on line {first_line} and on line {line}{consequence}"
-            )));
-        }
-        if repeats.len() > REPORTED {
-            events(Event::Warning(format!("{} more rows have a duplicate {noun}", repeats.len() - REPORTED)));
-        }
-        !repeats.is_empty()
-    }
-
-    /// In the order of the list.
-    fn find(self) -> Vec<Repeat> {
-        let mut sorted = self.fingerprints.clone();
-        sorted.par_sort_unstable();
-        let repeated = sorted.windows(2).filter(|pair| pair[0] == pair[1]);
-        let mut first_lines: HashMap<u64, Option<u64>> = repeated.map(|pair| (pair[0], None)).collect();
-
-        let mut repeats = Vec::new();
-        for (fingerprint, line) in self.fingerprints.into_iter().zip(self.lines) {
-            match first_lines.get_mut(&fingerprint) {
-                Some(Some(first_line)) => repeats.push(Repeat { first_line: *first_line, line }),
-                Some(unseen) => *unseen = Some(line),
-                None => {}
+    pub(crate) fn warn(self, noun: &str, consequence: &str, events: Events) -> Result<bool> {
+        let suspects = self.suspects()?;
+        let (mut first_rows, mut count) = (HashMap::new(), 0);
+        for (row, &fingerprint) in self.fingerprints.iter().enumerate() {
+            if !suspects.contains(fingerprint) {
+                continue;
+            }
+            first_rows.try_reserve(1).map_err(out_of_memory)?;
+            let first = *first_rows.entry(fingerprint).or_insert(row);
+            if first == row {
+                continue;
+            }
+            count += 1;
+            if count <= REPORTED {
+                let (first, line) = (self.line(first), self.line(row));
+                events(Event::Warning(format!(
+                    "duplicate {noun}: one is on line {first} and on line {line}{consequence}"
+                )));
             }
         }
-        repeats
+        if count > REPORTED {
+            events(Event::Warning(format!("{} more rows have a duplicate {noun}", count - REPORTED)));
+        }
+        Ok(count > 0)
     }
+
+    /// Every fingerprint that repeats, and about one in a hundred of the others. This is far faster than a sort.
+    fn suspects(&self) -> Result<Sieve> {
+        let (mut seen, mut suspects) = (Sieve::new(self.fingerprints.len())?, Sieve::new(self.fingerprints.len())?);
+        for &fingerprint in &self.fingerprints {
+            if seen.contains(fingerprint) {
+                suspects.insert(fingerprint);
+            }
+            seen.insert(fingerprint);
+        }
+        Ok(suspects)
+    }
+
+    fn line(&self, row: usize) -> u64 {
+        let jump = &self.jumps[self.jumps.partition_point(|jump| jump.row <= row) - 1];
+        jump.line + (row - jump.row) as u64
+    }
+}
+
+/// A set of fingerprints that may hold a few more than were put in: a Bloom filter, with each one's bits in one word.
+struct Sieve(Vec<u64>);
+
+impl Sieve {
+    /// It takes one or two bytes for each.
+    fn new(capacity: usize) -> Result<Self> {
+        let mut words = Vec::new();
+        try_extend(&mut words, repeat_n(0, (capacity / 8).next_power_of_two()))?;
+        Ok(Self(words))
+    }
+
+    /// A fingerprint's word, and its bits there.
+    fn locate(&self, fingerprint: u64) -> (usize, u64) {
+        let bit = |shift: u32| 1 << (fingerprint >> shift & 63);
+        (fingerprint as usize & (self.0.len() - 1), bit(58) | bit(52) | bit(46))
+    }
+
+    fn contains(&self, fingerprint: u64) -> bool {
+        let (word, bits) = self.locate(fingerprint);
+        self.0[word] & bits == bits
+    }
+
+    fn insert(&mut self, fingerprint: u64) {
+        let (word, bits) = self.locate(fingerprint);
+        self.0[word] |= bits;
+    }
+}
+
+fn absorb(fingerprint: u64, key: B256) -> u64 {
+    key.as_chunks().0.iter().fold(fingerprint, |so_far, &part| mix(so_far ^ u64::from_le_bytes(part)))
 }
 
 /// Spreads each bit over all the others, and loses none.
 fn mix(value: u64) -> u64 {
-    let spread = (value ^ value >> 32).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    (spread ^ spread >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9)
+    let spread = value.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let spread = (spread ^ spread >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    spread ^ spread >> 32
 }

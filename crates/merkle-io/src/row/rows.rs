@@ -1,5 +1,7 @@
 use std::ops::Range;
 
+use crate::error::{Result, try_extend};
+
 /// Byte strings, end to end.
 #[derive(Default)]
 pub(crate) struct Rows {
@@ -8,6 +10,21 @@ pub(crate) struct Rows {
 }
 
 impl Rows {
+    pub(crate) fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub(crate) fn push(&mut self, row: &[u8]) {
+        self.push_with(|out| out.extend_from_slice(row));
+    }
+
+    /// Fails, rather than aborts, where memory is full.
+    pub(crate) fn try_append(&mut self, more: &Self) -> Result<()> {
+        let start = self.bytes.len();
+        try_extend(&mut self.bytes, more.bytes.iter().copied())?;
+        try_extend(&mut self.ends, more.ends.iter().map(|end| start + end))
+    }
+
     pub(crate) fn push_with(&mut self, write: impl FnOnce(&mut Vec<u8>)) {
         write(&mut self.bytes);
         self.ends.push(self.bytes.len());
@@ -23,6 +40,6 @@ impl Rows {
     }
 
     pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = &[u8]> {
-        (0..self.ends.len()).map(|row| self.get(row))
+        (0..self.len()).map(|row| self.get(row))
     }
 }

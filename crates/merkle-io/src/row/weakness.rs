@@ -31,5 +31,5 @@ pub(crate) fn zeros_pass_as_padding(scheme: Scheme, format: &LeafFormat) -> bool
         format.has_values() && format.fields.iter().all(|field| !field.ty.is_dynamic() && !field.ty.is_nested());
     is_plain
         && !scheme.binds_index()
-        && padding_leaf(scheme) == Some(format.leaves(&[&vec![0; 32 * format.fields.len()]])[0])
+        && padding_leaf(scheme) == Some(format.leaf_of_row(&vec![0; 32 * format.fields.len()]))
 }

@@ -4,7 +4,7 @@
 use std::{borrow::Cow, ops::Range};
 
 use alloy_primitives::B256;
-use merkle_core::{Layout, Prover, Slice, Tree};
+use merkle_core::{Layout, Order, Prover, Scheme, Slice, Tree};
 use rayon::prelude::*;
 
 use super::{StoredTree, canonical::are_canonical, frozen::first_rows, storage::Index, tree::runs};
@@ -19,7 +19,7 @@ pub(crate) enum Checked {
     Whole {
         tree: Tree,
         /// Each row's index. Empty in input order.
-        indices: Vec<u64>,
+        indices: Vec<u32>,
     },
     Part(Slice),
 }
@@ -73,7 +73,7 @@ impl StoredTree {
             if !are_canonical(self.leaf_format(), &rows) {
                 return Err(self.damaged("a row does not match the types"));
             }
-            Ok((self.leaf_format().leaves(&rows.iter().collect::<Vec<_>>()), rows))
+            Ok((self.leaf_format().leaves(&rows), rows))
         };
 
         let mut leaves = Vec::new();
@@ -85,13 +85,7 @@ impl StoredTree {
     }
 
     fn check_whole(&self, leaves: Vec<B256>) -> Result<Checked> {
-        let scheme = self.layout().scheme();
-        let built = if self.is_sorted() {
-            Tree::with_indices(scheme, leaves)
-        } else {
-            Tree::new(scheme, leaves).map(|tree| (tree, Vec::new()))
-        };
-        let (tree, indices) = built.map_err(|error| self.damaged(error))?;
+        let (tree, indices) = tree_and_indices(self.layout().scheme(), leaves).map_err(|error| self.damaged(error))?;
         self.expect(tree.root() == self.root(), "root")?;
         self.expect(tree.layout() == self.layout(), "leaf count")?;
         self.compare_nodes(&tree, self.indices())?;
@@ -99,11 +93,10 @@ impl StoredTree {
         if self.is_sorted() {
             let first_rows = first_rows(&indices, tree.leaf_count());
             for rows in runs(self.rows()) {
-                self.expect(self.storage.indices_of_rows(rows.clone())? == part(&indices, &rows), "order")?;
+                self.expect(part(&indices, &rows).eq(self.storage.indices_of_rows(rows)?), "order")?;
             }
             for leaves in runs(self.indices()) {
-                let own = part(&first_rows, &leaves).iter().map(|&row| u64::from(row));
-                self.expect(own.eq(self.storage.rows_of_indices(leaves)?), "order")?;
+                self.expect(part(&first_rows, &leaves).eq(self.storage.rows_of_indices(leaves)?), "order")?;
             }
         }
         Ok(Checked::Whole { tree, indices })
@@ -179,7 +172,7 @@ impl Indexed {
 impl Checked {
     pub(crate) fn index_of_row(&self, row: u64) -> u64 {
         match self {
-            Self::Whole { indices, .. } if !indices.is_empty() => indices[row as usize],
+            Self::Whole { indices, .. } if !indices.is_empty() => indices[row as usize].into(),
             _ => row,
         }
     }
@@ -213,6 +206,15 @@ fn for_each_run<T: Send>(
     pipeline::run(|| Ok(runs.next()), work, |result| consume(result?))
 }
 
-fn part<'a, T>(items: &'a [T], range: &Range<u64>) -> &'a [T] {
-    &items[range.start as usize..range.end as usize]
+fn part<'a>(numbers: &'a [u32], range: &Range<u64>) -> impl Iterator<Item = u64> + use<'a> {
+    numbers[range.start as usize..range.end as usize].iter().map(|&number| number.into())
+}
+
+/// The tree, and unless it keeps their order, the index of each row in the 32 bits that a file has for it.
+pub(crate) fn tree_and_indices(scheme: Scheme, leaves: Vec<B256>) -> Result<(Tree, Vec<u32>)> {
+    if scheme.order() == Order::Input {
+        return Ok((Tree::new(scheme, leaves)?, Vec::new()));
+    }
+    let (tree, indices) = Tree::with_indices(scheme, leaves)?;
+    Ok((tree, indices.iter().map(|&index| index as u32).collect()))
 }

@@ -162,7 +162,7 @@ impl StoredTree {
     /// What stands for each of these rows in an index.
     pub(super) fn keys(&self, index: Index, rows: &Rows) -> Vec<B256> {
         let fields = match index {
-            Index::Leaf => return self.leaf_format().leaves(&rows.iter().collect::<Vec<_>>()),
+            Index::Leaf => return self.leaf_format().leaves(rows),
             Index::Key => &self.rules.key[..1],
             Index::JointKey => &self.rules.key,
             Index::Unique => &self.rules.unique,

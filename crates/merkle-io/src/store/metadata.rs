@@ -131,14 +131,14 @@ impl Metadata {
             && rules.key.iter().chain(&rules.unique).all(|&field| field < fields);
 
         let counts_fit = [self.leaf_count, self.first_row, self.row_count].iter().all(|&count| count <= limits::ROWS)
-            && self.row_bytes < if format.has_values() { 1 << 60 } else { 1 };
+            && self.row_bytes < 1 << 60
+            && (format.has_values() || self.row_bytes == 0);
 
-        rules_fit
-            && counts_fit
-            && match layout.scheme().order() {
-                Order::Sorted => self.first_row == 0 && self.row_count >= self.leaf_count,
-                _ => self.first_row + self.row_count <= self.leaf_count,
-            }
+        let rows_fit = match layout.scheme().order() {
+            Order::Sorted => self.first_row == 0 && self.row_count >= self.leaf_count,
+            _ => self.first_row.saturating_add(self.row_count) <= self.leaf_count,
+        };
+        rules_fit && counts_fit && rows_fit
     }
 
     /// The indices of the leaves that the file holds.

@@ -17,7 +17,7 @@ mod storage;
 mod tree;
 
 pub(crate) use canonical::is_encoding_of;
-pub(crate) use check::Checked;
+pub(crate) use check::{Checked, tree_and_indices};
 pub use find::Selector;
 pub(crate) use find::not_found;
 pub(crate) use kind::{Kind, is_tree_file};

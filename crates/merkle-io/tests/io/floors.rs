@@ -6,8 +6,21 @@ use std::{
 };
 
 /// From the bottom up. A module may name only itself and those before it.
-const FLOORS: [&str; 12] =
-    ["limits", "printable", "error", "event", "pipeline", "abi", "row", "list", "store", "recipe", "jobs", "tree_file"];
+const FLOORS: [&str; 13] = [
+    "hashing",
+    "limits",
+    "printable",
+    "error",
+    "event",
+    "pipeline",
+    "abi",
+    "row",
+    "list",
+    "store",
+    "recipe",
+    "jobs",
+    "tree_file",
+];
 
 fn files(path: &Path) -> Vec<PathBuf> {
     if path.is_file() {

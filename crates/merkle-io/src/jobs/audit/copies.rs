@@ -1,7 +1,7 @@
 //! Fields that the leaf does not cover. One that repeats a hashed value must do so in every row: otherwise a reader,
 //! or the search itself, could take the honest copy while a contract is sent the other.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 use alloy_primitives::{B256, hex};
 use merkle_core::keccak256;
@@ -15,7 +15,7 @@ use crate::{
     abi::Cell,
     error::quoted,
     list::{Origin, Sheet, Source},
-    recipe::{Kind, Role, Subject},
+    recipe::{Kind, Role},
 };
 
 /// What a field repeats.
@@ -43,23 +43,24 @@ impl Auditor<'_> {
     pub(super) fn check_copies(&mut self) -> Vec<String> {
         let (subject, sources) = (self.subject, &self.solution.sources);
         let columns = &subject.sheet.columns;
-        let ancestry = |column: usize| std::iter::successors(Some(column), |&column| columns[column].parent);
+
         let is_hashed = |column: usize| sources.contains(&Source::Column(column));
         let ranked = sources.iter().filter_map(Source::column).find(|&column| subject.kinds[column] == Kind::Address);
         let ranks = if sources.contains(&Source::Rank) { subject.ranks(ranked) } else { Vec::new() };
 
         let mut uncovered = Vec::new();
-        for column in
-            (0..columns.len()).filter(|&column| subject.is_field(column) || columns[column].origin == Origin::Entry)
-        {
-            let parts = || (0..columns.len()).filter(|&part| columns[part].parent == Some(column));
-            if ancestry(column).any(is_hashed) || parts().next().is_some() && parts().all(is_hashed) {
+        for (column, heading) in columns.iter().enumerate() {
+            let is_shown = subject.is_field(column) || heading.origin == Origin::Entry;
+            let parts: Vec<usize> = subject.sheet.parts(column).collect();
+            let is_covered =
+                subject.sheet.ancestry(column).any(is_hashed) || !parts.is_empty() && parts.into_iter().all(is_hashed);
+            if !is_shown || is_covered {
                 continue;
             }
             let shown = Shown { sheet: &subject.sheet, column };
             let original = self.original_of(shown, &ranks);
             if !matches!(original, Some(Original::Leaf | Original::Root)) {
-                uncovered.push(columns[column].name.clone());
+                uncovered.push(heading.name.clone());
             }
             if let Some(original) = original {
                 self.check_copy(shown, original, &ranks);
@@ -69,25 +70,26 @@ impl Auditor<'_> {
 
         let strays: BTreeSet<String> =
             (0..subject.sheet.len()).into_par_iter().flat_map_iter(|row| subject.sheet.stray_names(row)).collect();
-        uncovered.extend(
-            strays.into_iter().chain(subject.sheet.dump().into_iter().flat_map(|dump| dump.other_names.clone())),
-        );
+        uncovered.extend(strays);
+        if let Some(dump) = subject.sheet.dump() {
+            uncovered.extend_from_slice(&dump.other_names);
+        }
         uncovered
     }
 
     /// Some files list their rows twice: once in the tree, and once for people.
     fn check_second_lists(&mut self, ranks: &[u32]) {
         let subject = self.subject;
-        let lists_them_again = |other: &&Subject| {
-            let has_no_other_root = other.stated_hashes().all(|root| root == self.solution.stated_root);
-            other.role == Role::Rows
+        for other in &self.subjects.all {
+            let lists_them_again = !std::ptr::eq(other, subject)
+                && other.role == Role::Rows
                 && !other.has_evidence()
-                && has_no_other_root
                 && other.sheet.len() == subject.sheet.len()
-        };
-        let others: Vec<&Subject> = self.subjects.all.iter().filter(lists_them_again).collect();
-        for other in others.into_iter().filter(|other| !std::ptr::eq(*other, subject)) {
-            for column in (0..other.kinds.len()).filter(|&column| other.is_field(column)) {
+                && other.stated_hashes().all(|root| root == self.solution.stated_root);
+            if !lists_them_again {
+                continue;
+            }
+            for column in other.fields() {
                 let shown = Shown { sheet: &other.sheet, column };
                 if let Some(original) = self.original_of(shown, ranks) {
                     self.check_copy(shown, original, ranks);
@@ -101,7 +103,7 @@ impl Auditor<'_> {
         let rows = &self.subject.sample_rows;
         let fields =
             (0..self.solution.sources.len()).flat_map(|field| SCALES.map(|scale| Original::Field { field, scale }));
-        let mut best = (0, None);
+        let (mut best, mut most_rows) = (None, 0);
         for original in [Original::Leaf, Original::Root].into_iter().chain(fields) {
             // Half of all rows is some of the first few, and that settles most pairs.
             if rows.len() > 8 && !rows[..8].iter().any(|&row| self.agrees(row, shown, original, ranks)) {
@@ -112,11 +114,12 @@ impl Auditor<'_> {
             // Two short values are easily alike by chance.
             let is_telling =
                 agreeing.len() > 1 || agreeing.iter().any(|&row| shown.sheet.cell(row, shown.column).text.len() > 4);
-            if is_telling && 2 * agreeing.len() >= rows.len() && agreeing.len() > best.0 {
-                best = (agreeing.len(), Some(original));
+            if is_telling && 2 * agreeing.len() >= rows.len() && agreeing.len() > most_rows {
+                best = Some(original);
+                most_rows = agreeing.len();
             }
         }
-        best.1
+        best
     }
 
     fn check_copy(&mut self, shown: Shown, original: Original, ranks: &[u32]) {
@@ -131,11 +134,8 @@ impl Auditor<'_> {
             Original::Field { field, .. } => format!("the hashed {:?}", self.solution.read.rules.label(field)),
         };
         let finding = |row: usize| {
-            let text = quoted(&sheet.cell(row, column).text);
-            (
-                row,
-                format!("{:?} is {text}, which is not {name}, as it is in the other rows", sheet.columns[column].name),
-            )
+            let (column, text) = (&sheet.columns[column].name, quoted(&sheet.cell(row, column).text));
+            (row, format!("{column:?} is {text}, which is not {name}, as it is in the other rows"))
         };
         self.report_rows(differing.into_iter().map(finding));
     }
@@ -163,37 +163,6 @@ impl Auditor<'_> {
         match (Number::read(&copy, mark), Number::read(&hashed, mark)) {
             (Some(copy), Some(hashed)) => copy == hashed.scaled(scale),
             _ => scale == 0 && copy.trimmed() == hashed.trimmed(),
-        }
-    }
-
-    /// A distributor marks a claim as paid by its index alone. With a second address in the leaf, it may go by that too.
-    pub(super) fn check_indices(&mut self) {
-        let (read, sheet) = (&self.solution.read, &self.subject.sheet);
-        let columns: Vec<Option<usize>> = self.solution.sources.iter().map(Source::column).collect();
-        let addresses = columns.iter().flatten().filter(|&&column| self.subject.kinds[column] == Kind::Address).count();
-        let is_named_index =
-            |&field: &usize| read.rules.names[field].is_some() && read.rules.is_index(&read.format, field);
-        let Some(column) =
-            (0..columns.len()).filter(is_named_index).find_map(|field| columns[field]).filter(|_| addresses == 1)
-        else {
-            return;
-        };
-
-        let indices: Vec<Option<Number>> =
-            (0..sheet.len()).into_par_iter().map(|row| Number::read(&sheet.cell(row, column), None)).collect();
-        let (mut first_rows, mut repeats) = (HashMap::new(), Vec::new());
-        for (row, index) in indices.iter().enumerate().filter_map(|(row, index)| Some((row, index.as_ref()?))) {
-            let first = *first_rows.entry(index).or_insert(row);
-            if first != row {
-                repeats.push((
-                    row,
-                    format!("index {index} is on line {} too, so only one of them can be paid", sheet.line(first)),
-                ));
-            }
-        }
-        // One index on every row numbers the distribution, not its claims.
-        if first_rows.len() > 1 || self.solution.is_declared {
-            self.report_rows(repeats);
         }
     }
 }

@@ -2,6 +2,7 @@
 //! kind of thing that the file says.
 
 mod copies;
+mod indices;
 mod nodes;
 mod number;
 mod proofs;
@@ -18,7 +19,7 @@ use super::identify::load;
 use crate::{
     error::{Error, Result},
     event::Event,
-    limits::REPORTED,
+    limits::{REPORTED, keep_reported},
     list::ListOptions,
     recipe::{self, Goal, Outcome, Role, Solution, Subject, Subjects},
     row::Summary,
@@ -150,8 +151,10 @@ pub fn audit_file(
     }
     audit.list_the_rest(&subjects, &solutions, is_narrowed, tried_count);
 
-    let no_recipe = (!audit.unsolved.is_empty() || audit.trees.is_empty()).then_some(Finding::NoRecipe);
-    audit.finding = audit.trees.iter().map(|tree| tree.finding).chain(no_recipe).max().unwrap_or(Finding::NoRecipe);
+    audit.finding = audit.trees.iter().map(|tree| tree.finding).max().unwrap_or(Finding::NoRecipe);
+    if !audit.unsolved.is_empty() {
+        audit.finding = audit.finding.max(Finding::NoRecipe);
+    }
     audit.ok = audit.finding == Finding::Ok;
     if audit.unsolved.is_empty() {
         audit.untried.clear();
@@ -167,37 +170,38 @@ impl FileAudit {
 
     /// Accounts for the rows that are in no audited tree.
     fn list_the_rest(&mut self, subjects: &Subjects, solutions: &[Solution], is_narrowed: bool, tried_count: u64) {
-        let is_solved = |number: usize| solutions.iter().any(|solution| solution.subject == number);
         let is_claimed = |root: B256| root.is_zero() || solutions.iter().any(|solution| solution.stated_root == root);
-        for (number, subject) in
-            subjects.all.iter().enumerate().filter(|&(number, subject)| subject.is_searched() && !is_solved(number))
-        {
-            // Nested rows count once: as a whole, unless a part of them is a tree.
-            let has_solved_part = |whole: usize| {
-                solutions.iter().any(|solution| subjects.all[solution.subject].role == Role::Part(whole))
-            };
-            let counts = match subject.role {
-                Role::Part(whole) => subjects.all[whole].role == Role::Divided || has_solved_part(whole),
-                _ => !has_solved_part(number),
-            };
+        for (number, subject) in subjects.all.iter().enumerate() {
+            if !is_left_over(subjects, solutions, number) {
+                continue;
+            }
             let states_a_tree = subject.has_evidence()
                 || subject.roots.iter().any(|stated| stated.is_sure && !stated.root.is_some_and(is_claimed));
-            if counts && !is_narrowed && (states_a_tree || solutions.is_empty()) {
+            if !is_narrowed && (states_a_tree || solutions.is_empty()) {
                 self.unsolved.push(format!("no recipe found for {}, in {tried_count} tries", describe(subject)));
-            } else if counts {
+            } else {
                 self.unchecked.push(describe(subject));
             }
         }
-        if self.unchecked.len() > REPORTED {
-            let more = self.unchecked.len() - REPORTED;
-            self.unchecked.splice(REPORTED.., [format!("and {more} more")]);
-        }
+        keep_reported(&mut self.unchecked);
+    }
+}
+
+/// Nested rows count once: as a whole, unless a part of them is a tree.
+fn is_left_over(subjects: &Subjects, solutions: &[Solution], number: usize) -> bool {
+    let has_solved_part =
+        |whole| solutions.iter().any(|solution| subjects.all[solution.subject].role == Role::Part(whole));
+    match subjects.all[number].role {
+        _ if solutions.iter().any(|solution| solution.subject == number) => false,
+        Role::Rows => !has_solved_part(number),
+        Role::Part(whole) => subjects.all[whole].role == Role::Divided || has_solved_part(whole),
+        _ => false,
     }
 }
 
 fn describe(subject: &Subject) -> String {
-    let fields = (0..subject.kinds.len()).filter(|&column| subject.is_field(column));
-    let names: Vec<&str> = fields.take(REPORTED).map(|column| subject.sheet.columns[column].name.as_str()).collect();
+    let names: Vec<&str> =
+        subject.fields().take(REPORTED).map(|column| subject.sheet.columns[column].name.as_str()).collect();
     let place = subject.sheet.rows_flag().map_or(String::new(), |path| format!(" at {}", path.escape_debug()));
     let proofs = if subject.proofs.is_empty() { "no proofs" } else { "proofs" };
     format!("the {} rows{place}, with the columns {names:?} and {proofs}", subject.sheet.len())

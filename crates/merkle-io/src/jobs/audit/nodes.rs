@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 
 use alloy_primitives::B256;
-use merkle_core::{Prover, keccak256_batch};
+use merkle_core::Prover;
 use rayon::prelude::*;
 
 use super::Auditor;
-use crate::{error::Result, list::Dump};
+use crate::{error::Result, hashing::hash_each, list::Dump};
 
 const NODES_PER_TASK: usize = 1024;
 
@@ -27,17 +27,13 @@ impl Auditor<'_> {
             nodes.extend(tree.nodes(level, offsets)?.iter());
         }
         for beside in lists {
-            let path = beside.sheet.path.to_string();
+            let path = beside.sheet.path.to_string().escape_debug().to_string();
             let strangers: Vec<B256> =
                 beside.hashes.iter().copied().filter(|hash| !nodes.contains(hash) && !hash.is_zero()).collect();
             if 2 * strangers.len() > beside.hashes.len() {
-                self.unchecked.push(format!("the hashes at {}", path.escape_debug()));
+                self.unchecked.push(format!("the hashes at {path}"));
             } else if self.solution.is_exact() {
-                self.report(
-                    strangers
-                        .iter()
-                        .map(|hash| format!("{} has {hash}, which is no node of the tree", path.escape_debug())),
-                );
+                self.report(strangers.iter().map(|hash| format!("{path} has {hash}, which is no node of the tree")));
             } else if beside.hashes.len() <= 2 * tree.leaves().len() - 2 {
                 // Too few for every level, so these are leaves.
                 unexplained.extend(strangers);
@@ -48,19 +44,9 @@ impl Auditor<'_> {
 
     fn check_heap(&mut self, Dump { nodes, slots, .. }: &Dump) -> Vec<B256> {
         let first_leaf = nodes.len() / 2;
-        let broken_in = |start: usize| {
-            let slots = start..first_leaf.min(start + NODES_PER_TASK);
-            let children = slots.clone().map(|slot| (nodes[2 * slot + 1], nodes[2 * slot + 2]));
-            let pairs: Vec<_> = children.map(|(a, b)| [a.min(b).0, a.max(b).0]).collect();
-            let parents = keccak256_batch(&pairs.iter().map(|pair| pair.as_flattened()).collect::<Vec<_>>());
-            slots.zip(parents).filter(|&(slot, parent)| nodes[slot] != parent).map(|(slot, _)| slot).collect::<Vec<_>>()
-        };
-        let broken: Vec<usize> =
-            (0..first_leaf).into_par_iter().step_by(NODES_PER_TASK).flat_map_iter(broken_in).collect();
+        let broken = broken_slots(nodes).into_iter();
         self.report(
-            broken
-                .iter()
-                .map(|slot| format!("tree[{slot}] is not the hash of its children, so proofs through it fail")),
+            broken.map(|slot| format!("tree[{slot}] is not the hash of its children, so proofs through it fail")),
         );
 
         let (mut is_explained, mut misplaced) = (vec![false; nodes.len()], Vec::new());
@@ -74,4 +60,17 @@ impl Auditor<'_> {
         self.report_rows(misplaced);
         (first_leaf..nodes.len()).filter(|&slot| !is_explained[slot]).map(|slot| nodes[slot]).collect()
     }
+}
+
+/// The places in a heap of the nodes that are not the hash of their children.
+fn broken_slots(nodes: &[B256]) -> Vec<usize> {
+    let first_leaf = nodes.len() / 2;
+    let broken_from = |start: usize| {
+        let slots = start..first_leaf.min(start + NODES_PER_TASK);
+        let children = slots.clone().map(|slot| (nodes[2 * slot + 1], nodes[2 * slot + 2]));
+        let pairs: Vec<_> = children.map(|(a, b)| [a.min(b).0, a.max(b).0]).collect();
+        let parents = hash_each(pairs.iter().map(|pair| pair.as_flattened()));
+        slots.zip(parents).filter(|&(slot, parent)| nodes[slot] != parent).map(|(slot, _)| slot)
+    };
+    (0..first_leaf).into_par_iter().step_by(NODES_PER_TASK).flat_map_iter(broken_from).collect()
 }

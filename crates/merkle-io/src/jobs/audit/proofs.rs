@@ -3,13 +3,13 @@
 use std::collections::HashSet;
 
 use alloy_primitives::B256;
-use merkle_core::{Prover, Scheme, to_placeholders};
+use merkle_core::{Prover, Scheme, Tree, to_placeholders};
 use rayon::prelude::*;
 
 use super::Auditor;
 use crate::{
     error::Result,
-    recipe::{Proof, climb},
+    recipe::{Proof, Solution, climb},
 };
 
 #[derive(Default)]
@@ -30,50 +30,20 @@ impl Auditor<'_> {
         }
 
         let (tree, indices) = solution.tree()?;
-        let (scheme, leaf_count, stated_root) = (solution.scheme, tree.leaf_count(), solution.stated_root);
-        let fault = |row: usize| {
-            let (leaf, index) = (solution.read.leaves[row], indices[row]);
-            let stored = match &proofs[row] {
-                Proof::Absent => return None,
-                Proof::Unreadable => return Some("the row's proof is not a list of hashes".into()),
-                Proof::Siblings(siblings) => siblings,
-            };
-            // Comparing is much faster than hashing, and settles every row of a sound file.
-            if solution.is_exact()
-                && let Ok(own) = tree.proof(index)
-            {
-                let has_placeholders = || {
-                    scheme == Scheme::POSITIONAL
-                        && to_placeholders(index, leaf_count, &own).is_ok_and(|own| own == *stored)
-                };
-                if own == *stored || has_placeholders() {
-                    return None;
-                }
-            }
-            let end = if scheme.binds_index() {
-                scheme.compute_root(leaf, index, leaf_count, stored)
-            } else {
-                Some(stored.iter().fold(leaf, climb))
-            };
-            match end {
-                Some(end) if end == stated_root => None,
-                Some(end) => Some(format!("the row's proof leads to {end}, not to the stated root")),
-                None => Some(format!("the row's proof has {} siblings, which is wrong for its place", stored.len())),
-            }
-        };
+        let fault = |row: usize| fault(solution, &tree, solution.read.leaves[row], indices[row], &proofs[row]);
         let faults: Vec<(usize, String)> =
             (0..proofs.len()).into_par_iter().filter_map(|row| Some((row, fault(row)?))).collect();
 
-        let mut proved = Proved::default();
-        if !solution.is_exact() && !scheme.binds_index() {
-            self.join_paths(&faults.iter().map(|(row, _)| *row).collect(), &mut proved);
-        }
+        let faulty: HashSet<usize> = faults.iter().map(|(row, _)| *row).collect();
         self.report_rows(faults);
-        Ok(proved)
+        if solution.is_exact() || solution.scheme.binds_index() {
+            return Ok(Proved::default());
+        }
+        Ok(self.join_paths(&faulty))
     }
 
     /// Under sorted pairing, proofs show the tree without any scheme.
-    fn join_paths(&self, faulty: &HashSet<usize>, proved: &mut Proved) {
+    fn join_paths(&self, faulty: &HashSet<usize>) -> Proved {
         let leaves = &self.solution.read.leaves;
         let (mut inner, mut siblings) = (HashSet::new(), Vec::new());
         for (row, proof) in self.subject.proofs.iter().enumerate().filter(|(row, _)| !faulty.contains(row)) {
@@ -95,8 +65,40 @@ impl Auditor<'_> {
         siblings.retain(|node| !distinct.contains(node) && !inner.contains(node) && explained.insert(*node));
 
         let has_all_proofs = faulty.is_empty() && self.subject.proofs.iter().all(|proof| proof.siblings().is_some());
-        proved.are_whole_tree =
+        let are_whole_tree =
             has_all_proofs && siblings.is_empty() && distinct.len() == leaves.len() && distinct.is_disjoint(&inner);
-        proved.unexplained = siblings;
+        Proved { unexplained: siblings, are_whole_tree }
+    }
+}
+
+/// What is wrong with the stored proof of the leaf at `index` in the solution's tree.
+fn fault(solution: &Solution, tree: &Tree, leaf: B256, index: u64, proof: &Proof) -> Option<String> {
+    let stored = match proof {
+        Proof::Absent => return None,
+        Proof::Unreadable => return Some("the row's proof is not a list of hashes".into()),
+        Proof::Siblings(siblings) => siblings,
+    };
+    let (scheme, leaf_count) = (solution.scheme, tree.leaf_count());
+
+    // Comparing is much faster than hashing, and settles every row of a sound file.
+    if solution.is_exact()
+        && let Ok(own) = tree.proof(index)
+    {
+        let has_placeholders =
+            || scheme == Scheme::POSITIONAL && to_placeholders(index, leaf_count, &own).is_ok_and(|own| own == *stored);
+        if own == *stored || has_placeholders() {
+            return None;
+        }
+    }
+
+    let end = if scheme.binds_index() {
+        scheme.compute_root(leaf, index, leaf_count, stored)
+    } else {
+        Some(stored.iter().fold(leaf, climb))
+    };
+    match end {
+        Some(end) if end == solution.stated_root => None,
+        Some(end) => Some(format!("the row's proof leads to {end}, not to the stated root")),
+        None => Some(format!("the row's proof has {} siblings, which is wrong for its place", stored.len())),
     }
 }

@@ -27,19 +27,17 @@ struct Row {
 impl Sums {
     /// With a `token`, of the rows that have it. If rows have an account and nothing else, it is the token of them all.
     pub(super) fn of(subject: &Subject, token: Option<&str>, mark: Option<DecimalMark>) -> Self {
-        let (sheet, columns) = (&subject.sheet, 0..subject.kinds.len());
-        let addresses: Vec<usize> = columns.clone().filter(|&column| subject.kinds[column] == Kind::Address).collect();
+        let sheet = &subject.sheet;
+        let addresses: Vec<usize> =
+            (0..subject.kinds.len()).filter(|&column| subject.kinds[column] == Kind::Address).collect();
         let may_be_amount = |&column: &usize| {
-            subject.is_field(column)
-                && ![Kind::Address, Kind::Hash].contains(&subject.kinds[column])
+            ![Kind::Address, Kind::Hash].contains(&subject.kinds[column])
                 && !names::is_index(&sheet.columns[column].name)
         };
-        let amounts: Vec<usize> = columns.filter(may_be_amount).collect();
+        let amounts: Vec<usize> = subject.fields().filter(may_be_amount).collect();
 
-        let (wanted, token) = (
-            [&addresses[..], &amounts].concat(),
-            token.and_then(|token| Number::read(&Cell::plain(token.as_bytes()), None)),
-        );
+        let wanted = [&addresses[..], &amounts].concat();
+        let token = token.and_then(|token| Number::read(&Cell::plain(token.as_bytes()), None));
         let read = |row: usize| {
             let cells = sheet.cells(row, &wanted);
             let (address_cells, amount_cells) = cells.split_at(addresses.len());
@@ -52,8 +50,9 @@ impl Sums {
 
         let mut sums = Self { amounts: Vec::new(), counts: vec![Number::count(rows.len())] };
         for (place, &column) in amounts.iter().enumerate() {
-            let sum = rows.iter().filter_map(|row| row.amounts[place]).reduce(Number::plus);
-            sums.amounts.extend(sum.map(|sum| (sheet.columns[column].name.clone(), sum)));
+            if let Some(sum) = rows.iter().filter_map(|row| row.amounts[place]).reduce(Number::plus) {
+                sums.amounts.push((sheet.columns[column].name.clone(), sum));
+            }
         }
         for place in 0..addresses.len() {
             let distinct: HashSet<Number> = rows.iter().map(|row| row.addresses[place]).collect();
@@ -101,6 +100,6 @@ impl Row {
 }
 
 fn list(cell: &Cell, mark: Option<DecimalMark>) -> Option<Vec<Number>> {
-    let array = str::from_utf8(&cell.text).ok().map(Json::new).filter(|value| value.is_array())?;
+    let array = Json::in_cell(cell).filter(|value| value.is_array())?;
     array.entries().ok()?.iter().map(|item| Number::read(&item.value.cell().ok()?, mark)).collect()
 }

@@ -57,7 +57,7 @@ impl Auditor<'_> {
         let mut own_sums = None;
         for fact in self.subjects.facts_of(self.subject) {
             let names: Vec<&str> = fact.path.names().collect();
-            let is_beside = fact.path.shared_steps(&self.subject.sheet.path) + 1 == fact.path.0.len();
+            let is_beside = self.subject.nearness(&fact.path) + 1 == fact.path.0.len();
             let (Ok(cell), Some(&last)) = (fact.value.cell(), names.last()) else { continue };
             if ["null", "true", "false"].contains(&fact.value.text()) {
                 continue;
@@ -78,32 +78,21 @@ impl Auditor<'_> {
     fn check_total(&mut self, fact: &Fact, names: &[&str], cell: &Cell, own_sums: &mut Option<Sums>) {
         let label = fact.path.to_string().escape_debug().to_string();
         let token = names.get(1).copied().filter(|name| name.starts_with("0x"));
-        let in_rows = self.subject.sheet.columns.iter().filter(|column| column.origin != Origin::Document);
-        let columns: HashSet<String> = in_rows.flat_map(|column| words(&column.name)).collect();
-        let mut own_words = names.iter().filter(|name| !name.starts_with("0x")).flat_map(|name| words(name));
-        let is_sure = own_words.all(|word| SURE_WORDS.contains(&word.as_str()) || columns.contains(&word));
+        let is_sure = self.is_surely_of_rows(names);
 
         let mark = self.solution.options.read.decimal_mark;
         let Some(stated) = Number::read(cell, mark) else {
-            self.report(is_sure.then(|| format!("{label}: {} is not a number", quoted(&cell.text))));
+            if is_sure {
+                self.problems.push(format!("{label}: {} is not a number", quoted(&cell.text)));
+            }
             return;
         };
-        let of_token = token.map(|token| Sums::of(self.subject, Some(token), mark));
-        let own =
-            of_token.as_ref().unwrap_or_else(|| own_sums.get_or_insert_with(|| Sums::of(self.subject, None, mark)));
-        let scales: Vec<i8> = self
-            .solution
-            .read
-            .rules
-            .decimals
-            .iter()
-            .flatten()
-            .copied()
-            .chain(self.subjects.stated_decimals(self.subject))
-            .filter_map(|n| i8::try_from(n).ok())
-            .flat_map(|n| [n, -n])
-            .chain(SCALES)
-            .collect();
+        let own = match token {
+            Some(_) => &Sums::of(self.subject, token, mark),
+            None => own_sums.get_or_insert_with(|| Sums::of(self.subject, None, mark)),
+        };
+        let scales = self.scales();
+
         let agrees = |sums: &Sums| {
             sums.scaled(&scales).any(|sum| sum.distance(stated) < stated.last_place(cell) && sum.is_near(stated))
         };
@@ -116,22 +105,37 @@ impl Auditor<'_> {
 
         let is_near = own.scaled(&scales).any(|sum| sum.is_near(stated));
         if is_sure || is_near {
-            let nearest = own
-                .scaled(if is_near { &scales } else { &[0] })
-                .min_by_key(|sum| sum.distance(stated))
-                .unwrap_or_default();
-            self.report([format!("{label} is {stated}, but the rows give {nearest}")]);
+            let sums = own.scaled(if is_near { &scales } else { &[0] });
+            let nearest = sums.min_by_key(|sum| sum.distance(stated)).unwrap_or_default();
+            self.problems.push(format!("{label} is {stated}, but the rows give {nearest}"));
         } else {
             self.unchecked.push(format!("{label}, which is no sum of these rows"));
         }
     }
 
+    fn is_surely_of_rows(&self, names: &[&str]) -> bool {
+        let in_rows = self.subject.sheet.columns.iter().filter(|column| column.origin != Origin::Document);
+        let columns: HashSet<String> = in_rows.flat_map(|column| words(&column.name)).collect();
+        let mut own_words = names.iter().filter(|name| !name.starts_with("0x")).flat_map(|name| words(name));
+        own_words.all(|word| SURE_WORDS.contains(&word.as_str()) || columns.contains(&word))
+    }
+
+    /// The powers of ten by which a total may differ from its sum: the token's own, and then the common ones.
+    fn scales(&self) -> Vec<i8> {
+        let hashed = self.solution.read.rules.decimals.iter().flatten().copied();
+        let mut scales = Vec::new();
+        for decimals in hashed.chain(self.subjects.stated_decimals(self.subject)).map(u8::cast_signed) {
+            scales.extend([decimals, -decimals]);
+        }
+        scales.extend(SCALES);
+        scales
+    }
+
     /// A total may also be of another table that stands as near to it, or of all of those together.
     fn wider_sums(&self, fact: &Fact, token: Option<&str>, mark: Option<DecimalMark>) -> Vec<Sums> {
-        let nearness = |subject: &Subject| fact.path.shared_steps(&subject.sheet.path);
         let is_as_near = |other: &&Subject| {
             matches!(other.role, Role::Rows | Role::Divided | Role::Ignored)
-                && nearness(other) >= nearness(self.subject)
+                && other.nearness(&fact.path) >= self.subject.nearness(&fact.path)
         };
         let tables: Vec<&Subject> = self.subjects.all.iter().filter(is_as_near).collect();
         if matches!(tables[..], [only] if std::ptr::eq(only, self.subject)) {
@@ -152,17 +156,19 @@ impl Auditor<'_> {
 
     /// A value such as an epoch, which stands above the rows and in each of them under one name.
     fn check_shared_value(&mut self, name: &str, cell: &Cell) {
-        let Some(found) = self.hashed_numbers(name).and_then(ParallelIterator::collect::<Option<BTreeSet<Number>>>)
-        else {
-            return;
-        };
+        let Some(numbers) = self.hashed_numbers(name) else { return };
+        let Some(found) = numbers.collect::<Option<BTreeSet<Number>>>() else { return };
         let is_shared =
             self.solution.is_declared && name == "rewardEpochId" || found.len() == 1 && self.subject.sheet.len() > 1;
         let stated = Number::read(cell, None);
         if is_shared && !found.iter().all(|number| Some(*number) == stated) {
             let found: Vec<String> = found.iter().take(4).map(Number::to_string).collect();
             let stated = stated.map_or_else(|| quoted(&cell.text), |stated| stated.to_string());
-            self.report([format!("{} is {stated}, but the rows give {}", name.escape_debug(), found.join(" and "))]);
+            self.problems.push(format!(
+                "{} is {stated}, but the rows give {}",
+                name.escape_debug(),
+                found.join(" and ")
+            ));
         }
     }
 
@@ -171,10 +177,8 @@ impl Auditor<'_> {
         let Some(types) = self.hashed_numbers("claimType") else { return };
         let count = Number::count(types.filter(|&claim_type| claim_type > Some(Number::count(1))).count());
         if Number::read(cell, None) != Some(count) {
-            self.report([format!(
-                "{name} is {}, but the rows give {count}",
-                String::from_utf8_lossy(&cell.text).escape_debug()
-            )]);
+            let stated = String::from_utf8_lossy(&cell.text);
+            self.problems.push(format!("{name} is {}, but the rows give {count}", stated.escape_debug()));
         }
     }
 }

@@ -53,7 +53,7 @@ impl Auditor<'_> {
     pub(super) fn check_roots(&mut self, expected: Option<B256>, solutions: &[Solution], is_narrowed: bool) {
         let stated_root = self.solution.stated_root;
         if let Some(expected) = expected.filter(|&expected| expected != stated_root) {
-            self.report([format!("the file states the root {stated_root}, not the expected {expected}")]);
+            self.problems.push(format!("the file states the root {stated_root}, not the expected {expected}"));
         }
         for stated in &self.subject.roots {
             let is_a_trees = solutions.iter().any(|solution| stated.root == Some(solution.stated_root));
@@ -73,14 +73,23 @@ impl Auditor<'_> {
     fn may_be_anothers(&self, root_name: &str, same_tree: &[Solution]) -> bool {
         let is_tree =
             |other: &&Subject| other.is_searched() && (other.has_evidence() || matches!(other.role, Role::Part(_)));
-        let is_other = |(number, _): &(usize, _)| same_tree.iter().all(|solution| solution.subject != *number);
-        let mut others = self.subjects.all.iter().enumerate().filter(is_other).map(|(_, other)| other).filter(is_tree);
-        others.any(|other| other.roots.iter().any(|stated| stated.name == root_name))
+        let others = self
+            .subjects
+            .all
+            .iter()
+            .enumerate()
+            .filter(|(number, _)| same_tree.iter().all(|solution| solution.subject != *number));
+        others
+            .map(|(_, other)| other)
+            .filter(is_tree)
+            .any(|other| other.roots.iter().any(|stated| stated.name == root_name))
     }
 
     pub(super) fn finish(mut self, events: Events) -> Result<Audit> {
         let Solution { read, scheme, stated_root, .. } = self.solution;
-        read.said.iter().cloned().for_each(&mut *events);
+        for event in &read.said {
+            events(event.clone());
+        }
         if self.subject.sheet.dump().is_some() && !self.solution.is_declared {
             events(Event::Warning(
                 "the dump's leaves are not those that its format declares, so its own library refuses it".into(),
@@ -107,9 +116,9 @@ impl Auditor<'_> {
             false => Finding::Failed,
         };
         if is_opaque {
-            self.report([
+            self.problems.push(
                 "the stored leaves give the root, but no recipe was found that makes them of the rows' values".into(),
-            ]);
+            );
         }
 
         let (layout, row_count) = (Layout::new(*scheme, self.solution.leaf_count())?, read.leaves.len() as u64);

@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::{Change, Row, has_same_types, keys};
 use crate::{
     abi::{Type, WordType},
-    error::{Error, Result, try_extend},
+    error::{Error, Result},
     event::{Event, Events},
     row::{Rows, Rules, Total, Totals, keys::hint_at_wider_key, totals::annotate},
     store::StoredTree,
@@ -124,8 +124,8 @@ impl Keyed {
         for batch in tree.batches(tree.rows()) {
             let batch = batch?;
             each(&batch);
-            for row in batch.iter() {
-                if keyed.by_key.insert(format.joint_key(key, row), keyed.rows.ends.len()).is_some() {
+            for (place, row) in (keyed.rows.len()..).zip(batch.iter()) {
+                if keyed.by_key.insert(format.joint_key(key, row), place).is_some() {
                     return Err(Error::Input(format!(
                         "{} has several rows for {}, so it is unclear which follows which: merge them, or name the \
                          columns that tell them apart, as in --key ACCOUNT,TOKEN",
@@ -133,9 +133,8 @@ impl Keyed {
                         format.describe(key, row)
                     )));
                 }
-                try_extend(&mut keyed.rows.bytes, row.iter().copied())?;
-                keyed.rows.ends.push(keyed.rows.bytes.len());
             }
+            keyed.rows.try_append(&batch)?;
         }
         Ok(keyed)
     }

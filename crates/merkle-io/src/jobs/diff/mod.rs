@@ -3,13 +3,14 @@
 mod cumulative;
 
 use alloy_primitives::B256;
-use merkle_core::{Order, Prover, keccak256_batch};
+use merkle_core::{Order, Prover};
 use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::{
     abi::{Type, Values, WordType},
     error::Result,
+    hashing::hash_each,
     store::StoredTree,
 };
 pub use cumulative::Cumulative;
@@ -136,14 +137,9 @@ fn digests(tree: &StoredTree, key: &[usize]) -> Result<Vec<Digest>> {
     let mut row = tree.rows().start;
     for batch in tree.batches(tree.rows()) {
         let batch = batch?;
-        let rows: Vec<&[u8]> = batch.iter().collect();
-        for (encoded, digest) in rows.iter().zip(keccak256_batch(&rows)) {
-            digests.push(Digest {
-                digest,
-                key: tree.leaf_format().joint_key(key, encoded),
-                is_key_repeated: false,
-                row,
-            });
+        for (encoded, digest) in batch.iter().zip(hash_each(batch.iter())) {
+            let key = tree.leaf_format().joint_key(key, encoded);
+            digests.push(Digest { digest, key, is_key_repeated: false, row });
             row += 1;
         }
     }

@@ -2,7 +2,7 @@
 
 use std::{fs, io, ops::Range, path::Path};
 
-use merkle_core::{B256, keccak256_batch};
+use merkle_core::B256;
 use serde_json::{Map, Value, json};
 
 use super::{json::Json, source::Source};
@@ -10,6 +10,7 @@ use crate::{
     abi::Type,
     error::{Error, OnFile, Result, try_extend},
     event::{Event, Events},
+    hashing::hash_each,
     limits::MIB,
     pipeline,
     row::Rows,
@@ -131,7 +132,7 @@ impl Writer<'_> {
             |_, rows| {
                 let keys: Vec<B256> = rows.iter().map(|row| format.key(field, row)).collect();
                 Ok(match format.fields[field].ty {
-                    Type::Word(_) => keccak256_batch(&keys.iter().map(B256::as_slice).collect::<Vec<_>>()),
+                    Type::Word(_) => hash_each(&keys),
                     // Any other key comes hashed already.
                     _ => keys,
                 })
@@ -185,7 +186,7 @@ impl Writer<'_> {
             files.push(json.0);
         }
 
-        let digests = keccak256_batch(&files.iter().map(Vec::as_slice).collect::<Vec<_>>());
+        let digests = hash_each(&files);
         let written = shards.iter().zip(files).zip(digests).map(|((shard, file), digest)| Written {
             name: shard.name.clone(),
             digest,
@@ -231,7 +232,7 @@ impl Writer<'_> {
 impl NumberedRows {
     fn push(&mut self, number: u32, row: &[u8]) {
         self.numbers.push(number);
-        self.rows.push_with(|out| out.extend_from_slice(row));
+        self.rows.push(row);
     }
 }
 

@@ -48,8 +48,7 @@ impl<'a> Source<'a> {
         }
         let mut rows = Rows::default();
         for row in numbers {
-            let leaf = self.leaf(row)?;
-            rows.push_with(|out| out.extend(leaf.0));
+            rows.push(self.leaf(row)?.as_slice());
         }
         Ok(rows)
     }
@@ -81,7 +80,7 @@ impl<'a> Source<'a> {
             |numbers, rows| {
                 let mut json = Json::default();
                 print(numbers, rows, &mut json)?;
-                Ok((rows.ends.len(), json))
+                Ok((rows.len(), json))
             },
             |(count, Json(json))| {
                 done += count as u64;
@@ -98,7 +97,7 @@ impl<'a> Source<'a> {
     /// Each row's values as JSON. In a list of hashes, that is empty.
     pub(super) fn print_values(&self, rows: &Rows) -> Result<Rows> {
         if !self.tree.leaf_format().has_values() {
-            return Ok(Rows { bytes: Vec::new(), ends: vec![0; rows.ends.len()] });
+            return Ok(Rows { bytes: Vec::new(), ends: vec![0; rows.len()] });
         }
         if let Some(types) = &self.words {
             let (bytes, ends) = Values::print_words(types, rows.iter());

@@ -1,20 +1,16 @@
 //! Cuts a stream of JSON into blocks of whole proofs, so that each core can read its own.
+//!
+//! A block is JSON values in a row. If they were the items of an array, its brackets and commas have become spaces.
 
 use memchr::{memchr_iter, memrchr_iter, memrchr2};
 use serde::de::IgnoredAny;
 
 use crate::{
+    abi::cause_of,
     error::{Error, Result},
     limits::{DOCUMENT_BYTES, MIB},
-    list::Text,
+    list::{Block, Text},
 };
-
-/// JSON values in a row. If they were the items of an array, its brackets and commas have become spaces.
-pub(super) struct Block {
-    pub(super) bytes: Vec<u8>,
-    /// The line at its start.
-    pub(super) line: u64,
-}
 
 /// Where the reader is.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -165,9 +161,4 @@ fn last_line_between_values(text: &[u8]) -> Option<usize> {
 pub(super) fn unreadable_json(line: u64, error: &serde_json::Error) -> Error {
     let line = line + error.line().saturating_sub(1) as u64;
     Error::Input(format!("the JSON cannot be read: {} at line {line}", cause_of(error)))
-}
-
-pub(super) fn cause_of(error: &serde_json::Error) -> String {
-    let message = error.to_string();
-    message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause).into()
 }

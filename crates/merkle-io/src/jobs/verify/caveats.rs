@@ -61,7 +61,10 @@ impl Caveats {
 
     /// Gives whether the name is new.
     pub(super) fn note_unchecked(&mut self, name: &str) -> bool {
-        self.unchecked.len() <= REPORTED && !self.unchecked.contains(name) && self.unchecked.insert(name.into())
+        if self.unchecked.len() > REPORTED || self.unchecked.contains(name) {
+            return false;
+        }
+        self.unchecked.insert(name.into())
     }
 
     pub(super) fn tell_new(&mut self, found: Self, events: Events) {

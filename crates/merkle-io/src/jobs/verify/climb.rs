@@ -1,7 +1,9 @@
 //! [`Scheme::compute_root`] for many proofs at once. They climb a level together, so each level is one batch of hashes.
 
 use alloy_primitives::B256;
-use merkle_core::{Layout, Scheme, keccak256_batch};
+use merkle_core::{Layout, Scheme};
+
+use crate::hashing::hash_each;
 
 pub(super) struct Path<'a> {
     pub(super) leaf: B256,
@@ -58,7 +60,7 @@ pub(super) fn compute_roots(scheme: Scheme, leaf_count: u64, paths: &[Path]) -> 
             break;
         }
 
-        let parents = keccak256_batch(&pairs.iter().map(|pair| pair.as_flattened()).collect::<Vec<_>>());
+        let parents = hash_each(pairs.iter().map(|pair| pair.as_flattened()));
         for (climber, parent) in climbers.iter_mut().zip(parents) {
             climber.node = parent;
         }

@@ -5,7 +5,7 @@ use merkle_core::{Layout, Multiproof, ProofKind, Scheme, SortedMultiproof, from_
 
 use super::{
     Trusted, Verdict,
-    blocks::{Block, unreadable_json},
+    blocks::unreadable_json,
     caveats::Caveats,
     climb::{Path, compute_roots},
     hints::not_of_depth,
@@ -17,7 +17,7 @@ use super::{
 use crate::{
     abi::Types,
     error::{Error, Result},
-    list::ListOptions,
+    list::{Block, ListOptions, not_utf8},
     row::{LeafFormat, weakness::has_one_depth},
 };
 
@@ -68,11 +68,15 @@ impl<'a> Judge<'a> {
         if trusted.placeholders && !scheme.has_proof(ProofKind::Placeholders) {
             return Err(Error::Options("only positional proofs have a placeholder format".into()));
         }
-        let all_of_depth = scheme.depth().map(|depth| 1u64.checked_shl(depth).unwrap_or(u64::MAX));
-        let Some(leaf_count) = trusted.leaf_count.or(all_of_depth).or((!scheme.binds_index()).then_some(0)) else {
-            return Err(Error::Options(format!(
-                "--leaf-count is needed for {scheme} proofs. Take it from where you got the root: it is as trusted as that"
-            )));
+        let leaf_count = match (trusted.leaf_count, scheme.depth()) {
+            (Some(leaf_count), _) => leaf_count,
+            (None, Some(depth)) => 1u64.checked_shl(depth).unwrap_or(u64::MAX),
+            (None, None) if !scheme.binds_index() => 0,
+            (None, None) => {
+                return Err(Error::Options(format!(
+                    "--leaf-count is needed for {scheme} proofs. Take it from where you got the root: it is as trusted as that"
+                )));
+            }
         };
 
         let has_types = format.has_values();
@@ -96,8 +100,7 @@ impl<'a> Judge<'a> {
             proofs.push(proof.map_err(|error| Unreadable { place: Some(place), error })?);
         }
         if let Some((address, refusal)) = rows.checksums.wrong_checksums().next() {
-            let error = Error::Input(format!("value {}: {refusal}", address.field + 1));
-            return Err(Unreadable { place: Some(address.row), error });
+            return Err(Unreadable { place: Some(address.row), error: refusal.in_value(address.field) });
         }
 
         let leaves = rows.leaves();
@@ -135,8 +138,10 @@ impl<'a> Judge<'a> {
                 proof.kind = Kind::Refused(format!("its \"{name}\" is not the one that the file states"));
             }
         }
-        if let (Kind::Single { index, .. }, true) = (&proof.kind, self.trusted.placeholders) {
-            match from_placeholders(*index, self.leaf_count, &proof.siblings) {
+        if self.trusted.placeholders
+            && let Kind::Single { index, .. } = proof.kind
+        {
+            match from_placeholders(index, self.leaf_count, &proof.siblings) {
                 Ok(siblings) => proof.siblings = siblings,
                 Err(error) => proof.kind = Kind::Refused(error.to_string()),
             }
@@ -226,10 +231,8 @@ impl<'a> Judge<'a> {
 }
 
 fn parse_block<'a>(block: &'a Block, format: &LeafFormat, caveats: &mut Caveats) -> Result<Vec<Stated<'a>>> {
-    let text = str::from_utf8(&block.bytes).map_err(|error| {
-        let line = block.line + memchr::memchr_iter(b'\n', &block.bytes[..error.valid_up_to()]).count() as u64;
-        Error::Input(format!("line {line} is not UTF-8, as JSON must be: save the file as UTF-8"))
-    })?;
+    let text =
+        str::from_utf8(&block.bytes).map_err(|error| not_utf8(block.line, &block.bytes[..error.valid_up_to()]))?;
 
     let mut proofs = Vec::new();
     for stated in serde_json::Deserializer::from_str(text).into_iter::<Stated>() {

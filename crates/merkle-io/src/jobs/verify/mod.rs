@@ -115,6 +115,11 @@ pub fn verify_stream(
     each: &mut dyn FnMut(Vec<Verdict>),
 ) -> Result<()> {
     let judge = Judge::new(options, trusted)?;
+    if !options.read.decimals.is_empty() {
+        events(Event::Note(
+            "--decimals is not applied: a proof has its values as they are hashed, in base units".into(),
+        ));
+    }
     let mut blocks = Blocks::new(Text::open(proofs)?);
 
     let (mut count, mut told, mut has_failed) = (0, Caveats::default(), false);

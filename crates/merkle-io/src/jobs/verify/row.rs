@@ -32,7 +32,7 @@ impl<'a> StatedRows<'a> {
     }
 
     pub(super) fn count(&self) -> usize {
-        self.rows.ends.len()
+        self.rows.len()
     }
 
     pub(super) fn get(&self, row: usize) -> &[u8] {
@@ -40,7 +40,7 @@ impl<'a> StatedRows<'a> {
     }
 
     pub(super) fn leaves(&self) -> Vec<B256> {
-        self.format.leaves(&self.rows.iter().collect::<Vec<_>>())
+        self.format.leaves(&self.rows)
     }
 
     /// Adds the row of a proof of one leaf, once for each form that it comes in.
@@ -116,18 +116,12 @@ impl<'a> StatedRows<'a> {
         if !self.has_types && bytes.len() == 64 {
             return refuse("is 64 bytes long, so it could be the children of an inner node: give --types");
         }
-        self.rows.push_with(|out| out.extend(bytes));
+        self.rows.push(&bytes);
         Ok(())
     }
 
     fn add(&mut self, cells: &[Cell]) -> Result<()> {
-        if cells.len() != self.format.fields.len() {
-            let (found, types) = (cells.len(), self.format.types());
-            return Err(Error::Input(format!("found {found} values, but the types are {types}")));
-        }
-        let encoded = self.format.encode(|i| &cells[i], &[], &mut self.checksums, &mut self.rows.bytes);
-        encoded.map_err(|(field, refusal)| Error::Input(format!("value {}: {refusal}", field + 1)))?;
-        self.rows.ends.push(self.rows.bytes.len());
+        self.rows.push(&self.format.encode_cells(cells, &[], &mut self.checksums)?);
         Ok(())
     }
 
@@ -145,7 +139,7 @@ impl<'a> StatedRows<'a> {
         } else {
             ([&B256::with_last_byte(32)[..], encoded].concat(), "as one struct: put the types in parentheses")
         };
-        Some((self.format.leaves(&[&other])[0], cure))
+        Some((self.format.leaf_of_row(&other), cure))
     }
 
     fn is_abi(&self) -> bool {

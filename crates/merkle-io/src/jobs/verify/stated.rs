@@ -9,8 +9,11 @@ use serde::{
 };
 use serde_json::value::RawValue;
 
-use super::{blocks::cause_of, wrapper::SharedColumn};
-use crate::error::{Error, Result, quoted};
+use super::wrapper::SharedColumn;
+use crate::{
+    abi::cause_of,
+    error::{Error, Result, quoted},
+};
 
 const SIBLINGS: [&str; 2] = ["proof", "merkleProof"];
 

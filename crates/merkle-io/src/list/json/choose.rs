@@ -1,11 +1,13 @@
 //! Picks the one table that a list's options are meant for, or says that there are several.
 
-use super::{Document, JsonRow, Path, Table, document::Top, find::find_in, names, path::Step, shape, value::Entry};
+use super::{
+    Document, Json, JsonRow, Path, Table, document::Top, find::find_in, names, path::Step, shape, value::Entry,
+};
 use crate::{
     abi::Type,
     error::{Error, Result},
     event::{Event, Events},
-    limits::REPORTED,
+    limits::keep_reported,
     list::{List, ListOptions, Source, batch::Encoder, body::Body, options::shell_word},
 };
 
@@ -42,14 +44,14 @@ pub(crate) fn choose<'a>(document: &'a Document, options: &ListOptions, events: 
 
     let has_others = tables.len() > 1;
     if has_others {
-        let fits: Vec<bool> = tables.iter().map(|table| fit(table, options) > Fit::None).collect();
-        let fitting = || tables.iter().zip(&fits).filter(|(_, fits)| **fits).map(|(table, _)| table);
-        match fitting().count() {
-            0 => return Err(several_tables(tables.iter().map(|table| (&table.path, table.rows.len())))),
-            1 => tables = tables.into_iter().zip(fits).filter(|(_, fits)| *fits).map(|(table, _)| table).collect(),
-            _ => return Err(several_tables(fitting().map(|table| (&table.path, table.rows.len())))),
-        }
+        let (fitting, others): (Vec<Table>, Vec<Table>) =
+            tables.into_iter().partition(|table| fit(table, options) > Fit::None);
+        tables = if fitting.is_empty() { others } else { fitting };
     }
+    if tables.len() > 1 {
+        return Err(several_tables(tables.iter().map(|table| (&table.path, table.rows.len()))));
+    }
+
     let table = tables.pop().ok_or_else(crate::list::no_rows)?;
     if has_others {
         events(Event::Note(format!(
@@ -66,9 +68,7 @@ pub(crate) fn several_tables<'t>(tables: impl Iterator<Item = (&'t Path, usize)>
     let mut places: Vec<String> =
         tables.map(|(path, rows)| format!("--rows {} ({rows} rows)", shell_word(&path.to_string()))).collect();
     let count = places.len();
-    if count > REPORTED {
-        places.splice(REPORTED.., [format!("and {} more", count - REPORTED)]);
-    }
+    keep_reported(&mut places);
     Error::Options(format!("the document has rows in {count} places: choose one with\n  {}", places.join("\n  ")))
 }
 
@@ -86,20 +86,7 @@ fn fit(table: &Table, options: &ListOptions) -> Fit {
 /// The document as a simple list: an array of rows, a map from keys to values, or a single row. `None` if a root
 /// stands among its rows.
 pub(crate) fn plain<'a>(document: &'a Document, top: &Top<'a>, options: &ListOptions) -> Option<Table<'a>> {
-    let fields = options.types.as_ref().map_or(&[][..], |types| &types.0);
-    let has_names = |entries: &[Entry]| !entries.is_empty() && !entries.iter().any(shape::is_data_key);
-    let lone_row = top.only.filter(|only| {
-        if only.is_array() {
-            let is_line = document.is_named_lines && fields.first().is_some_and(|first| first.ty.is_nested());
-            let generated = options.read.columns.iter().filter(|item| Source::generated(item).is_some()).count();
-            is_line
-                || fields.len() > generated + 1 && top.entries.first().is_some_and(|first| !first.value.is_container())
-        } else {
-            let keys_are_strings =
-                fields.first().is_some_and(|key| key.ty == Type::String) && options.read.columns.is_empty();
-            document.is_named_lines || !keys_are_strings && has_names(&top.entries)
-        }
-    });
+    let lone_row = top.only.filter(|&only| is_one_row(document, only, &top.entries, options));
     let states_root =
         |entry: &Entry| entry.key.is_some() && entry.value.hash().is_some() && names::is_root(&entry.name());
     let is_mixed = top.entries.iter().any(states_root) && top.entries.iter().any(shape::is_data_key);
@@ -112,4 +99,19 @@ pub(crate) fn plain<'a>(document: &'a Document, top: &Top<'a>, options: &ListOpt
     let mut rows: Vec<JsonRow> = entries.into_iter().map(|entry| JsonRow::new(entry, &None)).collect();
     document.locate(&mut rows);
     Some(Table::plain(path, rows))
+}
+
+/// Whether a document's one value is a row, rather than the list.
+fn is_one_row(document: &Document, only: Json, entries: &[Entry], options: &ListOptions) -> bool {
+    let fields = options.types.as_ref().map_or(&[][..], |types| &types.0);
+    let columns = &options.read.columns;
+    if only.is_array() {
+        let is_line = document.is_named_lines && fields.first().is_some_and(|first| first.ty.is_nested());
+        let generated = columns.iter().filter(|item| Source::generated(item).is_some()).count();
+        let starts_with_scalar = entries.first().is_some_and(|first| !first.value.is_container());
+        return is_line || fields.len() > generated + 1 && starts_with_scalar;
+    }
+    let keys_are_strings = fields.first().is_some_and(|key| key.ty == Type::String) && columns.is_empty();
+    let has_names = !entries.is_empty() && !entries.iter().any(shape::is_data_key);
+    document.is_named_lines || !keys_are_strings && has_names
 }

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
-    list::text::{Text, count_lines},
+    list::text::{Text, count_lines, not_utf8},
 };
 
 pub(crate) struct Document {
@@ -36,10 +36,8 @@ pub(crate) struct Top<'a> {
 impl Document {
     pub(crate) fn read(text: &mut Text) -> Result<Self> {
         let is_named_lines = has_lines_extension(&text.path);
-        let text = String::from_utf8(text.read_whole()?).map_err(|error| {
-            let line = 1 + count_lines(&error.as_bytes()[..error.utf8_error().valid_up_to()]);
-            Error::Input(format!("line {line} is not UTF-8, as JSON must be: save the file as UTF-8"))
-        })?;
+        let text = String::from_utf8(text.read_whole()?)
+            .map_err(|error| not_utf8(1, &error.as_bytes()[..error.utf8_error().valid_up_to()]))?;
         Ok(Self {
             text,
             is_named_lines,
@@ -92,12 +90,8 @@ impl Document {
     pub(super) fn line_of(&self, value: Json) -> u64 {
         let address = value.text().as_ptr().addr();
         let Some(at) = address.checked_sub(self.text.as_ptr().addr()).filter(|&at| at < self.text.len()) else {
-            return self
-                .unfolded_lines
-                .borrow()
-                .iter()
-                .rfind(|(range, _)| range.contains(&address))
-                .map_or(0, |(_, line)| *line);
+            let unfolded = self.unfolded_lines.borrow();
+            return unfolded.iter().rfind(|(range, _)| range.contains(&address)).map_or(0, |(_, line)| *line);
         };
         let (last, line) = self.cursor.get();
         let between = count_lines(&self.text.as_bytes()[at.min(last)..at.max(last)]);

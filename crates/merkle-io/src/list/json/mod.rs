@@ -11,6 +11,7 @@ mod choose;
 mod document;
 mod find;
 mod layout;
+mod level;
 pub(crate) mod names;
 mod path;
 mod published;

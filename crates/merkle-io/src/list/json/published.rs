@@ -66,12 +66,12 @@ pub(super) fn dump<'a>(members: &[Entry<'a>], path: &Path) -> Result<Option<Tabl
     }
     let options = ListOptions { order: Some(order), leaf: Some(leaf), ..preset(Scheme::OPENZEPPELIN, types, &[]) };
 
-    let first_row = values.first_entries(1).into_iter().flat_map(|row| row.value.first_entries(64));
-    let other_names = first_row.map(|member| member.name().into_owned());
-    let other_names =
-        other_names.filter(|name| !["value", "treeIndex", "tree_index", "proof"].contains(&name.as_str())).collect();
-    let has_proofs = rows.iter().any(|row| row.proof.is_some());
-    let proofs = rows.iter().filter(|_| has_proofs).map(|row| row.proof.map(|proof| Json::new(proof.get()))).collect();
+    let mut other_names = values.first_entries(1).first().map_or(Vec::new(), |row| row.value.first_names(64));
+    other_names.retain(|name| !["value", "treeIndex", "tree_index", "proof"].contains(&name.as_str()));
+    let mut proofs = Vec::new();
+    if rows.iter().any(|row| row.proof.is_some()) {
+        proofs = rows.iter().map(|row| row.proof.map(|proof| Json::new(proof.get()))).collect();
+    }
     let slots = rows.iter().map(|row| row.slot).collect();
 
     let rows =
@@ -97,7 +97,7 @@ pub(super) fn declare(table: &mut Table, facts: &[Fact]) {
     let ([wrapper @ .., Step::One(name), Step::Each], Some(first)) = (&table.path.0[..], table.rows.first()) else {
         return;
     };
-    let members: Vec<String> = first.value.first_entries(64).iter().map(|member| member.name().into_owned()).collect();
+    let members = first.value.first_names(64);
     let has = |names: &[&str]| names.iter().all(|name| members.iter().any(|member| member == name));
     let types = |types: &str| types.parse::<Types>().expect("these types are valid");
 

@@ -13,6 +13,10 @@ pub(super) fn is_data_key(entry: &Entry) -> bool {
     entry.key.is_some_and(|key| !is_name(key.content().trim().as_bytes()))
 }
 
+pub(super) fn data_key<'a>(entry: &Entry<'a>) -> Option<Json<'a>> {
+    entry.key.filter(|_| is_data_key(entry))
+}
+
 /// Whether a scalar can be a number, an address or a hash, as each table of claims has somewhere in its rows.
 pub(super) fn is_value(value: Json) -> bool {
     !value.is_container()
@@ -57,9 +61,7 @@ fn is_collection(value: Json) -> bool {
 
 /// Whether members that have names are rows all the same, as those of people or of tokens' symbols are.
 pub(super) fn are_alike(members: &[Entry]) -> bool {
-    let fields = |member: &Entry| {
-        member.value.first_entries(MOST_MEMBERS).iter().map(|field| field.name().into_owned()).collect::<Vec<_>>()
-    };
+    let fields = |member: &Entry| member.value.first_names(MOST_MEMBERS);
     let is_row = |member: &Entry| {
         member.value.is_object() && !is_collection(member.value) && fields(member) == fields(&members[0])
     };
@@ -111,13 +113,9 @@ fn has_proof_inside(value: Json, depth: usize) -> bool {
 /// Whether an array's items are of one kind, as a list's are, rather than of several, as a row's fields are.
 pub(crate) fn is_uniform(array: Json) -> bool {
     let kind = |item: &Entry| {
-        let text = item.value.content();
-        (
-            item.value.is_array(),
-            item.value.is_object(),
-            text.starts_with("0x") && text.len() == 42,
-            item.value.hash().is_some(),
-        )
+        let (value, text) = (item.value, item.value.content());
+        let is_address = text.starts_with("0x") && text.len() == 42;
+        [value.is_array(), value.is_object(), is_address, value.hash().is_some()]
     };
     array.first_entries(SAMPLE).windows(2).all(|pair| kind(&pair[0]) == kind(&pair[1]))
 }

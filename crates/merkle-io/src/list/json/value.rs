@@ -32,6 +32,11 @@ impl<'a> Json<'a> {
         Self(text)
     }
 
+    /// A cell's text, which may or may not be JSON.
+    pub(crate) fn in_cell(cell: &'a Cell) -> Option<Self> {
+        str::from_utf8(cell.trimmed()).ok().map(Self)
+    }
+
     pub(crate) fn text(self) -> &'a str {
         self.0
     }
@@ -68,10 +73,17 @@ impl<'a> Json<'a> {
         while entries.len() < count
             && let Some(first) = next()
         {
-            let entry = if self.is_array() { Some((None, first)) } else { next().map(|value| (Some(first), value)) };
-            entries.extend(entry.map(|(key, value)| Entry { key, value }));
+            if self.is_array() {
+                entries.push(Entry { key: None, value: first });
+            } else if let Some(value) = next() {
+                entries.push(Entry { key: Some(first), value });
+            }
         }
         entries
+    }
+
+    pub(super) fn first_names(self, count: usize) -> Vec<String> {
+        self.first_entries(count).into_iter().map(|member| member.name().into_owned()).collect()
     }
 
     pub(crate) fn cell(self) -> Result<Cell<'a>, String> {
@@ -100,11 +112,9 @@ impl<'a> Json<'a> {
 /// Reads a proof, as an array or as hashes that are joined by commas or by nothing.
 pub(crate) fn read_hashes(text: &[u8], hashes: &mut Vec<B256>) -> Option<()> {
     let is_array = text.trim_ascii_start().starts_with(b"[");
+    let is_mark = |byte: &u8| matches!(byte, b'[' | b']' | b'"' | b'\'' | b',' | b';' | b'|' | b' ' | b'\t'..=b'\r');
     let mut rest = text;
-    while let Some(start) = rest
-        .iter()
-        .position(|byte| !matches!(byte, b'[' | b']' | b'"' | b'\'' | b',' | b';' | b'|' | b' ' | b'\t'..=b'\r'))
-    {
+    while let Some(start) = rest.iter().position(|byte| !is_mark(byte)) {
         let digits = rest[start..].strip_prefix(b"0x").unwrap_or(&rest[start..]);
         if digits.is_empty() && start == 0 {
             break;

@@ -2,22 +2,22 @@
 
 mod by_evidence;
 mod by_root;
+mod explain;
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use alloy_primitives::B256;
-use merkle_core::LeafEncoding;
 
 use super::{
     Kind, Role, Solution, Subject, Subjects,
-    candidate::{Candidate, Read},
+    candidate::{Candidate, Read, is_opaque},
     shapes::Shapes,
-    space::{MOST_COLUMNS, MOST_FIELDS, Space},
+    space::{Leaf, MOST_COLUMNS, MOST_FIELDS, Space},
 };
 use crate::{
     error::Result,
     event::{Event, Events},
-    list::{ListOptions, Source},
+    list::ListOptions,
 };
 
 /// Budgets count hashes, or work that takes as long. This is what a candidate costs beside its hashes.
@@ -58,6 +58,14 @@ struct Budget {
     spent: u64,
 }
 
+/// What the leaves of whole trees are made of.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Pass {
+    Values,
+    /// The last resort, since it says nothing of the values beside them.
+    StoredHashes,
+}
+
 /// A subject, and all that may be tried on it.
 struct Trial<'s> {
     number: usize,
@@ -66,32 +74,33 @@ struct Trial<'s> {
     shapes: Shapes<'s>,
 }
 
+impl Trial<'_> {
+    fn candidate(&self, leaf: Leaf, given: &ListOptions) -> Candidate {
+        Candidate::new(self.subject, &self.space, leaf, given)
+    }
+
+    fn is_opaque(&self, leaf: Leaf) -> bool {
+        is_opaque(self.subject, &self.space.sources(leaf))
+    }
+}
+
 /// Options that are `given` are taken as known.
 pub(crate) fn solve(subjects: &Subjects, given: &ListOptions, goal: Goal, events: Events) -> Result<Outcome> {
-    let (Goal::Root(wanted) | Goal::OwnRoots { expected: Some(wanted) }) = goal else {
-        return Search::new(subjects, given, goal, events).run(|_| true);
-    };
-    let states_it = |subject: &Subject| subject.stated_hashes().any(|root| root == wanted);
-    let is_stated = subjects.all.iter().any(|subject| subject.is_searched() && states_it(subject));
-    Search::new(subjects, given, goal, events).run(|subject| !is_stated || states_it(subject))
+    Search { subjects, given, goal, events, outcome: Outcome::default(), budget: Budget::default() }.run()
 }
 
 impl<'s> Search<'s> {
-    fn new(subjects: &'s Subjects<'s>, given: &'s ListOptions, goal: Goal, events: Events<'s>) -> Self {
-        Self { subjects, given, goal, events, outcome: Outcome::default(), budget: Budget::default() }
-    }
-
-    fn run(mut self, is_wanted: impl Fn(&Subject) -> bool) -> Result<Outcome> {
-        let trials = self.trials(is_wanted)?;
+    fn run(mut self) -> Result<Outcome> {
+        let trials = self.trials()?;
         for trial in &trials {
             if !self.is_done() && (trial.subject.has_evidence() || !self.open_roots(trial).is_empty()) {
                 self.try_evidence(trial)?;
             }
         }
-        for opaque in [false, true] {
-            let open: Vec<&Trial> = trials.iter().filter(|trial| self.is_open(trial, opaque)).collect();
+        for pass in [Pass::Values, Pass::StoredHashes] {
+            let open: Vec<&Trial> = trials.iter().filter(|trial| self.is_open(trial, pass)).collect();
             if !self.is_done() && !open.is_empty() {
-                self.try_roots(&open, opaque)?;
+                self.try_roots(&open, pass)?;
             }
         }
 
@@ -110,23 +119,27 @@ impl<'s> Search<'s> {
         if outcome.solutions.is_empty()
             && let Some(first) = trials.iter().find(|trial| trial.subject.role != Role::Hashes)
         {
-            explain(first, self.given, self.events)?;
+            explain::explain(first, self.given, self.events)?;
         }
         if trials.iter().any(|trial| trial.subject.sheet.columns.len() >= MOST_COLUMNS) {
-            outcome
-                .untried
-                .push(format!("columns past the first {MOST_COLUMNS}, and leaves of more than {MOST_FIELDS} fields"));
+            let untried =
+                format!("columns past the first {MOST_COLUMNS}, and leaves of more than {MOST_FIELDS} fields");
+            outcome.untried.push(untried);
         }
         Ok(outcome)
     }
 
     /// Those with proofs first. Flags that name columns must suit at least one.
-    fn trials(&self, is_wanted: impl Fn(&Subject) -> bool) -> Result<Vec<Trial<'s>>> {
+    fn trials(&self) -> Result<Vec<Trial<'s>>> {
+        let all = &self.subjects.all;
+        // Rows that state the wanted root leave no need to search the others.
+        let stated =
+            self.wanted().filter(|&root| all.iter().any(|subject| subject.is_searched() && subject.states(root)));
+
         let (mut trials, mut first_error) = (Vec::new(), None);
-        for (number, subject) in self.subjects.all.iter().enumerate() {
-            if !(subject.is_searched() || subject.role == Role::Hashes && subject.sheet.is_chosen)
-                || !is_wanted(subject)
-            {
+        for (number, subject) in all.iter().enumerate() {
+            let may_be_tree = subject.is_searched() || subject.role == Role::Hashes && subject.sheet.is_chosen;
+            if !may_be_tree || stated.is_some_and(|root| !subject.states(root)) {
                 continue;
             }
             match (Space::new(self.subjects, subject, self.given), Shapes::new(subject, self.given)) {
@@ -135,7 +148,10 @@ impl<'s> Search<'s> {
             }
         }
         trials.sort_by_key(|trial| !trial.subject.has_evidence());
-        first_error.filter(|_| trials.is_empty()).map_or(Ok(trials), Err)
+        match first_error {
+            Some(error) if trials.is_empty() => Err(error),
+            _ => Ok(trials),
+        }
     }
 
     fn wanted(&self) -> Option<B256> {
@@ -167,20 +183,17 @@ impl<'s> Search<'s> {
         roots
     }
 
-    /// Whether whole trees are worth building for a subject. Stored hashes are the last resort.
-    fn is_open(&self, trial: &Trial, opaque: bool) -> bool {
-        let is_solved = match self.goal {
-            Goal::Root(_) => false,
-            Goal::OwnRoots { .. } => self
-                .outcome
-                .solutions
-                .iter()
-                .any(|solution| solution.subject == trial.number || opaque && !solution.is_exact()),
+    /// Whether whole trees are worth building for a subject.
+    fn is_open(&self, trial: &Trial, pass: Pass) -> bool {
+        let suits = match pass {
+            Pass::Values => trial.subject.role != Role::Hashes,
+            Pass::StoredHashes => trial.subject.kinds.contains(&Kind::Hash),
         };
-        let has_hashes = trial.subject.kinds.contains(&Kind::Hash);
-        !is_solved
-            && !self.open_roots(trial).is_empty()
-            && if opaque { has_hashes } else { trial.subject.role != Role::Hashes }
+        let settles = |solution: &Solution| {
+            solution.subject == trial.number || pass == Pass::StoredHashes && !solution.is_exact()
+        };
+        let is_solved = matches!(self.goal, Goal::OwnRoots { .. }) && self.outcome.solutions.iter().any(settles);
+        suits && !is_solved && !self.open_roots(trial).is_empty()
     }
 
     fn keep(&mut self, trial: &Trial, candidate: Candidate, read: Read, roots: &[B256]) {
@@ -199,49 +212,19 @@ impl<'s> Search<'s> {
         if spent < total { Continue(()) } else { Break(()) }
     }
 
-    fn count(&mut self, trial: &Trial, terms: &[usize], encoding: LeafEncoding) {
+    fn count(&mut self, trial: &Trial, leaf: Leaf) {
         let Outcome { tried, tried_count, .. } = &mut self.outcome;
         *tried_count += 1;
-        if tried.len() < LISTED_TRIES {
-            let options = Candidate::new(trial.subject, &trial.space, terms, encoding, self.given).options;
-            let flags = format!("{} --leaf ", ListOptions { leaf: None, ..options }.flags());
-            match tried.last_mut() {
-                Some(last) if last.starts_with(flags.trim_start()) => *last += &format!("|{encoding}"),
-                _ => tried.push(format!("{}{encoding}", flags.trim_start())),
-            }
+        if tried.len() == LISTED_TRIES {
+            return;
+        }
+
+        // The encodings of the same fields share a line.
+        let options = trial.candidate(leaf, self.given).options;
+        let flags = format!("{} --leaf ", ListOptions { leaf: None, ..options }.flags());
+        match tried.last_mut() {
+            Some(last) if last.starts_with(flags.trim_start()) => *last += &format!("|{}", leaf.encoding),
+            _ => tried.push(format!("{}{}", flags.trim_start(), leaf.encoding)),
         }
     }
-}
-
-fn sources<'s>(space: &'s Space, terms: &[usize]) -> Vec<&'s Source> {
-    terms.iter().map(|&term| &space.terms[term].source).collect()
-}
-
-/// Where nothing matched, a damaged cell is the likeliest cause that can be named. Types that are given must read the list.
-fn explain(trial: &Trial, given: &ListOptions, events: Events) -> Result<()> {
-    let mut likeliest = None;
-    for cost in 0..=DEAREST {
-        let flow = trial.space.each(cost, &mut (1 << 20), &mut |terms, encoding| {
-            likeliest = Some(Candidate::new(trial.subject, &trial.space, terms, encoding, given));
-            Break(())
-        });
-        if flow.is_break() {
-            break;
-        }
-    }
-    let is_given = given.types.is_some();
-    let width = given.types.as_ref().map_or(0, |types| types.0.len());
-    let is_plain = trial.subject.sheet.is_default(&(0..width).map(Source::Column).collect::<Vec<_>>());
-    let as_given = (is_given && (is_plain || likeliest.is_none())).then(|| Candidate {
-        options: ListOptions { leaf: Some(LeafEncoding::Abi), ..given.clone() },
-        sources: Vec::new(),
-        is_declared: false,
-    });
-    let Some(mut candidate) = as_given.or(likeliest) else { return Ok(()) };
-    match candidate.read(trial.subject, events) {
-        Ok(read) => read.said.into_iter().filter(|event| matches!(event, Event::Note(_))).for_each(events),
-        Err(error) if is_given => return Err(error),
-        Err(error) => events(Event::Warning(format!("the likeliest types cannot read the list: {error}"))),
-    }
-    Ok(())
 }

@@ -15,9 +15,9 @@ pub(super) struct Wanted {
 /// Generated indices, and then each column, with what it costs to have it in the leaf or not to.
 pub(super) fn likely_sources(subject: &Subject) -> Vec<Wanted> {
     let (columns, kinds) = (&subject.sheet.columns, &subject.kinds);
-    let in_row: Vec<usize> = (0..columns.len()).filter(|&column| subject.is_field(column)).collect();
+    let in_row: Vec<usize> = subject.fields().collect();
     let count = |kind: Kind| in_row.iter().filter(|&&column| kinds[column] == kind).count();
-    let has_values = in_row.iter().any(|&column| kinds[column] == Kind::Address);
+    let has_values = count(Kind::Address) > 0;
 
     let index_cost = if count(Kind::Index) > 0 { 3 } else { 1 };
     let mut wanted = vec![Wanted { source: Source::Row, cost_to_take: index_cost, cost_to_leave: 0 }];
@@ -26,8 +26,7 @@ pub(super) fn likely_sources(subject: &Subject) -> Vec<Wanted> {
     }
     for (column, heading) in columns.iter().enumerate() {
         let name = heading.name.rsplit('.').next().unwrap_or_default();
-        let is_in_proof = std::iter::successors(Some(column), |&column| columns[column].parent)
-            .any(|column| Some(column) == subject.proof_column);
+        let is_in_proof = subject.sheet.ancestry(column).any(|column| Some(column) == subject.proof_column);
         if is_in_proof
             || kinds[column] == Kind::Hash && names::is_root(name)
             || heading.origin == Origin::Document && names::is_total(name)

@@ -9,12 +9,12 @@ use merkle_core::LeafEncoding;
 
 use super::{
     Subject, Subjects,
-    guess::{Kind, Reading, Sample},
+    guess::{Guess, Kind, Reading, Sample},
 };
 use crate::{
     abi::{Cell, DecimalMark, Style, Type, WordType},
-    error::{Error, Result},
-    list::{ListOptions, Source, names},
+    error::Result,
+    list::{ListOptions, Source, check_column_count, names, parse_scale},
     row::{LeafFormat, is_packed},
 };
 use likely::{Wanted, likely_sources};
@@ -51,8 +51,15 @@ pub(super) struct Space {
     leaf: Option<LeafEncoding>,
 }
 
-/// Is handed the terms of a leaf's fields, and its encoding.
-pub(super) type Visit<'v> = &'v mut dyn FnMut(&[usize], LeafEncoding) -> ControlFlow<()>;
+/// One way to make a leaf.
+#[derive(Clone, Copy)]
+pub(super) struct Leaf<'t> {
+    /// For each field, its number among the space's terms.
+    pub(super) terms: &'t [usize],
+    pub(super) encoding: LeafEncoding,
+}
+
+pub(super) type Visit<'v> = &'v mut dyn FnMut(Leaf) -> ControlFlow<()>;
 
 /// The way of writing numbers that reads the most cells, unless it is given. Rounded spreadsheets write exponents
 /// too, so only JSON's are taken on trust.
@@ -63,10 +70,8 @@ pub(super) fn style(subject: &Subject, given: Style) -> Style {
     let count = |style: &Style| -> usize {
         subject.sample.iter().map(|cells| Sample { cells, style: *style, stated_decimals: None }.number_count()).sum()
     };
-    [marked(DecimalMark::Comma), marked(DecimalMark::Point), with_exponents, plain]
-        .into_iter()
-        .max_by_key(count)
-        .unwrap_or(plain)
+    let plainest_last = [marked(DecimalMark::Comma), marked(DecimalMark::Point), with_exponents, plain];
+    plainest_last.into_iter().max_by_key(count).unwrap_or(plain)
 }
 
 impl Space {
@@ -77,11 +82,8 @@ impl Space {
             fields => fields.iter().map(|field| field.ty.clone()).collect(),
         });
         let is_order_given = !given.read.columns.is_empty();
-        if is_order_given && let Some(types) = types.as_ref().filter(|types| types.len() != given.read.columns.len()) {
-            let (columns, types) = (given.read.columns.len(), types.len());
-            return Err(Error::Options(format!(
-                "--columns names {columns} columns, but a row has {types} values: see --types"
-            )));
+        if is_order_given && let Some(types) = &types {
+            check_column_count(given.read.columns.len(), types.len())?;
         }
         let mut space = Self {
             terms: Vec::new(),
@@ -116,18 +118,17 @@ impl Space {
 
     fn add(&mut self, subject: &Subject, wanted: Wanted, scale: Option<u8>, stated_decimals: Option<u8>) {
         let last_row = (subject.sheet.len() - 1).to_string();
-        let generated = [Cell::plain(if let Source::Constant(value) = &wanted.source {
-            value.as_bytes()
-        } else {
-            last_row.as_bytes()
-        })];
+        let generated = match &wanted.source {
+            Source::Constant(value) => [Cell::plain(value.as_bytes())],
+            _ => [Cell::plain(last_row.as_bytes())],
+        };
         let (cells, name) = match wanted.source {
             Source::Column(column) => (&subject.sample[column][..], subject.sheet.columns[column].name.as_str()),
             Source::Row | Source::Rank => (&generated[..], "index"),
             Source::Constant(_) => (&generated[..], ""),
         };
         let sample = Sample { cells, style: self.style, stated_decimals: scale.or(stated_decimals) };
-        let (kind, mut readings) = sample.guess(name);
+        let Guess { kind, mut readings } = sample.guess(name);
         if let Some(types) = &self.types {
             let distinct = (0..types.len()).filter(|&place| !types[..place].contains(&types[place]));
             readings = distinct.flat_map(|place| sample.of_type(&types[place])).collect();
@@ -174,6 +175,10 @@ impl Space {
         self.slots.insert(0, slot);
     }
 
+    pub(super) fn sources(&self, leaf: Leaf) -> Vec<Source> {
+        leaf.terms.iter().map(|&term| self.terms[term].source.clone()).collect()
+    }
+
     /// The encodings that can hash these terms, and what each costs. Those that give the same leaves are all listed.
     pub(super) fn encodings(&self, terms: &[usize]) -> Vec<(LeafEncoding, u32)> {
         use LeafEncoding::{Abi, AbiDouble, Hash, Packed, PackedDouble, Word};
@@ -199,11 +204,7 @@ impl Space {
 fn given_scales(subject: &Subject, given: &ListOptions) -> Result<Vec<(Source, u8)>> {
     let mut scales = Vec::new();
     for rule in &given.read.decimals {
-        let Some((column, Ok(decimals))) =
-            rule.rsplit_once('=').map(|(column, decimals)| (column, decimals.trim().parse()))
-        else {
-            return Err(Error::Options(format!("--decimals {rule}: write COLUMN=N")));
-        };
+        let (column, decimals) = parse_scale(rule)?;
         // Without a header, a name in the types stands for the column at its place.
         let in_types =
             given.types.iter().flat_map(|types| &types.0).position(|field| field.name.as_deref() == Some(column));

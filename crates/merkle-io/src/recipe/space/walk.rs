@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::{MOST_FIELDS, Space, Visit};
+use super::{Leaf, MOST_FIELDS, Space, Visit};
 
 /// A candidate in the making: first its slots, then their order, then a reading of each, then the encoding.
 struct Walk<'w> {
@@ -60,7 +60,10 @@ impl Walk<'_> {
             return if order == in_file { ControlFlow::Continue(()) } else { self.choose_readings(order, left) };
         }
         self.permute(order, settled + 1, in_file, left)?;
-        for jumper in (settled + 1..order.len()).filter(|_| left > 0) {
+        if left == 0 {
+            return ControlFlow::Continue(());
+        }
+        for jumper in settled + 1..order.len() {
             order[settled..=jumper].rotate_right(1);
             self.permute(order, settled + 1, in_file, left - 1)?;
             order[settled..=jumper].rotate_left(1);
@@ -74,7 +77,7 @@ impl Walk<'_> {
         let Some(&slot) = order.get(place) else {
             if left <= 1 {
                 for (encoding, _) in space.encodings(&self.terms).into_iter().filter(|&(_, cost)| cost == left) {
-                    (self.visit)(&self.terms, encoding)?;
+                    (self.visit)(Leaf { terms: &self.terms, encoding })?;
                 }
             }
             return ControlFlow::Continue(());

@@ -19,6 +19,8 @@ use crate::{
 const BLOCK_BYTES: u64 = 4096;
 /// 64 MiB, which holds all the nodes of a million leaves.
 const CACHED_BLOCKS: usize = 1 << 14;
+/// A longer read is part of a pass over the whole file, which would fill the cache with blocks that it is done with.
+const LONGEST_CACHED_READ: usize = 1024;
 
 pub(super) struct BlockWriter<'a> {
     file: BufWriter<Checksummed<'a>>,
@@ -112,7 +114,7 @@ impl BlockReader {
 
         let blocks = range.start / BLOCK_BYTES..range.end.div_ceil(BLOCK_BYTES);
         let wanted = (range.start % BLOCK_BYTES) as usize..(range.end - blocks.start * BLOCK_BYTES) as usize;
-        if blocks.end - blocks.start > 1 {
+        if blocks.end - blocks.start > 1 || wanted.len() > LONGEST_CACHED_READ {
             let mut bytes = self.read_blocks(blocks)?;
             bytes.truncate(wanted.end);
             bytes.drain(..wanted.start);

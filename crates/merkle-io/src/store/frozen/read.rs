@@ -145,8 +145,9 @@ impl Storage for Frozen {
     }
 
     fn rows(&self, places: Range<u64>) -> Result<Rows> {
-        let start = if places.start == 0 { 0 } else { self.number(self.sections.row_ends, places.start - 1)? };
-        let ends = self.numbers::<8>(self.sections.row_ends, places)?;
+        // A row starts where the one before it ends.
+        let mut ends = self.numbers::<8>(self.sections.row_ends, places.start.saturating_sub(1)..places.end)?;
+        let start = if places.start == 0 { 0 } else { ends.remove(0) };
         if !std::iter::once(&start).chain(&ends).chain([&self.row_bytes]).is_sorted() {
             return Err(self.blocks.damaged("its rows overlap"));
         }

@@ -132,7 +132,7 @@ impl NodeWriter<'_> {
     }
 
     /// `indices` gives each row's index, and is needed only for sorted leaves.
-    pub(crate) fn finish<P: Prover>(self, tree: &P, root: B256, first_row: u64, indices: &[u64]) -> Result<Summary>
+    pub(crate) fn finish<P: Prover>(self, tree: &P, root: B256, first_row: u64, indices: &[u32]) -> Result<Summary>
     where
         Error: From<P::Error>,
     {
@@ -147,7 +147,7 @@ impl NodeWriter<'_> {
         }
         if layout.scheme().order() == Order::Sorted {
             let first_rows = first_rows(indices, layout.leaf_count());
-            out.write(indices.iter().map(|&index| index as u32).chain(first_rows).map(u32::to_le_bytes))?;
+            out.write(indices.iter().copied().chain(first_rows).map(u32::to_le_bytes))?;
         }
 
         let json = metadata.to_json();
@@ -158,7 +158,7 @@ impl NodeWriter<'_> {
 }
 
 /// For each leaf, the first row that has it, given each row's index.
-pub(in crate::store) fn first_rows(indices: &[u64], leaf_count: u64) -> Vec<u32> {
+pub(in crate::store) fn first_rows(indices: &[u32], leaf_count: u64) -> Vec<u32> {
     let mut first_rows = vec![0; leaf_count as usize];
     for (row, &index) in indices.iter().enumerate().rev() {
         first_rows[index as usize] = row as u32;

@@ -123,7 +123,7 @@ impl Storage for Log {
             for place in 0..in_tile.end {
                 let row = take_row(&mut rest).ok_or_else(|| self.0.malformed(Tile::Rows(number)))?;
                 if place >= in_tile.start {
-                    rows.push_with(|out| out.extend_from_slice(row));
+                    rows.push(row);
                 }
             }
         }

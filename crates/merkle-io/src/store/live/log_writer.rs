@@ -195,7 +195,7 @@ impl LogWriter {
 
     /// Stores rows from `start` on, and the slice of the new tree that is above them.
     fn put(&mut self, slice: &Slice, start: u64, rows: &Rows, lines: &[u64]) -> Result<()> {
-        let (before, written) = (self.tree.layout(), start..start + rows.ends.len() as u64);
+        let (before, written) = (self.tree.layout(), start..start + rows.len() as u64);
         let old_levels = before.levels(0..before.leaf_count())?;
         for (level, offsets) in (0..).zip(slice.layout().levels(written.clone())?) {
             let count = old_levels.get(level as usize).map_or(0, |held| held.end);

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     abi::{Type, Types},
-    error::Result,
+    error::{Error, Result},
     event::Events,
     store::{Kind, atomic::Draft},
 };
@@ -126,7 +126,11 @@ impl StoredMap {
 
     /// Fails unless `holds`, which says that a proof led to the root.
     pub(crate) fn vouch(&self, holds: bool) -> Result<()> {
-        if holds { Ok(()) } else { Err(self.tiles.damaged("its entries do not give its root")) }
+        if holds { Ok(()) } else { Err(self.inconsistent()) }
+    }
+
+    fn inconsistent(&self) -> Error {
+        self.tiles.damaged("its entries do not give its root")
     }
 
     /// The proof has been verified.
@@ -242,7 +246,7 @@ impl StoredMap {
     fn load(&self, slot: Slot, place: Place) -> Result<Subtree> {
         let tile = Tile::Subtree(slot.tile);
         let bytes = if slot.count == 0 { Arc::default() } else { self.tiles.get(tile)? };
-        Subtree::decode(&bytes, slot, place).ok_or_else(|| self.tiles.damaged("its entries do not give its root"))
+        Subtree::decode(&bytes, slot, place).ok_or_else(|| self.inconsistent())
     }
 }
 

@@ -94,7 +94,8 @@ impl Subtree {
             };
             Content::Slots(bytes.chunks(SLOT_BYTES).map(slot).collect())
         };
-        Some(Self { place, content }).filter(|subtree| subtree.count() == slot.count && subtree.hash() == slot.hash)
+        let subtree = Self { place, content };
+        if subtree.count() == slot.count && subtree.hash() == slot.hash { Some(subtree) } else { None }
     }
 
     pub(super) fn encode(&self) -> Vec<u8> {

@@ -8,7 +8,7 @@ use crate::{
     list::{
         Columns, Request, Source,
         header::{self, Record},
-        json::{JsonRow, Table, names},
+        json::{JsonRow, Table},
         source::same_name,
     },
 };
@@ -29,7 +29,7 @@ impl Layout {
         let records = [Record { line: first.line, cells }];
         let has_header =
             layout.headings[layout.keys..].iter().any(|heading| !heading.name.is_empty()) || layout.has_names;
-        let mut header = has_header.then(|| layout.headings.iter().map(|heading| heading.name.clone()).collect());
+        let mut header = has_header.then(|| layout.names());
 
         // Headers are rare in JSON, so only an array of names can be one, and strings are data.
         let may_be_header = !has_header && first.value.is_array() && layout.keys == 0 && layout.body.is_none();
@@ -44,7 +44,7 @@ impl Layout {
         }
         // A map of arrays has no names but its keys'.
         if header.is_none() && layout.keys > 0 && request.names_columns() {
-            header = Some(layout.headings.iter().map(|heading| heading.name.clone()).collect());
+            header = Some(layout.names());
         }
         let columns = Columns::new(request, header, &records[usize::from(layout.has_header_row)..])?.exact();
         if implied.is_some() || layout.has_names && !columns.has_others {
@@ -58,7 +58,7 @@ impl Layout {
     /// Where the own columns are not the fields: those that the types name, or else every value but the proof.
     fn implied_columns(&self, first: &JsonRow, request: &Request) -> Option<Vec<String>> {
         let fields = &request.format.fields;
-        let is_proof = |heading: &Heading| matches!(&heading.place, Place::Inside(steps) if steps.iter().any(|step| names::is_proof(step)));
+
         let is_container =
             |heading: &Heading| self.lookup(first, None, &heading.place).is_ok_and(|value| value.is_container());
         let own_fit = self.own == fields.len()
@@ -73,12 +73,12 @@ impl Layout {
 
         let mut values = Vec::new();
         for (column, heading) in self.headings.iter().enumerate() {
-            let is_in_row = column < self.own || matches!(heading.place, Place::Inside(_));
-            if !is_in_row || is_proof(heading) || is_container(heading) {
+            let is_in_row = column < self.own || heading.is_inside();
+            if !is_in_row || heading.is_in_proof() || is_container(heading) {
                 continue;
             }
             // The items of a list may be more in the next row.
-            if column >= self.own && heading.name.rsplit('.').next().is_some_and(|last| last.parse::<usize>().is_ok()) {
+            if column >= self.own && heading.last_step().parse::<usize>().is_ok() {
                 return None;
             }
             values.push(if column < self.own { Source::Column(column).item() } else { heading.name.clone() });
@@ -91,23 +91,14 @@ impl Layout {
         if self.keys != 1 {
             return;
         }
-        let (read, fields) = (&request.read, &request.format.fields);
-        let scaled = read.decimals.iter().filter_map(|rule| Some(rule.rsplit_once('=')?.0));
-        let unique = read.unique.iter().flat_map(|unique| unique.split(','));
-        let named: Vec<&str> = [&read.columns, &read.sort_by, &request.key]
-            .into_iter()
-            .flatten()
-            .map(String::as_str)
-            .chain(scaled)
-            .chain(unique)
-            .collect();
+        let (named, fields) = (request.named_columns(), &request.format.fields);
         let is_named = |name: &str| named.iter().any(|named| same_name(named, name));
 
         let is_pair = self.own == 2 && self.headings[1].name == "value" && !self.has_names;
         let has_address = fields.iter().any(|field| field.ty == Type::Word(WordType::Address));
         let ends_in_integer = fields.last().is_some_and(|field| field.ty.is_integer());
-        let has_own_address = self.is_own("address")
-            || self.other("address").is_some_and(|column| matches!(self.headings[column].place, Place::Inside(_)));
+        let has_own_address =
+            self.is_own("address") || self.other("address").is_some_and(|column| self.headings[column].is_inside());
         if !has_own_address && !is_named("key") && (is_named("address") || is_pair && has_address) {
             self.headings[0].name = "address".into();
         }
@@ -130,6 +121,18 @@ impl Layout {
             }
         }
         self.headings.splice(self.own.., kept);
+    }
+}
+
+impl Request {
+    /// The columns that any flag names.
+    fn named_columns(&self) -> Vec<&str> {
+        let read = &self.read;
+        let mut named: Vec<&str> =
+            read.columns.iter().chain(&read.sort_by).chain(&self.key).map(String::as_str).collect();
+        named.extend(read.decimals.iter().filter_map(|rule| Some(rule.rsplit_once('=')?.0)));
+        named.extend(read.unique.iter().flat_map(|unique| unique.split(',')));
+        named
     }
 }
 

@@ -6,7 +6,7 @@
 mod cells;
 mod flags;
 
-use super::{Json, Table, names, path::Step, shape, value::Entry};
+use super::{Json, JsonRow, Table, names, path::Step, shape, value::Entry};
 use crate::{
     error::{Error, Result},
     list::{header::is_name, source::same_name},
@@ -33,7 +33,8 @@ pub(crate) enum Place {
 impl Place {
     /// Whether `inner` is a member or an item of the value at this place.
     pub(crate) fn holds(&self, inner: &Self) -> bool {
-        matches!((self, inner), (Self::Inside(steps), Self::Inside(longer)) if longer.split_last().is_some_and(|(_, rest)| rest == steps))
+        let (Self::Inside(steps), Self::Inside(longer)) = (self, inner) else { return false };
+        longer.split_last().is_some_and(|(_, rest)| rest == steps)
     }
 }
 
@@ -41,6 +42,21 @@ impl Place {
 pub(crate) struct Heading {
     pub(crate) name: String,
     pub(crate) place: Place,
+}
+
+impl Heading {
+    /// The `amount` of `grant.amount`.
+    pub(crate) fn last_step(&self) -> &str {
+        self.name.rsplit('.').next().unwrap_or_default()
+    }
+
+    fn is_inside(&self) -> bool {
+        matches!(self.place, Place::Inside(_))
+    }
+
+    fn is_in_proof(&self) -> bool {
+        matches!(&self.place, Place::Inside(steps) if steps.iter().any(|step| names::is_proof(step)))
+    }
 }
 
 /// Whether values are inside the row or around it.
@@ -127,19 +143,20 @@ impl Layout {
         if !table.is_lone_row() && !is_lone_value {
             layout.name_inside(first.value, &[], Scope::Row);
         }
-        if first.keys().nth(table.keys).is_some() {
-            layout.headings.push(Heading { name: "outer.key".into(), place: Place::Key(table.keys) });
+        layout.name_around(first);
+        Ok(layout)
+    }
+
+    fn name_around(&mut self, row: &JsonRow) {
+        if row.keys().nth(self.keys).is_some() {
+            self.headings.push(Heading { name: "outer.key".into(), place: Place::Key(self.keys) });
         }
-        for outer in first.outers() {
+        for outer in row.outers() {
+            let scope = Scope::Outer { is_per_entry: outer.label.is_some() };
             for member in outer.members.iter().filter(|member| !member.value.is_array()) {
-                layout.name(
-                    member.value,
-                    vec![member.name().into_owned()],
-                    Scope::Outer { is_per_entry: outer.label.is_some() },
-                );
+                self.name(member.value, vec![member.name().into_owned()], scope);
             }
         }
-        Ok(layout)
     }
 
     fn name_inside(&mut self, container: Json, steps: &[String], scope: Scope) {
@@ -175,6 +192,10 @@ impl Layout {
         }
     }
 
+    fn names(&self) -> Vec<String> {
+        self.headings.iter().map(|heading| heading.name.clone()).collect()
+    }
+
     /// Whether `name` is an own column's, or a number.
     fn is_own(&self, name: &str) -> bool {
         self.headings[..self.own].iter().any(|own| same_name(&own.name, name)) || name.trim().parse::<usize>().is_ok()
@@ -189,10 +210,9 @@ impl Layout {
         if let Some(column) = others().find(|&column| same_name(&self.headings[column].name, name)) {
             return Some(column);
         }
-        let ends_so =
-            |&column: &usize| self.headings[column].name.rsplit('.').next().is_some_and(|last| same_name(last, name));
+        let ends_so = |&column: &usize| same_name(self.headings[column].last_step(), name);
         let (inside, around): (Vec<usize>, Vec<usize>) =
-            others().filter(ends_so).partition(|&column| matches!(self.headings[column].place, Place::Inside(_)));
+            others().filter(ends_so).partition(|&column| self.headings[column].is_inside());
         match (&inside[..], &around[..]) {
             (&[column], _) | ([], &[column]) => Some(column),
             _ => None,
