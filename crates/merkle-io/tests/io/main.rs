@@ -2,6 +2,8 @@
 
 mod audits;
 mod campaigns;
+mod cells;
+mod documents;
 mod edges;
 mod edits;
 mod floors;
@@ -16,6 +18,7 @@ mod proofs;
 mod properties;
 mod refusals;
 mod stored_rules;
+mod stores;
 mod support;
 mod tree_files;
 mod vectors;

@@ -1,6 +1,9 @@
 //! Files of any layout are audited, identified and read, and no change to one passes.
 
+mod leaves;
 mod samples;
+mod searches;
+mod verdicts;
 
 use alloy_primitives::{B256, Bytes, U256, keccak256};
 use alloy_sol_types::SolValue;

@@ -1,0 +1,1 @@
+//! How text becomes cells, values and warnings.

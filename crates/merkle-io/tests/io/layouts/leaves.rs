@@ -1,0 +1,1 @@
+//! The leaves that the search can find.

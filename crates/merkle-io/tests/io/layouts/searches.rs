@@ -1,0 +1,1 @@
+//! Which rows, roots and shapes the search puts together.

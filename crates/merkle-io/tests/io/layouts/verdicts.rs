@@ -1,0 +1,1 @@
+//! What an audit finds wrong, and what it leaves unchecked.

@@ -1,0 +1,1 @@
+//! What a tree file or a live file does at its edges.
