@@ -19,7 +19,9 @@ fn opening_a_log_again_keeps_the_writers_lock() {
     let folder = Folder::new();
     let path = folder.path("log");
     let _log = LiveLog::create(&path, &options(COUNTER)).unwrap();
-    drop(TreeFile::open_or_build(&path, &options(""), &mut |_| {}).unwrap());
+    for _ in 0..2 {
+        drop(TreeFile::open_or_build(&path, &options(""), &mut |_| {}).unwrap());
+    }
 
     // The kernel lists locks in several reads, and skips some if others come and go in between.
     let inode = format!(":{} ", path.metadata().unwrap().ino());
