@@ -185,7 +185,9 @@ impl StoredMap {
         let turn = |&(key, _): &MapChange| place.turn(key, LEVELS_PER_TILE);
         for run in changes.chunk_by(|a, b| turn(a) == turn(b)) {
             let turn = turn(&run[0]);
+            self.check_gap(&slots, place, turn)?;
             slots[turn] = self.change(slots[turn], place.below(turn, LEVELS_PER_TILE), run)?;
+            self.check_gap(&slots, place, turn)?;
         }
 
         let subtree = Subtree { place, content: Content::Slots(slots.clone()) };
@@ -202,6 +204,16 @@ impl StoredMap {
             self.tiles.delete(Tile::Subtree(child.tile))?;
         }
         self.store_entries(slot, place, &entries)
+    }
+
+    /// If the slot at `turn` is empty, reads the nearest that is not. A lone entry there moves up through the gap with
+    /// the same hash, so the root vouches for neither that slot's count nor its place. Only its tile does.
+    fn check_gap(&self, slots: &[Slot], place: Place, turn: usize) -> Result<()> {
+        let nearest = (0..SLOTS_PER_TILE).filter(|&other| slots[other].count > 0).min_by_key(|other| other ^ turn);
+        if let Some(nearest) = nearest.filter(|&nearest| nearest != turn) {
+            self.load(slots[nearest], place.below(nearest, LEVELS_PER_TILE))?;
+        }
+        Ok(())
     }
 
     /// Stores entries in the place of `old`, over as many tiles as they need.

@@ -92,7 +92,12 @@ impl Subtree {
                 count: little_endian(&bytes[32..40]),
                 tile: little_endian(&bytes[40..]),
             };
-            Content::Slots(bytes.chunks(SLOT_BYTES).map(slot).collect())
+            let slots: Vec<Slot> = bytes.chunks(SLOT_BYTES).map(slot).collect();
+            // An empty slot that counted entries would keep a lone entry from moving up.
+            if slots.iter().any(|slot| slot.hash.is_zero() != (slot.count == 0)) {
+                return None;
+            }
+            Content::Slots(slots)
         };
         let subtree = Self { place, content };
         if subtree.count() == slot.count && subtree.hash() == slot.hash { Some(subtree) } else { None }

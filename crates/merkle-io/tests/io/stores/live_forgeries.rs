@@ -161,3 +161,22 @@ fn a_map_is_no_deeper_than_its_keys_are_long() {
     change_metadata(&path, &json!({ "root": slots[0], "lastTile": 65 }));
     assert_damaged(LiveMap::open(&path).unwrap().claims(&[B256::ZERO]), "do not give its root");
 }
+
+/// A lone entry has the same hash at any depth, so each of these files still gives the true root.
+#[test]
+fn a_write_to_a_map_trusts_no_count_and_no_place_beside_it() {
+    type Forgery = fn(&mut [Slot]);
+    let cases: [(&[&str], Forgery, _); 5] = [
+        (&["f"], |slots| slots.swap(8, 15), (key("e"), Some(VALUE))),
+        (&["f"], |slots| slots.swap(8, 15), (key("f"), None)),
+        (&["e", "f"], |slots| slots[14].count = 2, (key("f"), None)),
+        (&["e0", "e8", "f"], |slots| slots[14].count = 1, (key("f"), None)),
+        (&["e", "f"], |slots| slots[8].count = 1, (key("f"), None)),
+    ];
+    for (right_keys, forge, change) in cases {
+        let folder = Folder::new();
+        let path = map_of(&folder, &[left_keys(40), right_keys.iter().map(|turns| key(turns)).collect()].concat());
+        change_slots(&path, forge);
+        assert_damaged(LiveMap::open(&path).unwrap().write(&[change]), "do not give its root");
+    }
+}
