@@ -17,6 +17,7 @@ use crate::{
         atomic::{self, Draft},
         frozen::{self, RowWriter},
         live::{LogWriter, Tiles},
+        require_room,
     },
 };
 
@@ -70,7 +71,8 @@ pub fn append_expecting(
         list::open(text, &options_to_append(&old, options)?, events, |mut list, events| {
             let mut rows = start_like(&old, draft, prepare(&old, &mut list, events)?)?;
             rows.copy(&old, old.rows())?;
-            list.read(row_limit.min(limits::ROWS - tree.leaf_count()), events, |batch| {
+            list.read(row_limit, events, |batch| {
+                require_room(tree.leaf_count(), batch.leaves.len())?;
                 rows.push(&batch.rows, &batch.lines)?;
                 Ok(tree.append(&batch.leaves)?)
             })?;

@@ -28,6 +28,7 @@ use std::{fmt::Display, path::Path};
 use crate::{
     error::{Error, Result},
     event::Events,
+    limits,
 };
 
 /// Puts a finished draft in the place of whatever file is at its destination.
@@ -39,6 +40,14 @@ pub(crate) fn replace(draft: atomic::Draft, events: Events) -> Result<()> {
     // An edit that is under way would put its own result over ours, so it goes first.
     let _lock = if path.exists() { Some(atomic::lock(&path, events)?) } else { None };
     draft.commit()
+}
+
+/// Fails unless a tree file with `held` rows can take `more`.
+pub(crate) fn require_room(held: u64, more: usize) -> Result<()> {
+    if held + more as u64 > limits::ROWS {
+        return Err(Error::Input(format!("a tree file holds at most {} rows", limits::ROWS)));
+    }
+    Ok(())
 }
 
 fn damaged(path: &Path, cause: impl Display) -> Error {

@@ -21,6 +21,7 @@ use crate::{
         Kind, StoredTree,
         atomic::Draft,
         metadata::{Metadata, Shape},
+        require_room,
         storage::Index,
         tree::runs,
     },
@@ -169,9 +170,7 @@ impl LogWriter {
             return Ok(());
         }
         let start = self.tree.rows().end;
-        if start + leaves.len() as u64 > limits::ROWS {
-            return Err(Error::Input(format!("a tree file holds at most {} rows", limits::ROWS)));
-        }
+        require_room(start, leaves.len())?;
         self.put(&Slice::appended(&self.tree, leaves)?, start, rows, lines)
     }
 
