@@ -131,13 +131,14 @@ pub(crate) fn refuse_to_overwrite(input: &Path, output: &Path) -> Result<()> {
     }
 }
 
-#[cfg(unix)]
 pub(super) fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
-    use std::os::unix::fs::MetadataExt;
-    (a.dev(), a.ino()) == (b.dev(), b.ino())
-}
+    #[cfg(unix)]
+    let identity = |file: &Metadata| {
+        use std::os::unix::fs::MetadataExt;
+        (file.dev(), file.ino())
+    };
+    #[cfg(not(unix))]
+    let identity = |file: &Metadata| (file.len(), file.modified().ok());
 
-#[cfg(not(unix))]
-pub(super) fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
-    (a.len(), a.modified().ok()) == (b.len(), b.modified().ok())
+    identity(a) == identity(b)
 }

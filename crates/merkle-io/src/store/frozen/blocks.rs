@@ -146,21 +146,19 @@ impl BlockReader {
 }
 
 /// Threads may call this at once.
-#[cfg(unix)]
 pub(super) fn read_at(file: &File, range: Range<u64>) -> io::Result<Vec<u8>> {
     let mut bytes = vec![0; (range.end - range.start) as usize];
+    #[cfg(unix)]
     std::os::unix::fs::FileExt::read_exact_at(file, &mut bytes, range.start)?;
-    Ok(bytes)
-}
+    #[cfg(not(unix))]
+    {
+        use std::io::{Read, Seek, SeekFrom};
 
-#[cfg(not(unix))]
-pub(super) fn read_at(mut file: &File, range: Range<u64>) -> io::Result<Vec<u8>> {
-    use std::io::{Read, Seek, SeekFrom};
-
-    static CURSOR: Mutex<()> = Mutex::new(());
-    let _turn = CURSOR.lock().unwrap_or_else(PoisonError::into_inner);
-    let mut bytes = vec![0; (range.end - range.start) as usize];
-    file.seek(SeekFrom::Start(range.start))?;
-    file.read_exact(&mut bytes)?;
+        static CURSOR: Mutex<()> = Mutex::new(());
+        let _turn = CURSOR.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut file = file;
+        file.seek(SeekFrom::Start(range.start))?;
+        file.read_exact(&mut bytes)?;
+    }
     Ok(bytes)
 }
