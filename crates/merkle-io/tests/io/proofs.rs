@@ -3,6 +3,7 @@
 mod caveats;
 mod diffs;
 mod exports;
+mod reasons;
 mod spellings;
 mod streams;
 

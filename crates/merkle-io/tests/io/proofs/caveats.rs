@@ -10,7 +10,7 @@ use super::with;
 use crate::support::*;
 
 /// The notes and warnings, and then the verdict or the error.
-fn said(proof: &Value, flags: &str, root: B256, leaf_count: Option<u64>) -> String {
+pub(super) fn said(proof: &Value, flags: &str, root: B256, leaf_count: Option<u64>) -> String {
     let (mut folder, mut trusted) = (Folder::new(), Trusted::new(root));
     trusted.leaf_count = leaf_count;
     let path = folder.write("proof", proof.to_string());
@@ -96,4 +96,50 @@ fn offsets_that_overlap_are_refused_without_being_followed() {
     let words = [vec![word(32), word(count)], vec![word(32 * count); 50_000], vec![word(count); 50_001]].concat();
     let proof = json!({ "response_hex": Bytes::from(words.concat()), "proof": [] });
     assert_says(said(&proof, "--scheme flare --types uint256[][]", B256::ZERO, None), &["is not the abi.encode of"]);
+}
+
+#[test]
+fn without_types_a_row_is_warned_of_and_other_members_are_noted() {
+    let leaf = keccak256("a");
+    let with_member = |name: &str| {
+        said(&json!({ "leaf": leaf, "index": 0, "proof": [], name: [1] }), "--scheme positional", leaf, Some(1))
+    };
+    assert!(with_member("body").starts_with("warning: the values were not checked"));
+    assert!(with_member("bonus").starts_with("note: stated, but not proven: \"bonus\"\nvalid"));
+}
+
+#[test]
+fn an_inner_node_is_warned_of_only_where_one_could_pass() {
+    let (row, leaf) = (json!({ "values": [0, 0], "proof": [] }), keccak256([0; 64]));
+    // A leaf count gives neither of these trees its depth.
+    for scheme in ["sorted-pairs", "sorted-padded"] {
+        let text = said(&row, &format!("--scheme {scheme} --types uint256,uint256"), leaf, Some(1));
+        assert_says(text, &["an inner node can pass", "\nvalid"]);
+    }
+    let encoded = json!({ "response_hex": B256::ZERO, "proof": [] });
+    assert!(said(&encoded, "--scheme flare", keccak256(B256::ZERO), None).starts_with("valid"));
+}
+
+#[test]
+fn a_flood_of_unproven_members_is_cut_short() {
+    let note = |count: usize| {
+        let mut proof = json!({ "values": [7], "proof": [] });
+        for member in 0..count {
+            proof[format!("extra{member}")] = json!(1);
+        }
+        let text = said(&proof, "--scheme uniswap --types uint8", keccak256([7]), None);
+        (text.matches("extra").count(), text.contains("and perhaps more"))
+    };
+    assert_eq!(note(20), (20, false));
+    assert!(matches!(note(100), (20..=21, true)));
+}
+
+#[test]
+fn decimals_are_not_applied_to_a_proof_and_a_note_says_so() {
+    let scaled = |amount: u8| {
+        let proof = json!({ "values": [amount], "proof": [] });
+        said(&proof, "--scheme uniswap --types uint8 --decimals 1=1", keccak256([70]), None)
+    };
+    assert_says(scaled(70), &["note: --decimals is not applied", "\nvalid"]);
+    assert_says(scaled(7), &["note: --decimals is not applied", "\ninvalid"]);
 }

@@ -1,5 +1,6 @@
 //! Proofs by the thousand, in every way that JSON can list them.
 
+use alloy_primitives::keccak256;
 use merkle_io::{Error, TreeFile, Trusted};
 use serde_json::{Value, json};
 
@@ -72,4 +73,24 @@ fn damage_far_into_a_stream_is_an_error_with_its_place() {
 
     claims[300]["values"][1] = json!("x");
     assert_says(error(&joined(&claims, "\n")), &["proof 301: value 2"]);
+}
+
+#[test]
+fn a_line_that_starts_with_a_bracket_may_be_inside_a_proof() {
+    let proof = format!("{{\"proof\":\n[],\"values\":[7],\"note\":\"{}\"}}\n", "x".repeat(10_000));
+    let (folder, flags) = (Folder::new(), options("--scheme uniswap --types uint8"));
+    let trusted = Trusted::new(keccak256([7]));
+    let verdicts = merkle_io::verify(&folder.write("proofs", proof.repeat(30)), &flags, &trusted, &mut |_| {}).unwrap();
+    assert_eq!(verdicts.iter().filter(|verdict| verdict.valid).count(), 30);
+}
+
+#[test]
+fn a_short_input_with_damage_gets_no_verdict() {
+    let (folder, flags) = (Folder::new(), options("--scheme uniswap --types uint8"));
+    for text in ["P\n{\"proof\"", "[P,P", "[P] P]"] {
+        let proofs = folder.write("proofs", text.replace('P', r#"{"values":[7],"proof":[]}"#));
+        let each = &mut |verdicts| panic!("{text}: {verdicts:?}");
+        let result = merkle_io::verify_stream(&proofs, &flags, &Trusted::new(keccak256([7])), &mut |_| {}, each);
+        assert_says(result.unwrap_err(), &["the JSON cannot be read"]);
+    }
 }
