@@ -59,10 +59,8 @@ impl Repeats {
             }
             count += 1;
             if count <= REPORTED {
-                let (first, line) = (self.line(first), self.line(row));
-                events(Event::Warning(format!(
-                    "duplicate {noun}: one is on line {first} and on line {line}{consequence}"
-                )));
+                let places = self.places(first, row);
+                events(Event::Warning(format!("duplicate {noun}: one is {places}{consequence}")));
             }
         }
         if count > REPORTED {
@@ -81,6 +79,16 @@ impl Repeats {
             seen.insert(fingerprint);
         }
         Ok(suspects)
+    }
+
+    fn places(&self, first: usize, second: usize) -> String {
+        let (first_line, line) = (self.line(first), self.line(second));
+        // Minified JSON has all its rows on one line.
+        if first_line == line {
+            format!("on line {line}, row {first} and on line {line}, row {second}")
+        } else {
+            format!("on line {first_line} and on line {line}")
+        }
     }
 
     fn line(&self, row: usize) -> u64 {

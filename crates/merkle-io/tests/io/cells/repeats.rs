@@ -35,6 +35,18 @@ fn a_repeat_has_its_lines_however_rows_lie_on_them() {
 }
 
 #[test]
+fn repeats_in_minified_json_are_told_apart_by_their_rows() {
+    let list = expand(r#"[[0,"@A",5],[1,"@B",5],[0,"@C",5],[3,"@B",5]]"#);
+    for said_by in [said_by_root, said_by_build] {
+        let said = said_by(&list, "--types uint8,address,uint8");
+        assert_says(
+            said,
+            &["index: one is on line 1, row 0 and on line 1, row 2", "line 1, row 1 and on line 1, row 3"],
+        );
+    }
+}
+
+#[test]
 fn the_few_repeats_among_many_thousand_rows_are_found_and_no_others() {
     let mut lines: Vec<String> = (0..20_000).map(|row| format!("{row:020}")).collect();
     for blank in [3, 7_000, 7_001, 12_345, 19_000] {
