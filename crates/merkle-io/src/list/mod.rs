@@ -195,7 +195,10 @@ impl<'a> List<'a> {
             if count > row_limit {
                 return Err(too_many_rows(row_limit));
             }
-            if bad_rows.count > 0 { Ok(()) } else { numberer.push(batch, &mut watched_sink) }
+            if bad_rows.count == 0 {
+                numberer.push(batch, &mut watched_sink)?;
+            }
+            Ok(())
         })?;
         if bad_rows.count > 0 {
             return Err(bad_rows.into());

@@ -63,7 +63,7 @@ impl Keys {
         match self.lines[row] {
             0 => format!("row {row} of the tree"),
             // Minified JSON has all its rows on one line.
-            line if self.lines.len() > 1 && self.lines.first() == self.lines.last() => {
+            line if self.lines.first() == self.lines.last() => {
                 format!("line {line}, row {row}")
             }
             line => format!("line {line}"),
