@@ -5,6 +5,7 @@ mod copies;
 mod indices;
 mod nodes;
 mod number;
+mod originals;
 mod proofs;
 mod sums;
 mod totals;

@@ -120,8 +120,8 @@ impl Auditor<'_> {
         own_words.all(|word| SURE_WORDS.contains(&word.as_str()) || columns.contains(&word))
     }
 
-    /// The powers of ten by which a total may differ from its sum: the token's own, and then the common ones.
-    fn scales(&self) -> Vec<i8> {
+    /// The powers of ten by which a figure may differ from what is hashed: the token's own, and then the common ones.
+    pub(super) fn scales(&self) -> Vec<i8> {
         let hashed = self.solution.read.rules.decimals.iter().flatten().copied();
         let mut scales = Vec::new();
         for decimals in hashed.chain(self.subjects.stated_decimals(self.subject)).map(u8::cast_signed) {

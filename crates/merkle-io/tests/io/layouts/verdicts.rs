@@ -1,6 +1,7 @@
 //! What an audit finds wrong, and what it leaves unchecked.
 
 mod copies;
+mod decoys;
 mod totals;
 mod trees;
 

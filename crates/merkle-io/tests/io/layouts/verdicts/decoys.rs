@@ -1,0 +1,20 @@
+//! Files in which something sound stands beside what is wrong, and could be checked in its place.
+
+use super::*;
+
+#[test]
+fn a_copy_is_known_though_all_of_its_first_rows_are_wrong() {
+    let shown = |i| json!(if i < 8 { n(1) } else { amount(i) });
+    let root = Scheme::SORTED_PAIRS.root((0..800).map(leaf).collect::<Vec<_>>()).unwrap();
+    let file = with_column(json!({ "root": root, "rows": (0..800).map(claim).collect::<Value>() }), "shown", shown);
+    assert_eq!(assert_fails(&file, None, KNOWN, &["row 0", "row 7"]).len(), 8);
+}
+
+#[test]
+fn a_copy_in_tokens_may_have_the_stated_decimals() {
+    let shown = |i| json!(format!("{}e-4", amount(i)));
+    let mut file = with(with_column(claims(ROWS), "shown", shown), "decimals", json!(4));
+    assert_passes(&file, None, KNOWN);
+    file["rows"][2]["shown"] = shown(3);
+    assert_fails(&file, None, KNOWN, &["row 2", "not the hashed \"amount\""]);
+}
