@@ -9,8 +9,13 @@ use rayon::prelude::*;
 use super::Auditor;
 use crate::{
     error::Result,
+    list::{Source, names, read_hashes},
     recipe::{Proof, Solution, climb},
+    row::words,
 };
+
+/// A field whose name has only these words, and says "proof", can be the proof in no other tree.
+const SURE_WORDS: [&str; 6] = ["proof", "proofs", "merkle", "merkleproof", "hex", "claim"];
 
 #[derive(Default)]
 pub(super) struct Proved {
@@ -30,16 +35,39 @@ impl Auditor<'_> {
         }
 
         let (tree, indices) = solution.tree()?;
-        let fault = |row: usize| fault(solution, &tree, solution.read.leaves[row], indices[row], &proofs[row]);
+        let fault = |row: usize, proof: &Proof| fault(solution, &tree, solution.read.leaves[row], indices[row], proof);
         let faults: Vec<(usize, String)> =
-            (0..proofs.len()).into_par_iter().filter_map(|row| Some((row, fault(row)?))).collect();
+            (0..proofs.len()).into_par_iter().filter_map(|row| Some((row, fault(row, &proofs[row])?))).collect();
 
         let faulty: HashSet<usize> = faults.iter().map(|(row, _)| *row).collect();
         self.report_rows(faults);
+        for column in self.subject.fields().filter(|&column| !solution.sources.contains(&Source::Column(column))) {
+            self.check_second_proofs(column, fault);
+        }
         if solution.is_exact() || solution.scheme.binds_index() {
             return Ok(Proved::default());
         }
         Ok(self.join_paths(&faulty))
+    }
+
+    /// A row may hold its proof twice, and a contract may be sent either. Any other field is passed over.
+    fn check_second_proofs(&mut self, column: usize, fault: impl Fn(usize, &Proof) -> Option<String> + Sync) {
+        let (sheet, sample) = (&self.subject.sheet, &self.subject.sample_rows);
+        let name = &sheet.columns[column].name;
+        let read = |row: usize| {
+            let (cell, mut siblings) = (sheet.cell(row, column), Vec::new());
+            read_hashes(&cell.text, &mut siblings).map_or(Proof::Unreadable, |()| Proof::Siblings(siblings))
+        };
+
+        let is_named = names::is_proof(name) && words(name).iter().all(|word| SURE_WORDS.contains(&word.as_str()));
+        let has_proof = |&&row: &&usize| {
+            let proof = read(row);
+            proof.siblings().is_some() && (is_named || fault(row, &proof).is_none())
+        };
+        if 2 * sample.iter().filter(has_proof).count() >= sample.len() {
+            let finding = |row: usize| Some((row, format!("in {name:?}, {}", fault(row, &read(row))?)));
+            self.report_rows((0..sheet.len()).into_par_iter().filter_map(finding).collect::<Vec<_>>());
+        }
     }
 
     /// Under sorted pairing, proofs show the tree without any scheme.

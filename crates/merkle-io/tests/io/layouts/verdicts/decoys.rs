@@ -18,3 +18,24 @@ fn a_copy_in_tokens_may_have_the_stated_decimals() {
     file["rows"][2]["shown"] = shown(3);
     assert_fails(&file, None, KNOWN, &["row 2", "not the hashed \"amount\""]);
 }
+
+#[test]
+fn a_row_s_second_proof_leads_to_the_root_too() {
+    let sound = claims(ROWS);
+    let proof = |i: usize| sound["rows"][i]["proof"].clone();
+    let twice = with_column(sound.clone(), "siblings", proof);
+    assert_passes(&twice, None, KNOWN);
+    for name in ["proof", "siblings"] {
+        let mut file = twice.clone();
+        file["rows"][1][name] = proof(2);
+        assert_eq!(assert_fails(&file, None, KNOWN, &["row 1", "proof leads to"]).len(), 1);
+    }
+
+    // Where none is right, only the name says which tree they are for.
+    let others = |name: &str| {
+        let file = with_column(without_proofs(sound.clone()), "branch", proof);
+        with_column(file, name, |_| json!([STRANGER]))
+    };
+    assert_fails(&others("merkleProof"), None, KNOWN, &["row 4", "in \"merkleProof\""]);
+    assert_eq!(assert_passes(&others("vestingProof"), None, KNOWN).trees[0].uncovered, ["vestingProof"]);
+}
