@@ -122,8 +122,9 @@ pub fn audit_file(
             "the file has rows, but is not an OpenZeppelin dump, and has no root or proofs to check them against: pass --root".into(),
         ));
     }
-    let Outcome { mut solutions, tried_count, untried, .. } =
-        recipe::solve(&subjects, options, Goal::OwnRoots { expected: root }, events)?;
+    // The search ends at the first rows that give an expected root, and other rows may have proofs for it too.
+    let goal = Goal::OwnRoots { expected: root.filter(|&root| !is_proved_twice(&subjects, root)) };
+    let Outcome { mut solutions, tried_count, untried, .. } = recipe::solve(&subjects, options, goal, events)?;
     let is_expected =
         |solution: &Solution| root.is_some_and(|root| [solution.stated_root, solution.root].contains(&root));
     let is_narrowed = solutions.iter().any(is_expected);
@@ -150,7 +151,7 @@ pub fn audit_file(
         auditor.check_roots(root, &solutions, is_narrowed);
         audit.trees.push(auditor.finish(events)?);
     }
-    audit.list_the_rest(&subjects, &solutions, is_narrowed, tried_count);
+    audit.list_the_rest(&subjects, &solutions, root.filter(|_| is_narrowed), tried_count);
 
     audit.finding = audit.trees.iter().map(|tree| tree.finding).max().unwrap_or(Finding::NoRecipe);
     if !audit.unsolved.is_empty() {
@@ -169,8 +170,14 @@ impl FileAudit {
         self.trees.iter().find(|tree| !tree.ok).or(self.trees.first())
     }
 
-    /// Accounts for the rows that are in no audited tree.
-    fn list_the_rest(&mut self, subjects: &Subjects, solutions: &[Solution], is_narrowed: bool, tried_count: u64) {
+    /// Accounts for the rows that are in no audited tree. With an `only_root`, other trees need no recipe.
+    fn list_the_rest(
+        &mut self,
+        subjects: &Subjects,
+        solutions: &[Solution],
+        only_root: Option<B256>,
+        tried_count: u64,
+    ) {
         let is_claimed = |root: B256| root.is_zero() || solutions.iter().any(|solution| solution.stated_root == root);
         for (number, subject) in subjects.all.iter().enumerate() {
             if !is_left_over(subjects, solutions, number) {
@@ -178,7 +185,11 @@ impl FileAudit {
             }
             let states_a_tree = subject.has_evidence()
                 || subject.roots.iter().any(|stated| stated.is_sure && !stated.root.is_some_and(is_claimed));
-            if !is_narrowed && (states_a_tree || solutions.is_empty()) {
+            let needs_recipe = match only_root {
+                Some(root) => subject.states(root) && may_be_claims_of(subject, root),
+                None => states_a_tree || solutions.is_empty(),
+            };
+            if needs_recipe {
                 self.unsolved.push(format!("no recipe found for {}, in {tried_count} tries", describe(subject)));
             } else {
                 self.unchecked.push(describe(subject));
@@ -186,6 +197,19 @@ impl FileAudit {
         }
         keep_reported(&mut self.unchecked);
     }
+}
+
+/// Whether the file states this root, and has several tables that its claims could be sent from.
+fn is_proved_twice(subjects: &Subjects, root: B256) -> bool {
+    let tables: Vec<&Subject> = subjects.all.iter().filter(|subject| may_be_claims_of(subject, root)).collect();
+    tables.len() > 1 && tables.iter().any(|table| table.states(root))
+}
+
+/// Whether rows have values and proofs, and the file gives them no other root than this.
+fn may_be_claims_of(subject: &Subject, root: B256) -> bool {
+    let has_values = subject.fields().count() > subject.sheet.key_count();
+    let has_no_other_root = subject.roots.iter().all(|stated| stated.is_sure && stated.root == Some(root));
+    subject.is_searched() && subject.has_evidence() && has_values && has_no_other_root
 }
 
 /// Nested rows count once: as a whole, unless a part of them is a tree.

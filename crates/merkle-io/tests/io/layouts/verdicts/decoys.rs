@@ -39,3 +39,30 @@ fn a_row_s_second_proof_leads_to_the_root_too() {
     assert_fails(&others("merkleProof"), None, KNOWN, &["row 4", "in \"merkleProof\""]);
     assert_eq!(assert_passes(&others("vestingProof"), None, KNOWN).trees[0].uncovered, ["vestingProof"]);
 }
+
+#[test]
+fn every_table_with_proofs_for_the_expected_root_is_checked() {
+    let sound = claims(ROWS);
+    let root = Some(root_of(&sound));
+    let beside = |name: &str, rows: &Value| with(sound.clone(), name, rows.clone());
+    assert_eq!(assert_passes(&beside("site", &sound["rows"]), root, KNOWN).trees.len(), 2);
+
+    let mut raised = sound["rows"].clone();
+    raised[1]["amount"] = json!("1");
+    let all_raised = with_column(sound.clone(), "amount", |_| json!("1"));
+    for name in ["app", "site"] {
+        assert_fails(&beside(name, &raised), root, KNOWN, &["row 1", "proof leads to"]);
+        assert_passes(&beside(name, &raised), root, &format!("{KNOWN} --rows rows"));
+
+        let file = beside(name, &all_raised["rows"]);
+        for file in [without_proofs(file.clone()), file] {
+            let found = audit(&file, root, KNOWN).unwrap();
+            assert_eq!(found.finding, Finding::NoRecipe);
+            assert_says(found.unsolved.concat(), &[name]);
+        }
+    }
+
+    // Only a table that the file gives the root to must have it.
+    let nested = json!({ "current": sound, "earlier": { "claims": all_raised["rows"] } });
+    assert_says(assert_passes(&nested, root, KNOWN).unchecked.concat(), &["earlier.claims.*"]);
+}
