@@ -12,8 +12,8 @@ use crate::{error::Result, hashing::hash_each, list::Dump};
 const NODES_PER_TASK: usize = 1024;
 
 impl Auditor<'_> {
-    /// Returns the stored leaves that no row explains.
-    pub(super) fn check_nodes(&mut self) -> Result<Vec<B256>> {
+    /// Returns the stored leaves that no row explains. `proved` is the tree's nodes, where only its proofs show them.
+    pub(super) fn check_nodes(&mut self, proved: Option<HashSet<B256>>) -> Result<Vec<B256>> {
         let mut unexplained = self.subject.sheet.dump().map_or(Vec::new(), |dump| self.check_heap(dump));
         let mut lists =
             self.subjects.hashes_beside(self.subject).filter(|beside| !std::ptr::eq(*beside, self.subject)).peekable();
@@ -21,25 +21,31 @@ impl Auditor<'_> {
             return Ok(unexplained);
         }
 
-        let (tree, _) = self.solution.tree()?;
-        let mut nodes: HashSet<B256> = HashSet::from([self.solution.stated_root]);
-        for (level, offsets) in (0..).zip(tree.layout().levels(0..tree.leaf_count())?) {
-            nodes.extend(tree.nodes(level, offsets)?.iter());
-        }
+        let is_whole_tree = self.solution.is_exact() || proved.is_some();
+        let nodes = proved.map_or_else(|| self.rebuilt_nodes(), Ok)?;
         for beside in lists {
             let path = beside.sheet.path.to_string().escape_debug().to_string();
             let strangers: Vec<B256> =
                 beside.hashes.iter().copied().filter(|hash| !nodes.contains(hash) && !hash.is_zero()).collect();
             if 2 * strangers.len() > beside.hashes.len() {
                 self.unchecked.push(format!("the hashes at {path}"));
-            } else if self.solution.is_exact() {
+            } else if is_whole_tree {
                 self.report(strangers.iter().map(|hash| format!("{path} has {hash}, which is no node of the tree")));
-            } else if beside.hashes.len() <= 2 * tree.leaves().len() - 2 {
+            } else if beside.hashes.len() <= 2 * self.subject.sheet.len() - 2 {
                 // Too few for every level, so these are leaves.
                 unexplained.extend(strangers);
             }
         }
         Ok(unexplained)
+    }
+
+    fn rebuilt_nodes(&self) -> Result<HashSet<B256>> {
+        let (tree, _) = self.solution.tree()?;
+        let mut nodes = HashSet::from([self.solution.stated_root]);
+        for (level, offsets) in (0..).zip(tree.layout().levels(0..tree.leaf_count())?) {
+            nodes.extend(tree.nodes(level, offsets)?.iter());
+        }
+        Ok(nodes)
     }
 
     fn check_heap(&mut self, Dump { nodes, slots, .. }: &Dump) -> Vec<B256> {

@@ -21,8 +21,8 @@ const SURE_WORDS: [&str; 6] = ["proof", "proofs", "merkle", "merkleproof", "hex"
 pub(super) struct Proved {
     /// The siblings in good proofs that are on no row's own path.
     pub(super) unexplained: Vec<B256>,
-    /// Whether the rows are exactly the leaves of the tree that their proofs show.
-    pub(super) are_whole_tree: bool,
+    /// The nodes of the tree that the proofs show, if no scheme gives it and the rows are exactly its leaves.
+    pub(super) whole_tree: Option<HashSet<B256>>,
 }
 
 impl Auditor<'_> {
@@ -95,7 +95,8 @@ impl Auditor<'_> {
         let has_all_proofs = faulty.is_empty() && self.subject.proofs.iter().all(|proof| proof.siblings().is_some());
         let are_whole_tree =
             has_all_proofs && siblings.is_empty() && distinct.len() == leaves.len() && distinct.is_disjoint(&inner);
-        Proved { unexplained: siblings, are_whole_tree }
+        let whole_tree = are_whole_tree.then(|| distinct.into_iter().chain(inner).chain(explained).collect());
+        Proved { unexplained: siblings, whole_tree }
     }
 }
 

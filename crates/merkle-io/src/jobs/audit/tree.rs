@@ -148,12 +148,12 @@ impl Auditor<'_> {
     fn check_rebuilding(&mut self) -> Result<Rebuilding> {
         let (solution, before) = (self.solution, self.problems.len());
         let proved = self.check_proofs()?;
-        let mut unexplained = [self.check_nodes()?, proved.unexplained].concat();
+        let has_own_shape = proved.whole_tree.is_some() && self.subject.sheet.dump().is_none();
+        let mut unexplained = [self.check_nodes(proved.whole_tree)?, proved.unexplained].concat();
         let mut seen = HashSet::new();
         unexplained.retain(|node| seen.insert(*node));
 
         let is_partial = self.problems.len() == before && !unexplained.is_empty() && self.subject.has_evidence();
-        let has_own_shape = !solution.is_exact() && proved.are_whole_tree && self.subject.sheet.dump().is_none();
         if !solution.is_exact() && !has_own_shape {
             let mismatch =
                 format!("the rows give the root {}, but the file states {}", solution.root, solution.stated_root);

@@ -137,3 +137,13 @@ fn only_a_dump_with_other_leaves_than_it_declares_is_warned_of() {
         assert_eq!(folder.said.contains("its own library refuses it"), warns, "{}", folder.said);
     }
 }
+
+#[test]
+fn stored_nodes_of_a_tree_of_no_scheme_are_those_that_its_proofs_show() {
+    assert_eq!(assert_passes(&with(shuffled(), "nodes", json!(nodes()[..8])), None, KNOWN).unchecked, [""; 0]);
+    for place in [1, 6] {
+        let mut file = with(shuffled(), "nodes", json!(nodes()));
+        file["nodes"][place] = json!(STRANGER);
+        assert_fails(&file, None, KNOWN, &["nodes.* has 0x0707"]);
+    }
+}
