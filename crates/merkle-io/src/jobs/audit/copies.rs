@@ -15,16 +15,29 @@ use crate::{
     recipe::Role,
 };
 
-impl Auditor<'_> {
-    /// Returns the names of the fields that the leaf does not cover.
-    pub(super) fn check_copies(&mut self) -> Vec<String> {
+/// The fields that the leaf does not cover.
+pub(super) struct Uncovered<'a> {
+    pub(super) names: Vec<String>,
+    /// Those that repeat a hashed field, each as its name and its column.
+    copies: Vec<(&'a str, usize)>,
+}
+
+impl Uncovered<'_> {
+    /// The search may have hashed either of two equal columns, so what holds for a hashed name holds for its copy's.
+    pub(super) fn copy_named(&self, name: &str) -> Option<usize> {
+        self.copies.iter().find(|(own, _)| own.eq_ignore_ascii_case(name)).map(|&(_, column)| column)
+    }
+}
+
+impl<'a> Auditor<'a> {
+    pub(super) fn check_copies(&mut self) -> Uncovered<'a> {
         let (subject, sources) = (self.subject, &self.solution.sources);
         let columns = &subject.sheet.columns;
 
         let is_hashed = |column: usize| sources.contains(&Source::Column(column));
         let originals = Originals::new(subject, self.solution, self.scales());
 
-        let mut uncovered = Vec::new();
+        let mut uncovered = Uncovered { names: Vec::new(), copies: Vec::new() };
         for (column, heading) in columns.iter().enumerate() {
             let is_shown = subject.is_field(column) || heading.origin == Origin::Entry;
             let parts: Vec<usize> = subject.sheet.parts(column).collect();
@@ -34,17 +47,20 @@ impl Auditor<'_> {
                 continue;
             }
             let original = self.check_copy(Shown { sheet: &subject.sheet, column }, &originals);
-            if !matches!(original, Some(Original::Leaf | Original::Root)) {
-                uncovered.push(heading.name.clone());
+            match original {
+                Some(Original::Leaf | Original::Root) => continue,
+                Some(Original::Field { .. }) => uncovered.copies.push((&heading.item, column)),
+                None => {}
             }
+            uncovered.names.push(heading.name.clone());
         }
         self.check_second_lists(&originals);
 
         let strays: BTreeSet<String> =
             (0..subject.sheet.len()).into_par_iter().flat_map_iter(|row| subject.sheet.stray_names(row)).collect();
-        uncovered.extend(strays);
+        uncovered.names.extend(strays);
         if let Some(dump) = subject.sheet.dump() {
-            uncovered.extend_from_slice(&dump.other_names);
+            uncovered.names.extend_from_slice(&dump.other_names);
         }
         uncovered
     }

@@ -4,15 +4,15 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
-use super::{Auditor, number::Number};
+use super::{Auditor, copies::Uncovered, number::Number};
 use crate::{
     list::Source,
     recipe::{Kind, Solution},
 };
 
 impl Auditor<'_> {
-    pub(super) fn check_indices(&mut self) {
-        let Some(column) = self.index_column() else { return };
+    pub(super) fn check_indices(&mut self, uncovered: &Uncovered) {
+        let Some(column) = self.index_column(uncovered) else { return };
         let sheet = &self.subject.sheet;
         let indices: Vec<Option<Number>> =
             (0..sheet.len()).into_par_iter().map(|row| Number::read(&sheet.cell(row, column), None)).collect();
@@ -33,7 +33,7 @@ impl Auditor<'_> {
     }
 
     /// `None` with a second address in the leaf, which the distributor may go by too.
-    fn index_column(&self) -> Option<usize> {
+    fn index_column(&self, uncovered: &Uncovered) -> Option<usize> {
         let Solution { read, sources, .. } = self.solution;
         let addresses =
             sources.iter().filter_map(Source::column).filter(|&column| self.subject.kinds[column] == Kind::Address);
@@ -42,6 +42,7 @@ impl Auditor<'_> {
         }
         let is_named_index =
             |&field: &usize| read.rules.names[field].is_some() && read.rules.is_index(&read.format, field);
-        (0..sources.len()).filter(is_named_index).find_map(|field| sources[field].column())
+        let hashed = (0..sources.len()).filter(is_named_index).find_map(|field| sources[field].column());
+        hashed.or_else(|| uncovered.copy_named("index"))
     }
 }

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::{
     Auditor,
+    copies::Uncovered,
     number::{Number, SCALES},
     sums::Sums,
 };
@@ -53,7 +54,7 @@ const SURE_WORDS: [&str; 31] = [
 ];
 
 impl Auditor<'_> {
-    pub(super) fn check_statements(&mut self) {
+    pub(super) fn check_statements(&mut self, uncovered: &Uncovered) {
         let mut own_sums = None;
         for fact in self.subjects.facts_of(self.subject) {
             let names: Vec<&str> = fact.path.names().collect();
@@ -67,9 +68,9 @@ impl Auditor<'_> {
             {
                 self.check_total(fact, &names[start..], &cell, &mut own_sums);
             } else if last == "noOfWeightBasedClaims" {
-                self.check_weight_based_claims(last, &cell);
+                self.check_weight_based_claims(last, &cell, uncovered);
             } else if is_beside {
-                self.check_shared_value(last, &cell);
+                self.check_shared_value(last, &cell, uncovered);
             }
         }
     }
@@ -146,17 +147,22 @@ impl Auditor<'_> {
         all
     }
 
-    /// The numbers in the hashed column of this name.
-    fn hashed_numbers(&self, name: &str) -> Option<impl ParallelIterator<Item = Option<Number>>> {
+    /// The numbers in the column of this name, if it is hashed or a copy of what is.
+    fn hashed_numbers(
+        &self,
+        name: &str,
+        uncovered: &Uncovered,
+    ) -> Option<impl ParallelIterator<Item = Option<Number>>> {
         let (names, sheet) = (&self.solution.read.rules.names, &self.subject.sheet);
-        let field = names.iter().position(|own| own.as_ref().is_some_and(|own| own.eq_ignore_ascii_case(name)))?;
-        let column = self.solution.sources[field].column()?;
+        let field = names.iter().position(|own| own.as_ref().is_some_and(|own| own.eq_ignore_ascii_case(name)));
+        let hashed = field.and_then(|field| self.solution.sources[field].column());
+        let column = hashed.or_else(|| uncovered.copy_named(name))?;
         Some((0..sheet.len()).into_par_iter().map(move |row| Number::read(&sheet.cell(row, column), None)))
     }
 
     /// A value such as an epoch, which stands above the rows and in each of them under one name.
-    fn check_shared_value(&mut self, name: &str, cell: &Cell) {
-        let Some(numbers) = self.hashed_numbers(name) else { return };
+    fn check_shared_value(&mut self, name: &str, cell: &Cell, uncovered: &Uncovered) {
+        let Some(numbers) = self.hashed_numbers(name, uncovered) else { return };
         let Some(found) = numbers.collect::<Option<BTreeSet<Number>>>() else { return };
         let is_shared =
             self.solution.is_declared && name == "rewardEpochId" || found.len() == 1 && self.subject.sheet.len() > 1;
@@ -173,8 +179,8 @@ impl Auditor<'_> {
     }
 
     /// Flare's claim types 0 and 1 are direct and fee claims. The others are shared out by weight.
-    fn check_weight_based_claims(&mut self, name: &str, cell: &Cell) {
-        let Some(types) = self.hashed_numbers("claimType") else { return };
+    fn check_weight_based_claims(&mut self, name: &str, cell: &Cell, uncovered: &Uncovered) {
+        let Some(types) = self.hashed_numbers("claimType", uncovered) else { return };
         let count = Number::count(types.filter(|&claim_type| claim_type > Some(Number::count(1))).count());
         if Number::read(cell, None) != Some(count) {
             let stated = String::from_utf8_lossy(&cell.text);

@@ -103,10 +103,10 @@ impl Auditor<'_> {
                 "no scheme puts these rows in the file's tree, so its shape was taken from the proofs".into(),
             ));
         }
-        self.check_statements();
-        self.check_indices();
         let uncovered = self.check_copies();
-        self.refuse_unread_proofs(&uncovered);
+        self.check_statements(&uncovered);
+        self.check_indices(&uncovered);
+        self.refuse_unread_proofs(&uncovered.names);
 
         let is_opaque = self.solution.is_opaque || self.subject.role == Role::Hashes;
         let finding = match self.problems.is_empty() {
@@ -138,7 +138,7 @@ impl Auditor<'_> {
             stated_root: *stated_root,
             rebuilt,
             options: options.flags(),
-            uncovered,
+            uncovered: uncovered.names,
             unexplained: rebuilding.unexplained,
             problems: self.problems,
         })

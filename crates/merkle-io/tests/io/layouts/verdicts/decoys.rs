@@ -66,3 +66,15 @@ fn every_table_with_proofs_for_the_expected_root_is_checked() {
     let nested = json!({ "current": sound, "earlier": { "claims": all_raised["rows"] } });
     assert_says(assert_passes(&nested, root, KNOWN).unchecked.concat(), &["earlier.claims.*"]);
 }
+
+#[test]
+fn what_holds_for_an_index_or_an_epoch_holds_though_its_copy_was_hashed() {
+    let flags = known("address,uint256", "to,id");
+    let twice = |name: &str, ids: [usize; 3]| {
+        sorted_pairs(3, |i| packed((to(i), n(ids[i]))), |i| json!({ "to": to(i), "id": ids[i], name: ids[i] }))
+    };
+    assert_passes(&twice("index", [0, 1, 2]), None, &flags);
+    assert_fails(&twice("index", [0, 1, 1]), None, &flags, &["index 1 is on line"]);
+    assert_passes(&with(twice("epoch", [8; 3]), "epoch", json!(8)), None, &flags);
+    assert_fails(&with(twice("epoch", [8; 3]), "epoch", json!(9)), None, &flags, &["epoch is 9, but the rows give 8"]);
+}
