@@ -11,7 +11,7 @@ mod sums;
 mod totals;
 mod tree;
 
-use std::path::Path;
+use std::{collections::HashSet, path::Path};
 
 use alloy_primitives::B256;
 use serde::Serialize;
@@ -195,6 +195,9 @@ impl FileAudit {
                 self.unchecked.push(describe(subject));
             }
         }
+        // Trees that share a total or a root each list it.
+        let mut seen = HashSet::new();
+        self.unchecked.retain(|item| seen.insert(item.clone()));
         keep_reported(&mut self.unchecked);
     }
 }

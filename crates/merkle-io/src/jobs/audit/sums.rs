@@ -74,6 +74,11 @@ impl Sums {
         together
     }
 
+    pub(super) fn without(&self, columns: &[String]) -> Self {
+        let amounts = self.amounts.iter().filter(|(name, _)| !columns.contains(name)).cloned().collect();
+        Self { amounts, counts: self.counts.clone() }
+    }
+
     /// Each amount at each of these powers of ten, and each count.
     pub(super) fn scaled(&self, scales: &[i8]) -> impl Iterator<Item = Number> {
         let amounts = self.amounts.iter().flat_map(|(_, sum)| scales.iter().map(|&scale| sum.scaled(scale)));

@@ -66,7 +66,7 @@ impl Auditor<'_> {
             if let Some(start) =
                 names.iter().rposition(|name| names::is_total(name)).filter(|start| start + 2 >= names.len())
             {
-                self.check_total(fact, &names[start..], &cell, &mut own_sums);
+                self.check_total(fact, &names[start..], &cell, &mut own_sums, uncovered);
             } else if last == "noOfWeightBasedClaims" {
                 self.check_weight_based_claims(last, &cell, uncovered);
             } else if is_beside {
@@ -76,7 +76,14 @@ impl Auditor<'_> {
     }
 
     /// `names` are the total's own, and then perhaps the token or the column that it is of.
-    fn check_total(&mut self, fact: &Fact, names: &[&str], cell: &Cell, own_sums: &mut Option<Sums>) {
+    fn check_total(
+        &mut self,
+        fact: &Fact,
+        names: &[&str],
+        cell: &Cell,
+        own_sums: &mut Option<Sums>,
+        uncovered: &Uncovered,
+    ) {
         let label = fact.path.to_string().escape_debug().to_string();
         let token = names.get(1).copied().filter(|name| name.starts_with("0x"));
         let is_sure = self.is_surely_of_rows(names);
@@ -97,10 +104,15 @@ impl Auditor<'_> {
         let agrees = |sums: &Sums| {
             sums.scaled(&scales).any(|sum| sum.distance(stated) < stated.last_place(cell) && sum.is_near(stated))
         };
-        if agrees(own) && !own.scaled(&scales).any(|sum| sum == stated) {
-            self.unchecked.push(format!("the last digits of {label}, which is rounded"));
+        let hashed = own.without(&uncovered.names);
+        if agrees(&hashed) {
+            if !hashed.scaled(&scales).any(|sum| sum == stated) {
+                self.unchecked.push(format!("the last digits of {label}, which is rounded"));
+            }
+            return;
         }
         if agrees(own) || self.wider_sums(fact, token, mark).iter().any(agrees) {
+            self.unchecked.push(format!("{label}, which takes in values that the root does not cover"));
             return;
         }
 

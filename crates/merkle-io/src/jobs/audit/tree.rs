@@ -10,6 +10,7 @@ use crate::{
     error::Result,
     event::{Event, Events},
     limits::REPORTED,
+    list::{Fact, names},
     recipe::{Role, Solution, Subject, Subjects},
     row::{Summary, words},
 };
@@ -65,6 +66,15 @@ impl Auditor<'_> {
                     self.problems.push(format!("{name} is {root}, but the tree's root is {stated_root}"))
                 }
                 Some(_) => self.unchecked.push(format!("{name}, which is not this tree's root")),
+            }
+        }
+
+        // A root that stands further out than the tree's own may be of anything, such as a tree of trees.
+        let is_for_rows = |root: B256| self.subjects.all.iter().any(|subject| subject.states(root));
+        for Fact { path, value } in self.subjects.facts_of(self.subject) {
+            let is_root = path.names().next_back().is_some_and(names::is_root);
+            if is_root && value.hash().is_some_and(|root| !is_for_rows(root)) {
+                self.unchecked.push(format!("{}, which is not this tree's root", path.to_string().escape_debug()));
             }
         }
     }

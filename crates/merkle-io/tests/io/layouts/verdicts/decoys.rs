@@ -78,3 +78,22 @@ fn what_holds_for_an_index_or_an_epoch_holds_though_its_copy_was_hashed() {
     assert_passes(&with(twice("epoch", [8; 3]), "epoch", json!(8)), None, &flags);
     assert_fails(&with(twice("epoch", [8; 3]), "epoch", json!(9)), None, &flags, &["epoch is 9, but the rows give 8"]);
 }
+
+#[test]
+fn a_total_of_what_is_not_hashed_is_listed_as_unchecked() {
+    let in_the_rows = with_column(claims(ROWS), "shown", |_| json!(20));
+    let in_a_table = with(claims(ROWS), "people", json!([[A, 60], [B, 40]]));
+    let of_two_trees = json!({ "trees": [with_column(claims(2), "shown", |_| json!(50)), claims(3)] });
+    for file in [in_the_rows, in_a_table, of_two_trees] {
+        let mut unchecked = assert_passes(&with(file, "total", json!(100)), None, KNOWN).unchecked;
+        unchecked.retain(|item| item.starts_with("total"));
+        assert_eq!(unchecked, ["total, which takes in values that the root does not cover"]);
+    }
+}
+
+#[test]
+fn a_root_outside_the_tree_s_own_is_listed_unless_it_is_the_same() {
+    let file = json!({ "merkleRoot": STRANGER, "salt": STRANGER, "data": claims(ROWS) });
+    assert_eq!(assert_passes(&file, None, KNOWN).unchecked, ["merkleRoot, which is not this tree's root"]);
+    assert_eq!(assert_passes(&with(file, "merkleRoot", claims(ROWS)["root"].clone()), None, KNOWN).unchecked, [""; 0]);
+}
