@@ -1,6 +1,9 @@
 //! How a file's tables relate: which are trees, which hold another's proofs or leaves, and whose each root is.
 
-use std::collections::{HashMap, HashSet};
+use std::{
+    cmp::Reverse,
+    collections::{HashMap, HashSet},
+};
 
 use super::{
     Proof,
@@ -114,6 +117,12 @@ impl<'a> Subjects<'a> {
 }
 
 impl Subject<'_> {
+    /// Whether each row is a proof, with at most a key to say whose.
+    fn has_only_proofs(&self) -> bool {
+        let keys = self.sheet.key_count();
+        self.proof_column.is_some() && keys <= 1 && self.sheet.own_count() == keys + 1
+    }
+
     /// A tree's proofs end in one of two nodes. Whether some part's proofs all end elsewhere.
     fn has_several_tops(&self, parts: &[Sheet]) -> bool {
         if parts.len() < 2 || self.proofs.is_empty() {
@@ -149,17 +158,22 @@ fn add_parts(all: &mut Vec<Subject>, whole: usize) -> Result<()> {
 
 /// Gives rows the proofs that are stored apart from them: in a map by one of their columns, or in an array as long.
 fn join_proofs(all: &mut [Subject]) {
-    for apart in 0..all.len() {
-        let sheet = &all[apart].sheet;
+    // Beside rows of values, hashes are only their leaves or nodes, and proofs that went to those would go unchecked.
+    let has_values =
+        all.iter().any(|subject| subject.role == Role::Rows && subject.hashes.is_empty() && !subject.has_only_proofs());
+    let lacks_proofs = |subject: &Subject| {
+        subject.role == Role::Rows && subject.proofs.is_empty() && (subject.hashes.is_empty() || !has_values)
+    };
 
-        if all[apart].proofs.is_empty() || sheet.key_count() > 1 || sheet.own_count() != sheet.key_count() + 1 {
+    for apart in 0..all.len() {
+        if !all[apart].has_only_proofs() {
             continue;
         }
-        let mut rows: Vec<usize> =
-            (0..all.len()).filter(|&other| all[other].role == Role::Rows && all[other].proofs.is_empty()).collect();
+        let sheet = &all[apart].sheet;
+        let mut rows: Vec<usize> = (0..all.len()).filter(|&other| lacks_proofs(&all[other])).collect();
         rows.sort_by_key(|&other| {
-            let Subject { sheet: rows, hashes, .. } = &all[other];
-            (std::cmp::Reverse(rows.path.shared_steps(&sheet.path)), rows.dump().is_none(), !hashes.is_empty())
+            let rows = &all[other].sheet;
+            (Reverse(rows.path.shared_steps(&sheet.path)), rows.dump().is_none(), rows.len().abs_diff(sheet.len()))
         });
         for other in rows {
             if let Some(Matched { proofs, strays }) = matched(&all[other], &all[apart]) {

@@ -82,3 +82,36 @@ fn a_record_is_named_by_its_fields_and_a_list_as_one() {
         ["badges", "scores", "referral.1", "referral.2", "stats.days", "stats.votes", "values.1", "values.2"]
     );
 }
+
+#[test]
+fn rows_that_were_given_proofs_do_not_hand_them_on() {
+    let made = make(Scheme::SORTED_PAIRS, |i| keccak256(to(i)));
+    let members = array(|i| json!(to(i)));
+    let mut file = json!({ "proofs": made.proofs, "root": made.root, "users": members, "values": made.leaves });
+    file["users"][2] = json!(A);
+    assert_eq!(blamed(&assert_fails(&file, "", &[])), [2]);
+    file["users"][2] = json!(to(2));
+    assert_eq!(assert_passes(&file, "", &[made.root]).trees[0].rebuilt.leaf, "packed");
+}
+
+#[test]
+fn proofs_beside_stored_leaves_are_still_those_of_the_rows() {
+    let made = claims(Scheme::SORTED_PAIRS, 5);
+    let tree = json!({ "leaves": made.leaves, "proofs": made.proofs });
+    let mut file = json!({ "merkle": tree, "root": made.root, "rows": bare(&made) });
+    assert_passes(&file, KNOWN, &[made.root]);
+    file["merkle"]["proofs"][2][0] = json!(OTHER);
+    assert_eq!(blamed(&assert_fails(&file, KNOWN, &[])), [2]);
+
+    let mut alone = json!({ "leaves": made.leaves, "proofs": made.proofs, "root": made.root });
+    assert_passes(&alone, "", &[made.root]);
+    alone["proofs"][2][0] = json!(OTHER);
+    assert_eq!(blamed(&assert_fails(&alone, "", &[])), [2]);
+}
+
+#[test]
+fn an_array_of_proofs_is_for_the_rows_that_are_as_many() {
+    let made = claims(Scheme::SORTED_PAIRS, 5);
+    let file = json!({ "fees": [[A, 1]], "proofs": made.proofs, "root": made.root, "rows": bare(&made) });
+    assert_passes(&file, KNOWN, &[made.root]);
+}
