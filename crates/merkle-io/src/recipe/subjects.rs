@@ -123,24 +123,16 @@ impl Subject<'_> {
         self.proof_column.is_some() && keys <= 1 && self.sheet.own_count() == keys + 1
     }
 
-    /// A tree's proofs end in one of two nodes. Whether some part's proofs all end elsewhere.
+    /// A tree's proofs end in one of two nodes. Whether two parts have two each, and none in common: one damaged
+    /// proof cannot make it so.
     fn has_several_tops(&self, parts: &[Sheet]) -> bool {
-        if parts.len() < 2 || self.proofs.is_empty() {
-            return false;
-        }
-        let top = |proof: &Proof| proof.siblings().map(|siblings| siblings.last().copied());
-        let commonest = most_common(2, self.proofs.iter().filter_map(top));
-        let ends_elsewhere = |proof: &Proof| top(proof).is_some_and(|top| !commonest.contains(&top));
-
-        let mut rest = &self.proofs[..];
-        for part in parts {
-            let (proofs, after) = rest.split_at(part.len());
-            if proofs.len() > 1 && proofs.iter().all(ends_elsewhere) {
-                return true;
-            }
-            rest = after;
-        }
-        false
+        let mut proofs = self.proofs.iter();
+        let tops = |part: &Sheet| {
+            most_common(2, proofs.by_ref().take(part.len()).filter_map(|proof| proof.siblings()?.last()))
+        };
+        let mut pairs = parts.iter().map(tops).filter(|tops| tops.len() == 2);
+        let Some(first) = pairs.next() else { return false };
+        pairs.any(|pair| !pair.iter().any(|top| first.contains(top)))
     }
 }
 

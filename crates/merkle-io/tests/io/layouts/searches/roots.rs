@@ -193,3 +193,19 @@ fn a_second_list_is_no_second_tree_and_excuses_no_proof() {
     file["rows"][3]["proof"][0] = json!(OTHER);
     assert_eq!(blamed(&audit(&file, Some(made.root), KNOWN).unwrap()), [3]);
 }
+
+#[test]
+fn two_tokens_are_two_trees() {
+    let trees = [0, 1].map(drop_number);
+    let file = by_token(2, |t| with(rows_of_drop(t), "proof", |i| json!(trees[t].proofs[i])));
+    let found = audit(&file, None, KNOWN).unwrap();
+    assert!(found.ok && found.trees.len() == 2, "{found:#?}");
+}
+
+#[test]
+fn a_header_may_be_a_group_of_its_own() {
+    let made = claims(Scheme::UNISWAP, 5);
+    let rows = array(|i| json!([to(i), amount(i), made.proofs[i]]));
+    let file = json!({ "pages": [[["account", "amount", "proof"]], rows], "root": made.root });
+    assert_passes(&file, &format!("{KNOWN} --rows pages.*.*"), &[made.root]);
+}
