@@ -86,7 +86,8 @@ impl<'a> Subject<'a> {
             hashes: Vec::new(),
         };
 
-        subject.proof_column = columns.iter().copied().find(|&column| subject.holds_proofs(column));
+        let likely = columns.into_iter().filter(|&column| subject.holds_proofs(column));
+        subject.proof_column = likely.min_by_key(|&column| !names::is_proof(&subject.sheet.columns[column].name));
         let style = space::style(&subject, Style::default());
         for (column, cells) in subject.sample.iter().enumerate() {
             let kind = if subject.proof_column == Some(column) {

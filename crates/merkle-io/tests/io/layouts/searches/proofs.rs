@@ -115,3 +115,10 @@ fn an_array_of_proofs_is_for_the_rows_that_are_as_many() {
     let file = json!({ "fees": [[A, 1]], "proofs": made.proofs, "root": made.root, "rows": bare(&made) });
     assert_passes(&file, KNOWN, &[made.root]);
 }
+
+#[test]
+fn a_named_proof_comes_before_a_field_that_looks_like_one() {
+    let made = make(Scheme::UNISWAP, |i| keccak256((to(i), vec![OTHER]).abi_encode_params()));
+    let rows = array(|i| json!({ "account": to(i), "campaigns": [OTHER], "proof": made.proofs[i] }));
+    assert_passes(&rows, "--types address,bytes32[]", &[made.root]);
+}
