@@ -3,12 +3,13 @@
 use std::borrow::Cow;
 
 use alloy_primitives::B256;
-use merkle_core::{Prover, Scheme, Tree};
+use merkle_core::{Layout, Prover, Scheme, Tree};
 
 use super::{
     Subject,
     evidence::spread,
     shapes::{Shape, Shapes},
+    subject::most_common,
 };
 use crate::list::Source;
 
@@ -50,9 +51,11 @@ impl<'s> Fitting<'_, 's> {
     pub(super) fn likeliest(&self, is_declared: bool) -> Option<Fit<'s>> {
         let proofs = &self.subject.proofs;
         let tries = if proofs.is_empty() || is_declared { 1 } else { usize::MAX };
+        let depth = most_common(1, proofs.iter().filter_map(|proof| u32::try_from(proof.siblings()?.len()).ok())).pop();
         let mut best: Option<(usize, Fit)> = None;
         for (shape, leaves) in self.arranged().take(tries) {
-            let Ok((tree, indices)) = Tree::with_indices(shape.scheme, leaves) else { continue };
+            let scheme = depth.map_or(shape.scheme, |depth| deepened(shape.scheme, leaves.len(), depth));
+            let Ok((tree, indices)) = Tree::with_indices(scheme, leaves) else { continue };
             let (mut shared, mut is_confirmed) = (0, !proofs.is_empty());
             for place in spread(indices.len()) {
                 let row = self.shapes.rows(shape).map_or(place, |rows| rows[place]);
@@ -61,7 +64,7 @@ impl<'s> Fitting<'_, 's> {
                 shared += own.iter().zip(stored).filter(|(own, stored)| own == stored).count();
                 is_confirmed &= own == stored;
             }
-            let fit = Fit { shape, scheme: shape.scheme, root: tree.root(), is_confirmed };
+            let fit = Fit { shape, scheme, root: tree.root(), is_confirmed };
             if is_confirmed {
                 return Some(fit);
             }
@@ -71,4 +74,10 @@ impl<'s> Fitting<'_, 's> {
         }
         best.map(|(_, fit)| fit)
     }
+}
+
+/// The scheme padded to `depth`, if it can be, has no depth of its own, and would be less deep.
+fn deepened(scheme: Scheme, leaf_count: usize, depth: u32) -> Scheme {
+    let is_shallower = Layout::new(scheme, leaf_count as u64).is_ok_and(|layout| layout.depth() < depth);
+    if scheme.depth().is_none() && is_shallower { scheme.with_depth(depth).unwrap_or(scheme) } else { scheme }
 }

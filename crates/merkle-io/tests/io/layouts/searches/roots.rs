@@ -209,3 +209,13 @@ fn a_header_may_be_a_group_of_its_own() {
     let file = json!({ "pages": [[["account", "amount", "proof"]], rows], "root": made.root });
     assert_passes(&file, &format!("{KNOWN} --rows pages.*.*"), &[made.root]);
 }
+
+#[test]
+fn a_padded_tree_is_as_deep_as_its_proofs_are_long() {
+    let made = claims(Scheme::PADDED.with_depth(8).unwrap(), 5);
+    assert_eq!(assert_passes(&proved(&made), KNOWN, &[made.root]).trees[0].rebuilt.depth, Some(8));
+    assert!(!audit(&proved(&made), None, &format!("{KNOWN} --depth 4")).unwrap().ok);
+
+    let file = json!({ "root": made.root, "rows": with_wrong_amounts(proved(&made), [1]) });
+    assert_eq!(blamed(&assert_fails(&file, KNOWN, &[])), [1]);
+}
