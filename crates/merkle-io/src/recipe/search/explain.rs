@@ -2,8 +2,6 @@
 
 use std::ops::ControlFlow::Break;
 
-use merkle_core::LeafEncoding;
-
 use super::{DEAREST, Trial};
 use crate::{
     error::Result,
@@ -18,7 +16,8 @@ pub(super) fn explain(trial: &Trial, given: &ListOptions, events: Events) -> Res
     if let Some(types) = &given.types {
         let in_order: Vec<Source> = (0..types.0.len()).map(Source::Column).collect();
         if candidate.is_none() || trial.subject.sheet.is_default(&in_order) {
-            let options = ListOptions { leaf: Some(LeafEncoding::Abi), ..given.clone() };
+            // Only leaves are made, so the tree's shape is left out.
+            let options = ListOptions { depth: None, padding: None, ..given.clone() };
             candidate = Some(Candidate { options, sources: Vec::new(), is_declared: false });
         }
     }

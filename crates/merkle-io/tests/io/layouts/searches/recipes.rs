@@ -156,3 +156,12 @@ fn a_search_of_a_wide_list_says_what_it_left_out() {
     let found = identify(wide, claims(Scheme::UNISWAP, ROWS).root, KNOWN).unwrap();
     assert_says(found.untried.concat(), &["columns past the first 48"]);
 }
+
+#[test]
+fn no_match_is_an_error_only_if_the_given_leaf_cannot_be_made() {
+    for shape in ["--depth 4".into(), format!("--padding {OTHER}")] {
+        let found = identify(numbered(0..5), OTHER, &format!("{KNOWN} --scheme padded {shape}"));
+        assert_eq!(found.unwrap().matches, []);
+    }
+    assert_says(identify(numbered(0..5), OTHER, "--types address,uint256 --leaf word").unwrap_err(), &["word"]);
+}
