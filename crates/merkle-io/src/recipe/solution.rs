@@ -129,8 +129,8 @@ impl Solution {
             }
         }
         // A padding that no node meets is beside the point.
-        if schemes.iter().any(|scheme| scheme.padding() == given.padding.filter(|padding| !padding.is_zero())) {
-            schemes.retain(|scheme| scheme.padding().is_none() || given.padding.is_some());
+        if schemes.iter().any(|scheme| scheme.padding().is_none()) {
+            schemes.retain(|scheme| scheme.padding().is_none());
         }
         schemes.sort_by_key(|&scheme| scheme != self.scheme);
 
