@@ -219,3 +219,13 @@ fn a_padded_tree_is_as_deep_as_its_proofs_are_long() {
     let file = json!({ "root": made.root, "rows": with_wrong_amounts(proved(&made), [1]) });
     assert_eq!(blamed(&assert_fails(&file, KNOWN, &[])), [1]);
 }
+
+#[test]
+fn many_trees_and_longer_lists_need_no_proofs() {
+    let trees: Vec<Made> = (0..12).map(drop_number).collect();
+    let entry = |t: usize| json!({ "leaves": trees[t].leaves, "root": trees[t].root, "rows": rows_of_drop(t) });
+    assert_passes(&(0..12).map(entry).collect(), KNOWN, &trees.iter().map(|tree| tree.root).collect::<Vec<_>>());
+
+    let made = claims(Scheme::UNISWAP, 100);
+    assert_passes(&json!({ "root": made.root, "rows": bare(&made) }), KNOWN, &[made.root]);
+}
