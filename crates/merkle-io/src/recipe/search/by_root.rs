@@ -32,7 +32,7 @@ impl Search<'_> {
         for cost in 0..=DEAREST {
             for (trial, leaves) in trials.iter().zip(&mut all_leaves) {
                 for shape_cost in SHAPE_COSTS.into_iter().filter(|&shape_cost| shape_cost <= cost) {
-                    if self.is_done() || !self.is_open(trial, pass) {
+                    if !self.is_open(trial, pass) {
                         continue;
                     }
                     let (roots, solved) = (self.open_roots(trial), self.outcome.solutions.len());

@@ -99,9 +99,7 @@ impl<'s> Search<'s> {
         }
         for pass in [Pass::Values, Pass::StoredHashes] {
             let open: Vec<&Trial> = trials.iter().filter(|trial| self.is_open(trial, pass)).collect();
-            if !self.is_done() && !open.is_empty() {
-                self.try_roots(&open, pass)?;
-            }
+            self.try_roots(&open, pass)?;
         }
 
         let Self { mut outcome, goal, .. } = self;
@@ -193,7 +191,7 @@ impl<'s> Search<'s> {
             solution.subject == trial.number || pass == Pass::StoredHashes && !solution.is_exact()
         };
         let is_solved = matches!(self.goal, Goal::OwnRoots { .. }) && self.outcome.solutions.iter().any(settles);
-        suits && !is_solved && !self.open_roots(trial).is_empty()
+        suits && !self.is_done() && !is_solved && !self.open_roots(trial).is_empty()
     }
 
     fn keep(&mut self, trial: &Trial, candidate: Candidate, read: Read, roots: &[B256]) {
