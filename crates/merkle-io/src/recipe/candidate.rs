@@ -68,7 +68,7 @@ impl Candidate {
     /// The recipe that the file's format declares, unless what is `given` says otherwise.
     pub(super) fn declared(subject: &Subject, given: &ListOptions) -> Option<Self> {
         let own = &subject.sheet.declared()?.options;
-        let (scheme, format) = own.resolve().ok()?;
+        let (_, format) = own.resolve().ok()?;
         let is_overruled = given.types.as_ref().is_some_and(|types| types.canonical() != format.types().canonical())
             || given.leaf.is_some_and(|leaf| leaf != format.encoding())
             || !given.read.columns.is_empty()
@@ -86,13 +86,7 @@ impl Candidate {
         }
 
         let read = ReadOptions { rows: subject.sheet.rows_flag(), max_rows: given.read.max_rows, ..own.read.clone() };
-        let options = ListOptions {
-            scheme: Some(scheme),
-            leaf: Some(format.encoding()),
-            read,
-            key: given.key.clone(),
-            ..own.clone()
-        };
+        let options = ListOptions { leaf: Some(format.encoding()), read, key: given.key.clone(), ..own.clone() };
         Some(Self { options, sources, is_declared: true })
     }
 
