@@ -24,6 +24,7 @@ pub(super) fn likely_sources(subject: &Subject) -> Vec<Wanted> {
     if count(Kind::Address) == 1 {
         wanted.push(Wanted { source: Source::Rank, cost_to_take: index_cost, cost_to_leave: 0 });
     }
+    let generated = wanted.len();
     for (column, heading) in columns.iter().enumerate() {
         let name = heading.name.rsplit('.').next().unwrap_or_default();
         let is_in_proof = subject.sheet.ancestry(column).any(|column| Some(column) == subject.proof_column);
@@ -47,6 +48,6 @@ pub(super) fn likely_sources(subject: &Subject) -> Vec<Wanted> {
         };
         wanted.push(Wanted { source: Source::Column(column), cost_to_take, cost_to_leave });
     }
-    wanted.truncate(MOST_COLUMNS);
+    wanted.truncate(generated + MOST_COLUMNS);
     wanted
 }

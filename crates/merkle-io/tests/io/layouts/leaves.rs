@@ -137,6 +137,17 @@ fn a_leaf_has_up_to_16_fields() {
 }
 
 #[test]
+fn a_field_may_be_in_the_48th_column() {
+    let root = make(Scheme::UNISWAP, |i| packed((to(i), amount(i)))).root;
+    assert_found(
+        &lines(ROWS, |i| format!("{},{}{}", to(i), "note,".repeat(46), amount(i))),
+        root,
+        "",
+        "--columns 1,48",
+    );
+}
+
+#[test]
 fn a_list_of_over_a_thousand_rows_is_found() {
     let leaves: Vec<B256> = (0..1100).map(|i| packed((to(0), n(i + 2)))).collect();
     let (account, root) = (to(0).to_string().to_lowercase(), Scheme::UNISWAP.root(&leaves).unwrap());
