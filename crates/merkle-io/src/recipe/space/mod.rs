@@ -205,11 +205,16 @@ fn given_scales(subject: &Subject, given: &ListOptions) -> Result<Vec<(Source, u
     let mut scales = Vec::new();
     for rule in &given.read.decimals {
         let (column, decimals) = parse_scale(rule)?;
-        // Without a header, a name in the types stands for the column at its place.
+        // A name in the types stands for that field's column.
         let in_types =
             given.types.iter().flat_map(|types| &types.0).position(|field| field.name.as_deref() == Some(column));
-        let source =
-            subject.sheet.locate("--decimals", column).or_else(|error| in_types.map(Source::Column).ok_or(error))?;
+        let source = match (subject.sheet.locate("--decimals", column), in_types) {
+            (Err(_), Some(field)) => match given.read.columns.get(field) {
+                Some(item) => subject.sheet.locate("--columns", item)?,
+                None => Source::Column(field),
+            },
+            (located, _) => located?,
+        };
         scales.push((source, decimals));
     }
     Ok(scales)

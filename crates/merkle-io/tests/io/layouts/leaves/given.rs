@@ -62,3 +62,10 @@ fn decimals_that_are_given_are_no_step() {
         assert_eq!((found.matches.len(), found.tried_count), (1, 1), "{known}");
     }
 }
+
+#[test]
+fn decimals_by_a_name_in_the_types_follow_the_columns() {
+    let root = make(Scheme::UNISWAP, |i| packed((to(i), amount(i) * n(100)))).root;
+    let known = "--types address+to,uint256+n --columns 2,1 --decimals n=2";
+    assert_found(&lines(ROWS, |i| format!("{},{}", amount(i), to(i))), root, known, "--columns 2,1 --decimals 1=2");
+}
