@@ -103,7 +103,7 @@ impl<'s> Leaves<'s> {
         let zeros = vec![0; ty.head_bytes()];
         let format =
             LeafFormat::new(Types(vec![Field { name: None, ty }]), LeafEncoding::Abi).expect("abi encodes any type");
-        let all_ranks = if *source == Source::Rank { self.subject.ranks(None) } else { Vec::new() };
+        let all_ranks = if *source == Source::Rank { self.subject.ranks(self.space.ranked_column) } else { Vec::new() };
 
         let task = |rows: &[usize]| {
             let (mut values, mut is_complete, mut context) = (Rows::default(), true, Context::new(style));

@@ -44,6 +44,8 @@ struct Slot {
 pub(super) struct Space {
     pub(super) terms: Vec<Term>,
     pub(super) style: Style,
+    /// The address that `@rank` goes by, if the given options say.
+    pub(super) ranked_column: Option<usize>,
     /// In the order of the file.
     slots: Vec<Slot>,
     types: Option<Vec<Type>>,
@@ -88,6 +90,7 @@ impl Space {
         let mut space = Self {
             terms: Vec::new(),
             style: style(subject, given.read.style()),
+            ranked_column: ranked_column(subject, given),
             slots: Vec::new(),
             types,
             is_order_given,
@@ -199,6 +202,13 @@ impl Space {
         };
         unhashed.into_iter().chain([(Abi, 0), (AbiDouble, 0), (Packed, 0), (PackedDouble, 1)]).filter(suits).collect()
     }
+}
+
+/// As the reader has it: the key if that is an address, or else the leaf's first.
+fn ranked_column(subject: &Subject, given: &ListOptions) -> Option<usize> {
+    let items = given.key.iter().take(1).chain(&given.read.columns);
+    let mut columns = items.filter_map(|item| subject.sheet.locate("", item).ok()?.column());
+    columns.find(|&column| subject.kinds[column] == Kind::Address)
 }
 
 fn given_scales(subject: &Subject, given: &ListOptions) -> Result<Vec<(Source, u8)>> {

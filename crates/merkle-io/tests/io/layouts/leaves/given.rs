@@ -69,3 +69,13 @@ fn decimals_by_a_name_in_the_types_follow_the_columns() {
     let known = "--types address+to,uint256+n --columns 2,1 --decimals n=2";
     assert_found(&lines(ROWS, |i| format!("{},{}", amount(i), to(i))), root, known, "--columns 2,1 --decimals 1=2");
 }
+
+#[test]
+fn a_rank_goes_by_the_key_or_else_the_first_address_of_the_given_columns() {
+    let list = lines(ROWS, |i| format!("{},{}", token(0), to(i)));
+    let root = make(Scheme::UNISWAP, |i| packed((rank(i), to(i), token(0)))).root;
+    assert_found(&list, root, "--columns @rank,2,1", "--columns @rank,2,1");
+
+    let root = make(Scheme::UNISWAP, |i| packed((rank(i), token(0), to(i)))).root;
+    assert_eq!(identify(&list, root, &format!("{UNISWAP} --columns @rank,1,2 --key 2")).matches.len(), 1);
+}
