@@ -177,3 +177,14 @@ fn a_field_that_nests_without_end_is_not_followed() {
     let document = format!(r#"{{"rows": [{{"a": {deep}, "b": [{deep}], "to": "@A", "n": 1}}]}}"#);
     assert_found(&document, "--columns to,n", "rows.*", "[@A,1]");
 }
+
+#[test]
+fn every_list_inside_an_entry_is_a_place() {
+    let flags = "--types address,address,uint8 --columns key,key2,n";
+    for proof in ["", r#", "proof": ["@H"]"#] {
+        let months = r#"{"@A": {"march": {"@C": {"n": 1PROOF}}, "then": {"april": {"@C": {"n": 2PROOF}}}}}"#;
+        let months = months.replace("PROOF", proof);
+        assert_refused(&months, flags, &["--rows '*.march.*'", "--rows '*.then.april.*'"]);
+        assert_reads(&months, &format!("{flags} --rows *.then.april.*"), "[@A,@C,2]");
+    }
+}

@@ -122,17 +122,19 @@ impl<'a> Finder<'a> {
     /// Entries that are rows, or that have rows inside them, or that can be read both ways.
     fn collection(&mut self, level: Level<'a>) -> Result<()> {
         check_nesting(&level.path)?;
-        if let Some(descent) = level.rows.iter().take(SAMPLE).find_map(|row| shape::descent(row.value)) {
+        let mut sampled = level.rows.iter().take(SAMPLE).map(|row| shape::descents(row.value));
+        let descents = sampled.find(|descents| !descents.is_empty()).unwrap_or_default();
+        let may_be_rows = !descents.iter().any(|descent| descent.is_certain);
+        for descent in descents {
             let steps: Vec<Step> = descent.names.into_iter().map(Step::One).chain([Step::Each]).collect();
             match level.descend(self.document, &steps) {
-                Ok(inner) if descent.is_certain => return self.collection(inner),
                 Ok(inner) => self.collection(inner)?,
                 Err(error) if descent.is_certain => return Err(error),
                 Err(_) => {}
             }
         }
         let has_value = |row: &JsonRow| row.keys().take(level.keys).any(shape::is_value) || holds_value(row.value, 3);
-        if level.rows.iter().take(SAMPLE).any(has_value) {
+        if may_be_rows && level.rows.iter().take(SAMPLE).any(has_value) {
             self.contents.tables.push(Table::new(level.path, level.rows, level.keys));
         }
         Ok(())

@@ -76,32 +76,38 @@ pub(super) struct Descent {
     pub(super) is_certain: bool,
 }
 
-pub(super) fn descent(entry: Json) -> Option<Descent> {
+pub(super) fn descents(entry: Json) -> Vec<Descent> {
     if is_collection(entry) {
         // An array of arrays can be one row of tuples.
         let is_certain = !entry.is_array() || entry.first_entries(1).iter().all(|item| item.value.is_object());
-        return Some(Descent { names: Vec::new(), is_certain: is_certain || has_proof_inside(entry, 3) });
+        return vec![Descent { names: Vec::new(), is_certain: is_certain || has_proof_inside(entry, 3) }];
     }
-    descent_through_members(entry, 2)
+    let mut descents = descents_through_members(entry, 2);
+    if descents.iter().any(|descent| descent.is_certain) {
+        descents.retain(|descent| descent.is_certain);
+    }
+    descents
 }
 
-fn descent_through_members(record: Json, depth: usize) -> Option<Descent> {
+fn descents_through_members(record: Json, depth: usize) -> Vec<Descent> {
     let members = record.first_entries(MOST_MEMBERS);
     // A row is where its proof is.
     if depth == 0 || !record.is_object() || members.iter().any(is_proof) {
-        return None;
+        return Vec::new();
     }
     let mut descents = Vec::new();
     for member in members.iter().filter(|member| member.value.is_container()) {
         let name = member.name().into_owned();
         if is_collection(member.value) {
             descents.push(Descent { names: vec![name], is_certain: has_proof_inside(member.value, 3) });
-        } else if let Some(mut descent) = descent_through_members(member.value, depth - 1) {
-            descent.names.insert(0, name);
+            continue;
+        }
+        for mut descent in descents_through_members(member.value, depth - 1) {
+            descent.names.insert(0, name.clone());
             descents.push(descent);
         }
     }
-    descents.into_iter().min_by_key(|descent| !descent.is_certain)
+    descents
 }
 
 fn has_proof_inside(value: Json, depth: usize) -> bool {

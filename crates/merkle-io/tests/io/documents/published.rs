@@ -183,3 +183,12 @@ fn stored_leaves_prove_no_amount_beside_them() {
         assert_eq!(found.finding, finding, "{name}");
     }
 }
+
+#[test]
+fn an_audit_does_not_pass_over_a_second_list_in_each_entry() {
+    let file = r#"{"root": "@R", "claims": {
+        "@A": {"march": [{"n": 100, "proof": ["@1"]}], "april": [{"n": 7, "proof": ["@G"]}]},
+        "@B": {"march": [{"n": 250, "proof": ["@0"]}], "april": [{"n": 9, "proof": ["@H"]}]}}}"#;
+    let found = audit(&paying(file), &format!("{PAIRS} --columns key,n"));
+    assert!(!found.ok, "{found:#?}");
+}
