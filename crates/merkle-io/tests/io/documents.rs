@@ -188,3 +188,16 @@ fn every_list_inside_an_entry_is_a_place() {
         assert_reads(&months, &format!("{flags} --rows *.then.april.*"), "[@A,@C,2]");
     }
 }
+
+#[test]
+fn an_entry_that_is_left_out_for_its_name_is_reported() {
+    let document = "{\"name\": \"spring\", \"rows\": {\"@A\": 1,\n\"sum.cb.id\": 3,\n\"@B\": 2}}";
+    for flags in ["", "--rows rows", "--rows rows.*"] {
+        let said = assert_reads(document, flags, BOTH);
+        assert_says(said, &["skipped as a root or a total among the rows: \"sum.cb.id\" on line 2\n"]);
+    }
+
+    let flags = "--types string,uint8 --rows users.*";
+    assert_reads(r#"{"users": {"ann": 1, "totally_bob": 2, "1337": 3}}"#, flags, "[ann,1][totally_bob,2][1337,3]");
+    assert_reads(r#"{"users": {"count": 1, "root": 2}}"#, flags, "[count,1][root,2]");
+}

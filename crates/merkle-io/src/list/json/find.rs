@@ -44,6 +44,7 @@ pub(super) fn find_in<'a>(document: &'a Document, top: Top<'a>, rows: Option<&st
     let mut contents = finder.contents;
     for table in &mut contents.tables {
         document.locate(&mut table.rows);
+        document.locate(&mut table.skipped);
         published::declare(table, &contents.facts);
     }
     Ok(contents)
@@ -96,7 +97,11 @@ impl<'a> Finder<'a> {
         let keys = usize::from(rows.first().is_some_and(|row| row.key.is_some()));
         let rows = rows.into_iter().map(|entry| JsonRow::new(entry, &outer)).collect();
         let all_rows = path.join(Step::Each);
+        let earlier_tables = self.contents.tables.len();
         self.collection(Level { path: all_rows.clone(), rows, keys })?;
+        for table in &mut self.contents.tables[earlier_tables..] {
+            table.skipped = members.iter().map(|&member| JsonRow::new(member, &None)).collect();
+        }
 
         if path.0.is_empty()
             && members.is_empty()
@@ -160,10 +165,13 @@ impl<'a> Finder<'a> {
             }
             level = level.step(document, &Step::Each)?;
         }
-        if level.rows.iter().any(|row| shape::is_data_key(&row.entry())) {
-            level.rows.retain(|row| !is_statement_in_map(&row.entry()));
-        }
-        self.contents.tables.push(Table::new(level.path, level.rows, level.keys));
+
+        // Where any other row has a name for its key, as a user has, "total" may be a user too.
+        let has_data_key = |row: &JsonRow| shape::is_data_key(&row.entry());
+        let is_map = level.rows.iter().any(has_data_key)
+            && level.rows.iter().all(|row| has_data_key(row) || is_statement(&row.entry()));
+        let skipped = level.rows.extract_if(.., |row| is_map && !has_data_key(row)).collect();
+        self.contents.tables.push(Table { skipped, ..Table::new(level.path, level.rows, level.keys) });
         Ok(())
     }
 }

@@ -3,7 +3,12 @@
 use std::sync::Arc;
 
 use super::{Dump, Json, Path, path::Step, value::Entry};
-use crate::list::Published;
+use crate::{
+    error::quoted,
+    event::{Event, Events},
+    limits::keep_reported,
+    list::Published,
+};
 
 /// One row: an array, an object or a lone value, under its key if it is in a map.
 #[derive(Clone)]
@@ -31,6 +36,8 @@ pub(crate) struct Table<'a> {
     pub(crate) keys: usize,
     /// Whether it is the document itself, read as a simple list.
     pub(crate) is_plain: bool,
+    /// The roots and totals that stand among the rows, and are left out of them.
+    pub(super) skipped: Vec<JsonRow<'a>>,
     pub(crate) declared: Option<Published>,
     pub(crate) dump: Option<Dump<'a>>,
 }
@@ -62,7 +69,7 @@ impl<'a> JsonRow<'a> {
 
 impl<'a> Table<'a> {
     pub(super) fn new(path: Path, rows: Vec<JsonRow<'a>>, keys: usize) -> Self {
-        Self { path, rows, keys, is_plain: false, declared: None, dump: None }
+        Self { path, rows, keys, is_plain: false, skipped: Vec::new(), declared: None, dump: None }
     }
 
     pub(super) fn plain(path: Path, rows: Vec<JsonRow<'a>>) -> Self {
@@ -78,6 +85,16 @@ impl<'a> Table<'a> {
     /// Whether the whole document is its one row.
     pub(super) fn is_lone_row(&self) -> bool {
         self.is_plain && self.path.0.is_empty()
+    }
+
+    /// Only their names tell those entries from rows, so the reader must hear of them.
+    pub(super) fn note_skipped(&self, events: Events) {
+        let describe = |row: &JsonRow| format!("{} on line {}", quoted(row.entry().name().as_bytes()), row.line);
+        let mut skipped: Vec<String> = self.skipped.iter().map(describe).collect();
+        keep_reported(&mut skipped);
+        if !skipped.is_empty() {
+            events(Event::Note(format!("skipped as a root or a total among the rows: {}", skipped.join(", "))));
+        }
     }
 
     /// A table for each entry under the path's first star, if there are more stars. Each may be a tree of its own.

@@ -16,6 +16,7 @@ use crate::{
 impl Layout {
     /// Where the request leaves no doubt, `--columns` is filled in.
     pub(crate) fn detect(table: &Table, request: &mut Request, events: Events) -> Result<(Self, Columns)> {
+        table.note_skipped(events);
         let first = &table.rows[0];
         let mut layout = Self::new(table, wants_whole_value(table, request))?;
         let implied = if table.is_lone_row() { None } else { layout.implied_columns(first, request) };
