@@ -201,3 +201,18 @@ fn an_entry_that_is_left_out_for_its_name_is_reported() {
     assert_reads(r#"{"users": {"ann": 1, "totally_bob": 2, "1337": 3}}"#, flags, "[ann,1][totally_bob,2][1337,3]");
     assert_reads(r#"{"users": {"count": 1, "root": 2}}"#, flags, "[count,1][root,2]");
 }
+
+#[test]
+fn a_wrapper_that_passes_for_a_row_is_warned_of() {
+    let wrapper = r#"{"to": "@C", "n": 3, "claims": [{"to": "@A", "n": 1}, {"to": "@B", "n": 2}]}"#;
+    for (document, place) in [(wrapper, "claims.*"), (&format!("[{wrapper}]"), "*.claims.*")] {
+        let said = assert_reads(document, "--columns to,n", "[@C,3]");
+        assert_says(said, &["warning:", &format!("the rows at {place} have these columns too")]);
+        assert_eq!(assert_reads(document, &format!("--columns to,n --rows {place}"), BOTH), "");
+    }
+
+    for parts in [r#"[{"n": 1}, {"n": 2}]"#, r#"[{"to": "the moon", "n": 1}]"#] {
+        let row = format!(r#"[{{"to": "@C", "n": 3, "parts": {parts}}}]"#);
+        assert_eq!(assert_reads(&row, "--columns to,n", "[@C,3]"), "");
+    }
+}

@@ -1,7 +1,7 @@
 //! Picks the one table that a list's options are meant for, or says that there are several.
 
 use super::{
-    Document, Json, JsonRow, Path, Table, document::Top, find::find_in, names, path::Step, shape, value::Entry,
+    Document, Json, JsonRow, Path, Place, Table, document::Top, find::find_in, names, path::Step, shape, value::Entry,
 };
 use crate::{
     abi::Type,
@@ -25,6 +25,7 @@ pub(crate) fn choose<'a>(document: &'a Document, options: &ListOptions, events: 
     let rows = options.read.rows.as_deref();
     let plain = if rows.is_none() { plain(document, &top, options) } else { None };
     if let Some(plain) = plain.filter(|plain| fit(plain, options) == Fit::Values) {
+        warn_of_rows_inside(document, top, &plain, options, events);
         return Ok(plain);
     }
 
@@ -62,6 +63,38 @@ pub(crate) fn choose<'a>(document: &'a Document, options: &ListOptions, events: 
         events(Event::Note(format!("read the rows at {}", table.path)));
     }
     Ok(table)
+}
+
+/// A token's address and its supply can pass for a row, with the real rows inside it.
+fn warn_of_rows_inside<'a>(
+    document: &'a Document,
+    mut top: Top<'a>,
+    plain: &Table,
+    options: &ListOptions,
+    events: Events,
+) {
+    if !plain.is_lone_row() {
+        top.entries.truncate(1);
+    }
+    let Ok(contents) = find_in(document, top, None) else { return };
+    let is_rival = |table: &&Table| {
+        table.path.0.len() > plain.path.0.len() + 1
+            && fit(table, options) == Fit::Values
+            && !borrows_columns(table, options)
+    };
+    if let Some(Table { path, .. }) = contents.tables.iter().find(is_rival) {
+        events(Event::Warning(format!(
+            "read the top of the document, though the rows at {path} have these columns too: --rows picks them"
+        )));
+    }
+}
+
+/// Whether some field comes from around a table's rows.
+fn borrows_columns(table: &Table, options: &ListOptions) -> bool {
+    let Ok(List { body: Body::Document(_, layout), columns, .. }) = List::of_table(table, options, &mut |_| {}) else {
+        return false;
+    };
+    columns.used().any(|column| matches!(layout.headings[column].place, Place::Outer { .. }))
 }
 
 pub(crate) fn several_tables<'t>(tables: impl Iterator<Item = (&'t Path, usize)>) -> Error {
