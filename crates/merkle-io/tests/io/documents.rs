@@ -172,6 +172,15 @@ fn rows_may_be_32_steps_down_and_no_more() {
 }
 
 #[test]
+fn trees_and_totals_are_not_followed_without_end() {
+    let in_a_tree = format!(r#"{{"rows": [{{"to": "@A", "n": 1, "tree": {}}}]}}"#, nested("tree", 10_000, "1"));
+    assert_reads(&in_a_tree, "--columns to,n", "[@A,1]");
+
+    let in_a_total = format!(r#"{{"rows": {{"@A": 1}}, "total": {:?}}}"#, nested("in", 100, "1"));
+    assert_refused(&in_a_total, "", &["limit of 32 levels"]);
+}
+
+#[test]
 fn a_field_that_nests_without_end_is_not_followed() {
     let deep = nested("in", 10_000, "1");
     let document = format!(r#"{{"rows": [{{"a": {deep}, "b": [{deep}], "to": "@A", "n": 1}}]}}"#);

@@ -78,7 +78,7 @@ impl<'a> Finder<'a> {
             if dump.is_some() && ["tree", "values"].contains(&&*member.name()) {
                 continue;
             }
-            if value.is_container() && !is_statement(member) {
+            if value.is_container() && !is_statement(&Entry { value, ..*member }) {
                 self.container(entries_of(value)?, &path, outer.clone(), shape::data_key(member))?;
             } else {
                 self.state(value, path)?;
@@ -86,7 +86,7 @@ impl<'a> Finder<'a> {
         }
         self.contents.tables.extend(dump);
 
-        if rows.iter().take(SAMPLE).any(|entry| shape::is_tree(entry.value)) {
+        if rows.iter().take(SAMPLE).any(|entry| shape::is_tree(entry.value, 3)) {
             refuse_repeated_keys(self.document, &rows)?;
             for (place, tree) in rows.into_iter().enumerate() {
                 let path = path.join(Step::One(label(tree.key, place)));

@@ -31,10 +31,10 @@ fn is_proof(entry: &Entry) -> bool {
 }
 
 /// Whether an entry of a collection holds a whole tree: rows, with their root or their nodes.
-pub(super) fn is_tree(value: Json) -> bool {
+pub(super) fn is_tree(value: Json, depth: usize) -> bool {
     let members = value.first_entries(MOST_MEMBERS);
     let states_root = |member: &Entry| match &*member.name() {
-        "tree" => member.value.is_hash_list() || is_tree(member.value),
+        "tree" => member.value.is_hash_list() || depth > 0 && is_tree(member.value, depth - 1),
         name => names::is_root(name) && member.value.hash().is_some(),
     };
     let holds_rows =
