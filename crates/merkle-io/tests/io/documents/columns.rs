@@ -115,3 +115,9 @@ fn an_array_under_a_key_is_one_field_or_several_as_the_options_say() {
         assert_reads(&format!(r#"{{"@A": {value}}}"#), flags, expected);
     }
 }
+
+#[test]
+fn two_flags_may_name_one_inner_column_in_different_cases() {
+    let rows = r#"[{"to": "@B", "grant": {"n": 2}}, {"to": "@A", "grant": {"n": 1}}]"#;
+    assert_reads(rows, "--columns to,n --sort-by N", BOTH);
+}

@@ -113,7 +113,7 @@ impl Layout {
         let mut kept: Vec<Heading> = Vec::new();
         for name in request.read.columns.iter().chain(&request.read.sort_by) {
             match self.other(name) {
-                Some(column) if !kept.iter().any(|kept| kept.name == *name) => {
+                Some(column) if !kept.iter().any(|kept| same_name(&kept.name, name)) => {
                     kept.push(Heading { name: name.clone(), place: self.headings[column].place.clone() });
                 }
                 // The error will list every name that there is.
