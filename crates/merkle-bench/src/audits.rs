@@ -13,20 +13,19 @@ use merkle_core::{Prover, Scheme, Tree, keccak256};
 use serde_json::{Value, json};
 
 use crate::{
-    lists::{address, write_list},
     measure::{MIB, Process, Target::AtMost, heading, interleave, ratio, row, timed},
+    rows::{OPTIONS, address, amount, path_in, write_list},
 };
 
 const PROVED_ROWS: u64 = 100_000;
-const OPTIONS: [&str; 4] = ["--scheme", "openzeppelin", "--types", "address,uint256"];
 
 pub(crate) fn run(merkle: &Path) -> Result<()> {
     let folder = tempfile::tempdir()?;
-    let path = |name: &str| folder.path().join(name).to_string_lossy().into_owned();
+
     let seconds = |arguments: &[&str]| Ok(Process::run(merkle, arguments)?.seconds);
     heading("`audit`, whole process");
 
-    let (known, unknown) = (path("uniswap.json"), path("unknown.json"));
+    let (known, unknown) = (path_in(&folder, "uniswap.json")?, path_in(&folder, "unknown.json")?);
     write_json(&known, &uniswap_layout()?)?;
     write_json(&unknown, &unknown_layout()?)?;
     let [unknown, known] = interleave(5, [&|| seconds(&["audit", &unknown]), &|| seconds(&["audit", &known])])?;
@@ -42,17 +41,13 @@ pub(crate) fn run(merkle: &Path) -> Result<()> {
     let [audit, root] = interleave(3, [&in_vain, &|| seconds(&[&["root", &list], &OPTIONS[..]].concat())])?;
     ratio("1,000,000 rows, no proofs and no match", ("`audit`", audit), ("`root`", root), Some(AtMost(100.0)));
 
-    let dump = path("dump.json");
+    let dump = path_in(&folder, "dump.json")?;
     seconds(&[&["export", &list, "--format", "openzeppelin", "-o", &dump], &OPTIONS[..]].concat())?;
     let (audit, size) = (Process::run(merkle, &["audit", &dump])?, fs::metadata(&dump)?.len() as f64);
     let measured =
         format!("peak {:.0} MiB / file {:.0} MiB, in {:.2} s", audit.peak_bytes / MIB, size / MIB, audit.seconds);
     row("a dump of 1,000,000 rows, memory", &measured, audit.peak_bytes / size, "x", Some(AtMost(2.0)));
     Ok(())
-}
-
-fn amount(row: u64) -> U256 {
-    U256::from_be_slice(&address(row)[..9])
 }
 
 /// The root, and each row's proof.
@@ -82,7 +77,10 @@ fn unknown_layout() -> Result<Value> {
     let preimage =
         |row: u64| [B256::from(amount(row)).as_slice(), address(row).as_slice(), &(row as u32).to_be_bytes()].concat();
     let (root, proofs) = prove(Scheme::MURKY, preimage)?;
-    let entry = |(row, proof): (u64, Vec<B256>)| json!({ "id": row, "wallet": address(row).to_string(), "tier": row % 3, "grant": { "wei": amount(row).to_string() }, "path": proof });
+    let entry = |(row, proof): (u64, Vec<B256>)| {
+        let (wallet, grant) = (address(row).to_string(), json!({ "wei": amount(row).to_string() }));
+        json!({ "id": row, "wallet": wallet, "tier": row % 3, "grant": grant, "path": proof })
+    };
     let entries: Vec<Value> = (0..).zip(proofs).map(entry).collect();
     Ok(json!({ "tree": { "root": root, "total": total().to_string(), "entries": entries } }))
 }

@@ -5,13 +5,12 @@ use std::{cell::Cell, fs, fs::File, io, path::Path};
 use anyhow::{Result, ensure};
 
 use crate::{
-    lists::write_list,
     measure::{MIB, Process, Target::AtMost, heading, interleave, ratio, row},
+    rows::{OPTIONS, write_list},
 };
 
 const ROWS: u64 = 1_000_000;
 const RUNS: usize = 5;
-const OPTIONS: [&str; 4] = ["--scheme", "openzeppelin", "--types", "address,uint256"];
 
 /// The highest peak of memory among some runs.
 #[derive(Default)]

@@ -1,50 +1,25 @@
 //! The `merkle` command, as whole processes on generated lists.
 
-use std::{
-    cell::Cell,
-    fs::File,
-    io::{BufWriter, Write},
-    path::Path,
-};
+use std::{cell::Cell, io::Write, path::Path};
 
-use alloy_primitives::{Address, B256, U256};
-use anyhow::{Context, Result, ensure};
+use alloy_primitives::B256;
+use anyhow::{Result, ensure};
 use merkle_core::{Accumulator, Scheme, keccak256};
-use rayon::prelude::*;
-use tempfile::TempDir;
 
-use crate::measure::{
-    MIB, Process,
-    Target::{AtLeast, AtMost},
-    heading, interleave, ratio, row,
+use crate::{
+    measure::{
+        MIB, Process,
+        Target::{AtLeast, AtMost},
+        heading, interleave, ratio, row,
+    },
+    rows::{OPTIONS, address, write_list},
 };
 
-const OPTIONS: [&str; 4] = ["--scheme", "openzeppelin", "--types", "address,uint256"];
 const OPENZEPPELIN: &str = "
     import { readFileSync } from 'node:fs';
     import { StandardMerkleTree } from '@openzeppelin/merkle-tree';
     const rows = readFileSync(process.argv[1], 'utf8').trim().split('\\n').slice(1).map((line) => line.split(','));
     console.log(StandardMerkleTree.of(rows, ['address', 'uint256']).root);";
-
-pub(crate) fn address(row: u64) -> Address {
-    Address::from_word(keccak256(row.to_be_bytes()))
-}
-
-/// Amounts have about 22 digits. Checksums cost us a hash a row, and the peers do not check them.
-pub(crate) fn write_list(folder: &TempDir, rows: u64, has_checksums: bool) -> Result<String> {
-    let path = folder.path().join(format!("{rows}-{has_checksums}.csv"));
-    let line = |row| {
-        let (address, amount) = (address(row), U256::from_be_slice(&address(row)[..9]));
-        if has_checksums { format!("{address},{amount}\n") } else { format!("{address:#x},{amount}\n") }
-    };
-    let mut file = BufWriter::new(File::create(&path)?);
-    writeln!(file, "address,amount")?;
-    for start in (0..rows).step_by(100_000) {
-        file.write_all((start..rows.min(start + 100_000)).into_par_iter().map(line).collect::<String>().as_bytes())?;
-    }
-    file.into_inner()?.sync_all()?;
-    Ok(path.to_str().context("the temporary folder's name is not UTF-8")?.into())
-}
 
 /// Runs processes that must all print the same, and keeps the highest peak of memory.
 #[derive(Default)]
@@ -124,11 +99,18 @@ fn piped(merkle: &Path) -> Result<()> {
     const REPEATS: usize = 1000;
     let leaves: Vec<B256> = (0..100_000u64).map(|i| keccak256(i.to_be_bytes())).collect();
     let text: String = leaves.iter().map(|leaf| format!("{leaf}\n")).collect();
-    let feed = |mut pipe: std::process::ChildStdin| Ok((0..REPEATS).try_for_each(|_| pipe.write_all(text.as_bytes()))?);
+    let feed = |mut pipe: std::process::ChildStdin| {
+        for _ in 0..REPEATS {
+            pipe.write_all(text.as_bytes())?;
+        }
+        Ok(())
+    };
     let process = Process::feed(merkle, &["root", "-", "--scheme", "positional"], feed)?;
 
     let mut accumulator = Accumulator::new(Scheme::POSITIONAL)?;
-    (0..REPEATS).try_for_each(|_| accumulator.append(&leaves))?;
+    for _ in 0..REPEATS {
+        accumulator.append(&leaves)?;
+    }
     ensure!(process.stdout == accumulator.root().to_string(), "the piped root is wrong");
     let measured = format!("peak, in {:.1} s", process.seconds);
     row(

@@ -1,20 +1,15 @@
 //! Live files, as whole processes: a write to a large one beside the same write to a small one.
 
-use std::{
-    cell::Cell,
-    fs::{self, File},
-    io::{BufWriter, Write},
-    ops::Range,
-    path::Path,
-};
+use std::{cell::Cell, fs, ops::Range, path::Path};
 
-use alloy_primitives::{Address, U256};
-use anyhow::{Context, Result, ensure};
-use merkle_core::keccak256;
-use rayon::prelude::*;
+use alloy_primitives::U256;
+use anyhow::{Result, ensure};
 use tempfile::TempDir;
 
-use crate::measure::{MIB, Process, Target::AtMost, heading, interleave, ratio, row};
+use crate::{
+    measure::{MIB, Process, Target::AtMost, heading, interleave, ratio, row},
+    rows::{self, path_in, write_lines},
+};
 
 const TYPES: [&str; 2] = ["--types", "address,uint256"];
 const SMALL: u64 = 1_000;
@@ -22,7 +17,7 @@ const LARGE_LOG: u64 = 10_000_000;
 const LARGE_MAP: u64 = 1_000_000;
 
 fn address(row: u64) -> String {
-    format!("{:#x}", Address::from_word(keccak256(row.to_be_bytes())))
+    format!("{:#x}", rows::address(row))
 }
 
 struct Bench<'a> {
@@ -35,18 +30,12 @@ struct Bench<'a> {
 
 impl Bench<'_> {
     fn path(&self, name: &str) -> Result<String> {
-        Ok(self.folder.path().join(name).to_str().context("the temporary folder's name is not UTF-8")?.into())
+        path_in(&self.folder, name)
     }
 
     fn list(&self, rows: Range<u64>) -> Result<String> {
         let path = self.path("list.csv")?;
-        let line = |row: u64| format!("{},{}\n", address(row), U256::from(row + 1) << 50);
-        let mut file = BufWriter::new(File::create(&path)?);
-        for start in rows.clone().step_by(100_000) {
-            let lines: String = (start..rows.end.min(start + 100_000)).into_par_iter().map(line).collect();
-            file.write_all(lines.as_bytes())?;
-        }
-        file.into_inner()?.sync_all()?;
+        write_lines(&path, "", rows, |row| format!("{},{}\n", address(row), U256::from(row + 1) << 50))?;
         Ok(path)
     }
 

@@ -7,6 +7,7 @@ mod lists;
 mod live;
 mod measure;
 mod peers;
+mod rows;
 mod trees;
 
 use std::path::Path;

@@ -53,7 +53,7 @@ fn hash(left: &B256, right: &B256) -> B256 {
     digest
 }
 
-/// The yellow paper's loop, keeping its levels.
+/// The plainest loop, keeping its levels.
 pub(crate) fn plain_positional(leaves: &[B256]) -> (B256, Vec<Vec<B256>>) {
     let (mut levels, mut nodes) = (Vec::new(), leaves.to_vec());
     while nodes.len() > 1 {
