@@ -10,6 +10,8 @@ pub(crate) const COLUMNS: usize = 16_384;
 pub(crate) const NESTING: usize = 32;
 /// A JSON document is held in memory whole, unlike CSV and JSON Lines.
 pub(crate) const DOCUMENT_BYTES: usize = 2047 * MIB;
+/// The same, as messages give it.
+pub(crate) const DOCUMENT_SIZE: &str = "2 GiB";
 /// Real lists unpack to less than 50 times their size. The ratio applies past the free bytes.
 pub(crate) const GZIP_RATIO: u64 = 250;
 pub(crate) const GZIP_FREE_BYTES: u64 = 32 * MIB as u64;

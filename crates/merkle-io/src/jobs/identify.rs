@@ -87,7 +87,7 @@ pub fn identify(
                 options: options.flags(),
             });
         }
-        for event in solution.read.said {
+        for event in solution.read.said.into_iter().chain(solution.read.forbidden.map(Event::Warning)) {
             events(event);
         }
     }

@@ -9,7 +9,7 @@ use crate::{
     event::{Event, Events},
     list::{List, ListOptions, Text, WATCHED_ROWS},
     recipe,
-    row::{Keys, Repeats, Summary, Totals, keys::hint_at_wider_key},
+    row::{Repeats, Summary, Totals, keys::hint_at_wider_key},
 };
 
 /// The root of a list, without writing anything. For the schemes that bind indices, memory stays the same
@@ -33,13 +33,12 @@ pub fn root(list: &Path, options: &ListOptions, events: &mut dyn FnMut(Event)) -
 fn root_of(list: List, events: Events) -> Result<Summary> {
     let (scheme, stated_root) = (list.scheme, list.stated_root);
     let (format, rules) = (list.request.format.clone(), list.columns.rules.clone());
-    let unique_columns = list.columns.describe_all(&rules.unique);
-    let mut unique = (!rules.unique.is_empty()).then(|| Keys::new(&rules.unique));
+    let mut unique = list.unique();
     let mut totals = Totals::new(&format, &rules);
     let mut accumulator = Accumulator::new(scheme).ok();
     let mut leaves = Vec::new();
 
-    let streams = accumulator.is_some() && unique.is_none();
+    let streams = accumulator.is_some() && rules.unique.is_empty();
     let read = &list.request.read;
     let row_limit = if streams { read.max_rows.unwrap_or(u64::MAX) } else { read.row_limit() };
     let watched_rows = match streams {
@@ -53,17 +52,13 @@ fn root_of(list: List, events: Events) -> Result<Summary> {
     let row_count = list.read(row_limit, events, |batch| {
         totals.add(&format, &batch.rows);
         keys.extend(&format, &batch.rows, &batch.lines)?;
-        if let Some(unique) = &mut unique {
-            unique.extend(&format, &batch.rows, &batch.lines)?;
-        }
+        unique.extend(&format, &batch)?;
         match &mut accumulator {
             Some(accumulator) => Ok(accumulator.append(&batch.leaves)?),
             None => try_extend(&mut leaves, batch.leaves.into_iter()),
         }
     })?;
-    if let Some(unique) = unique {
-        unique.refuse_repeats(&format, &unique_columns, "--unique forbids that")?;
-    }
+    unique.finish(&format)?;
     if keys.warn("key", "", events)? {
         hint_at_wider_key(&format, &rules.key, events);
     }

@@ -156,10 +156,8 @@ impl<'a> Text<'a> {
             while self.grow(limit)? {}
         }
         if size.max(self.buffer.len()) > limit {
-            let (path, limit) = (self.path.display(), limit.div_ceil(1024 * MIB));
-            return Err(Error::Input(format!(
-                "{path} must be read whole, and is past the limit of {limit} GiB for that"
-            )));
+            let (path, limit) = (self.path.display(), limits::DOCUMENT_SIZE);
+            return Err(Error::Input(format!("{path} must be read whole, and is past the limit of {limit} for that")));
         }
         Ok(std::mem::take(&mut self.buffer))
     }

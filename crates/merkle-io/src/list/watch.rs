@@ -1,6 +1,7 @@
-//! What must not repeat in any list: the keys of a JSON map, and the indices by which a distributor marks claims.
+//! What must not repeat in a list: a JSON map's keys, the indices by which a distributor marks claims, and the columns
+//! of `--unique`.
 
-use super::{Batch, Columns, Source, body::Body};
+use super::{Batch, Columns, List, Source, body::Body};
 use crate::{
     error::Result,
     event::Events,
@@ -52,5 +53,35 @@ impl<'a> Watch<'a> {
             indices.warn("index", ", so a contract that marks claims by index pays only one of them", events)?;
         }
         Ok(())
+    }
+}
+
+/// The rule of `--unique`, for a job that writes no tree file. Without that flag it keeps nothing.
+pub(crate) struct Unique {
+    keys: Option<Keys>,
+    columns: String,
+}
+
+impl List<'_> {
+    pub(crate) fn unique(&self) -> Unique {
+        let fields = &self.columns.rules.unique;
+        let keys = if fields.is_empty() { None } else { Some(Keys::new(fields)) };
+        Unique { keys, columns: self.columns.describe_all(fields) }
+    }
+}
+
+impl Unique {
+    pub(crate) fn extend(&mut self, format: &LeafFormat, batch: &Batch) -> Result<()> {
+        match &mut self.keys {
+            Some(keys) => keys.extend(format, &batch.rows, &batch.lines),
+            None => Ok(()),
+        }
+    }
+
+    pub(crate) fn finish(self, format: &LeafFormat) -> Result<()> {
+        match self.keys {
+            Some(keys) => keys.refuse_repeats(format, &self.columns, "--unique forbids that"),
+            None => Ok(()),
+        }
     }
 }

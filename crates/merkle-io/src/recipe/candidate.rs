@@ -28,6 +28,8 @@ pub(crate) struct Read {
     pub(crate) format: LeafFormat,
     pub(crate) rules: Rules,
     pub(crate) totals: Vec<Total>,
+    /// The rows that `--unique` forbids, in words. They do not make the recipe a wrong one.
+    pub(crate) forbidden: Option<String>,
     /// Its notes and warnings.
     pub(crate) said: Vec<Event>,
 }
@@ -85,7 +87,12 @@ impl Candidate {
             sources = (0..format.fields.len()).map(Source::Column).collect();
         }
 
-        let read = ReadOptions { rows: subject.sheet.rows_flag(), max_rows: given.read.max_rows, ..own.read.clone() };
+        let read = ReadOptions {
+            rows: subject.sheet.rows_flag(),
+            unique: given.read.unique.clone(),
+            max_rows: given.read.max_rows,
+            ..own.read.clone()
+        };
         let options = ListOptions { leaf: Some(format.encoding()), read, key: given.key.clone(), ..own.clone() };
         Some(Self { options, sources, is_declared: true })
     }
@@ -135,11 +142,14 @@ fn read(subject: &Subject, options: &ListOptions, events: Events) -> Result<Read
     let mut read = subject.sheet.open(&own, &options, &mut keep, |list, events| {
         let (format, rules) = (list.request.format.clone(), list.columns.rules.clone());
         let (mut totals, mut leaves) = (Totals::new(&format, &rules), Vec::with_capacity(subject.sheet.len()));
+        let mut unique = list.unique();
         list.read(options.read.row_limit(), events, |batch| {
+            unique.extend(&format, &batch)?;
             totals.add(&format, &batch.rows);
             try_extend(&mut leaves, batch.leaves.into_iter())
         })?;
-        Ok(Read { leaves, totals: totals.finish(&rules), format, rules, said: Vec::new() })
+        let forbidden = unique.finish(&format).err().map(|refusal| refusal.to_string());
+        Ok(Read { leaves, forbidden, totals: totals.finish(&rules), format, rules, said: Vec::new() })
     })?;
     if read.leaves.len() != subject.sheet.len() {
         return Err(Error::Options("it is unclear where the list's data starts: pass --header or --no-header".into()));

@@ -8,8 +8,8 @@ use rayon::prelude::*;
 
 use super::{Kind, Subject, evidence::climb};
 use crate::{
-    error::Result,
-    list::{ListOptions, Source, sort_key},
+    error::{Error, Result},
+    list::{ListOptions, Sheet, Source, sort_key},
 };
 
 /// What the commonest trees cost, then the common ones, then the rest.
@@ -46,6 +46,9 @@ impl<'s> Shapes<'s> {
         for item in &given.read.sort_by {
             sort_by.extend(subject.sheet.locate("--sort-by", item)?.column());
         }
+        if !sort_by.is_empty() && sorted_rows(&subject.sheet, &sort_by).is_none() {
+            return Err(Error::Options("--sort-by takes columns that hold a number or an address in every row".into()));
+        }
         let (given_order, row_orders) =
             if sort_by.is_empty() { (None, likely_orders(subject)) } else { (Some(0), vec![sort_by]) };
 
@@ -71,16 +74,7 @@ impl<'s> Shapes<'s> {
     /// The rows in a shape's order. `None` if that is the file's, or cannot be had.
     pub(super) fn rows(&self, shape: &Shape) -> Option<&[usize]> {
         let RowOrder { columns, rows } = &self.row_orders[shape.row_order?];
-        let sheet = &self.subject.sheet;
-        let sorted = || {
-            let key =
-                |row| sheet.cells(row, columns).iter().map(|cell| sort_key(cell).ok()).collect::<Option<Vec<_>>>();
-            let keys = (0..sheet.len()).into_par_iter().map(key).collect::<Option<Vec<_>>>()?;
-            let mut rows: Vec<usize> = (0..keys.len()).collect();
-            rows.par_sort_by_key(|&row| &keys[row]);
-            if rows.is_sorted() { None } else { Some(rows) }
-        };
-        rows.get_or_init(sorted).as_deref()
+        rows.get_or_init(|| sorted_rows(&self.subject.sheet, columns).filter(|rows| !rows.is_sorted())).as_deref()
     }
 
     /// The items of `--sort-by` for a shape.
@@ -127,6 +121,15 @@ impl Shape {
         let sorting = if self.scheme.order() == Order::Sorted { leaf_count / 2 } else { 0 };
         (leaf_count + sorting + 64 + 12 * self.deeper.len()) as u64
     }
+}
+
+/// `None` unless these columns hold a number or an address in every row.
+fn sorted_rows(sheet: &Sheet, columns: &[usize]) -> Option<Vec<usize>> {
+    let key = |row| sheet.cells(row, columns).iter().map(|cell| sort_key(cell).ok()).collect::<Option<Vec<_>>>();
+    let keys = (0..sheet.len()).into_par_iter().map(key).collect::<Option<Vec<_>>>()?;
+    let mut rows: Vec<usize> = (0..keys.len()).collect();
+    rows.par_sort_by_key(|&row| &keys[row]);
+    Some(rows)
 }
 
 /// The columns that rows are often sorted by: an index, an address, or both of two addresses.

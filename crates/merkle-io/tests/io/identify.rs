@@ -2,7 +2,7 @@
 
 use alloy_primitives::{B256, keccak256};
 use merkle_core::Scheme;
-use merkle_io::{Error, Identification};
+use merkle_io::{Error, Finding, Identification};
 
 use crate::support::*;
 
@@ -48,7 +48,9 @@ fn depths_types_and_decimals_are_guessed() {
         "--scheme flare --types bytes20,uint120",
         "--scheme openzeppelin --types address,uint256 --decimals 2=18",
     ];
-    made_with.iter().for_each(|flags| assert_identified(&list, flags, ""));
+    for flags in made_with {
+        assert_identified(&list, flags, "");
+    }
     assert_identified(&list, "--scheme murky --types uint256,address --columns n,to", "--columns n,to");
     assert_identified(&list, "--scheme uniswap --types address,uint40", "--types address,uint40");
     assert_identified("a,b,c,d\nx,-1,true,0x01\ny,2,false,0x02\n", "--scheme flare --types string,int8,bool,bytes", "");
@@ -77,6 +79,7 @@ fn no_match_says_what_was_tried_and_given_options_narrow_the_search() {
         (found.matches.len(), found.tried[0].as_str()),
         (0, "--types address,uint256 --leaf abi|abi-double|packed")
     );
+    assert_says(found.untried.concat(), &["steps from the likeliest, as each takes a whole tree"]);
     for known in ["--scheme flare", "--leaf abi", "--order input"] {
         assert_eq!(identify(&list, root, &format!("--types address,uint256 {known}")).unwrap().matches, []);
     }
@@ -90,4 +93,32 @@ fn a_damaged_cell_is_named_when_nothing_matches() {
     let list = folder.write("saved", expand("@A,1\n@B,2\n@C,3.00E+02\n"));
     assert_eq!(merkle_io::identify(&list, root, &options(""), &mut folder.events()).unwrap().matches, []);
     assert_says(&folder.said, &["line 3, column 2", "scientific notation"]);
+}
+
+#[test]
+fn rows_that_unique_forbids_fail_an_audit_and_are_named_beside_a_match() {
+    let mut folder = Folder::new();
+    let list = expand("@A,1\n@B,2\n@A,3\n");
+    let tree = folder.build("tree", &list, AIRDROP).unwrap();
+    tree.export_openzeppelin(&folder.path("dump"), &mut |_| {}).unwrap();
+
+    for file in [folder.path("list"), folder.path("dump")] {
+        let audit = |flags| merkle_io::audit_file(&file, Some(tree.root()), &options(flags), &mut |_| {}).unwrap();
+        assert!(audit("--unique 2").ok);
+        let repeated = audit("--unique 1");
+        assert_eq!(repeated.finding, Finding::Failed);
+        assert_says(repeated.trees[0].problems.concat(), &["@A", "--unique forbids that"]);
+
+        folder.said.clear();
+        let found = merkle_io::identify(&file, tree.root(), &options("--unique 1"), &mut folder.events()).unwrap();
+        assert!(!found.matches.is_empty());
+        assert_says(&folder.said, &["warning: 1 bad row", "--unique forbids that"]);
+    }
+}
+
+#[test]
+fn a_column_that_cannot_be_sorted_by_is_refused() {
+    let list = expand("to,name\n@A,bob\n@B,alice\n");
+    let root = Folder::new().root(&list, "--scheme positional --types address --columns to").unwrap().root;
+    assert_says(identify(&list, root, "--sort-by name").unwrap_err(), &["--sort-by", "a number or an address"]);
 }

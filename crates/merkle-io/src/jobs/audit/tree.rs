@@ -116,6 +116,7 @@ impl Auditor<'_> {
         let uncovered = self.check_copies();
         self.check_statements(&uncovered);
         self.check_indices(&uncovered);
+        self.report(read.forbidden.clone());
         self.refuse_unread_proofs(&uncovered.names);
 
         let is_opaque = self.solution.is_opaque || self.subject.role == Role::Hashes;

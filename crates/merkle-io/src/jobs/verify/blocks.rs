@@ -8,7 +8,7 @@ use serde::de::IgnoredAny;
 use crate::{
     abi::cause_of,
     error::{Error, Result},
-    limits::{DOCUMENT_BYTES, MIB},
+    limits::{DOCUMENT_BYTES, DOCUMENT_SIZE},
     list::{Block, Text},
 };
 
@@ -61,9 +61,9 @@ impl<'a> Blocks<'a> {
 
     fn hold(&mut self, more: &[u8]) -> Result<()> {
         if self.pending.len() + more.len() > DOCUMENT_BYTES || self.pending.try_reserve(more.len()).is_err() {
-            let (line, limit) = (self.line, DOCUMENT_BYTES.div_ceil(1024 * MIB));
+            let line = self.line;
             return Err(Error::Input(format!(
-                "line {line}: one proof is past the limit of {limit} GiB, or does not fit in memory"
+                "line {line}: one proof is past the limit of {DOCUMENT_SIZE}, or does not fit in memory"
             )));
         }
         self.pending.extend_from_slice(more);
