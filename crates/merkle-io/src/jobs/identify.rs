@@ -115,5 +115,5 @@ pub(super) fn load(path: &Path) -> Result<Loaded> {
 
     // As JSON Lines, one row alone would pass for a list of its values.
     let document = format!("[{}]", lines.join(",\n"));
-    Loaded::read(Text::new(path, Box::new(document.as_bytes()), None)?)
+    Loaded::read(Text::decoded(path, Box::new(document.as_bytes()), None))
 }

@@ -24,8 +24,8 @@ pub(crate) struct Delimited {
 }
 
 impl Delimited {
-    pub(super) fn text(&self) -> Result<Text<'_>> {
-        Text::new(&self.path, Box::new(&self.bytes[..]), Some(self.bytes.len() as u64))
+    pub(super) fn text(&self) -> Text<'_> {
+        Text::decoded(&self.path, Box::new(&self.bytes[..]), Some(self.bytes.len() as u64))
     }
 }
 
@@ -89,7 +89,7 @@ impl Loaded {
         then: impl FnOnce(List, Events) -> Result<T>,
     ) -> Result<T> {
         match self {
-            Self::Delimited(file) => super::open(file.text()?, options, events, then),
+            Self::Delimited(file) => super::open(file.text(), options, events, then),
             Self::Json(document) => super::open_document(document, options, events, then),
         }
     }

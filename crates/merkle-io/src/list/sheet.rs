@@ -52,7 +52,7 @@ enum Body<'a> {
 
 impl<'a> Sheet<'a> {
     pub(super) fn delimited(file: &'a Delimited, read: &ReadOptions) -> Result<Self> {
-        let (mut text, bytes) = (file.text()?, &file.bytes[..]);
+        let (mut text, bytes) = (file.text(), &file.bytes[..]);
         text.read_ahead(SAMPLE_ROWS)?;
         let Sample { records, separator, .. } = Sample::without_types(&mut text);
         let start = first_data(&records, read).ok_or_else(no_rows)?;
@@ -61,8 +61,10 @@ impl<'a> Sheet<'a> {
 
         let (mut reader, mut cells, mut rows) = (Records { rest: bytes, line: 1, separator }, Vec::new(), Vec::new());
         let mut rest = bytes;
-        while let Some((line, _)) = reader.next(&mut cells) {
-            if line >= records[start].line && !cells.iter().all(Cell::is_blank) {
+        while let Some((line, fault)) = reader.next(&mut cells) {
+            // A broken row is a row, which the reader will refuse.
+            let is_row = fault.is_some() || !cells.iter().all(Cell::is_blank);
+            if is_row && line >= records[start].line {
                 rows.push((line, &rest[..rest.len() - reader.rest.len()]));
             }
             rest = reader.rest;
@@ -227,7 +229,7 @@ impl<'a> Sheet<'a> {
         then: impl FnOnce(List, Events) -> Result<T>,
     ) -> Result<T> {
         match &self.body {
-            Body::Delimited { file, .. } => super::open(file.text()?, &own.options.under(given), events, then),
+            Body::Delimited { file, .. } => super::open(file.text(), &own.options.under(given), events, then),
             Body::Json { table, .. } => then(List::published(table, Some(own), given, events)?, events),
         }
     }

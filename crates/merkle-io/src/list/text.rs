@@ -65,7 +65,7 @@ impl<'a> Text<'a> {
         Self::new(path, Box::new(file), size)
     }
 
-    pub(crate) fn new(path: &Path, mut reader: Box<dyn Read + 'a>, mut total: Option<u64>) -> Result<Self> {
+    fn new(path: &Path, mut reader: Box<dyn Read + 'a>, mut total: Option<u64>) -> Result<Self> {
         let mut start = first_bytes(&mut reader).on_file("read", path)?;
         if start.starts_with(GZIP_MAGIC) {
             reader = Box::new(Gzip::new(Cursor::new(start).chain(reader)));
@@ -85,7 +85,12 @@ impl<'a> Text<'a> {
             reader = Box::new(Utf16::new(reader, encoding));
             total = total.map(|total| total / 2);
         }
-        Ok(Self { path: path.into(), reader, total, buffer: Vec::new(), ended: false, line: 1, done: 0 })
+        Ok(Self::decoded(path, reader, total))
+    }
+
+    /// Text that has been through [`new`](Self::new) already. A second look at its first bytes could decode it again.
+    pub(crate) fn decoded(path: &Path, reader: Box<dyn Read + 'a>, total: Option<u64>) -> Self {
+        Self { path: path.into(), reader, total, buffer: Vec::new(), ended: false, line: 1, done: 0 }
     }
 
     /// Reads until the buffer has `length` bytes, or the text ends.

@@ -72,22 +72,12 @@ fn root_of(subject: &Subject, row: usize, leaf: B256) -> Option<B256> {
 }
 
 /// Where most proofs lead, under sorted pairing.
-#[derive(Clone, Copy)]
-pub(super) struct Implied {
-    pub(super) root: B256,
-    /// Otherwise some rows are wrong, or the pairs are not sorted.
-    pub(super) is_unanimous: bool,
-}
-
-pub(super) fn implied_root(subject: &Subject, leaves: &[B256]) -> Option<Implied> {
+pub(super) fn implied_root(subject: &Subject, leaves: &[B256]) -> Option<B256> {
     let roots: Vec<B256> =
         spread(leaves.len()).into_iter().filter_map(|row| root_of(subject, row, leaves[row])).collect();
     let root = *most_common(1, roots.iter().copied()).first()?;
     let votes = roots.iter().filter(|&&other| other == root).count();
-    if 2 * votes < roots.len() {
-        return None;
-    }
-    Some(Implied { root, is_unanimous: votes == roots.len() })
+    if 2 * votes >= roots.len() { Some(root) } else { None }
 }
 
 /// Rows, each with its leaf. Two proofs that differ only at first are those of two siblings, and each starts with the

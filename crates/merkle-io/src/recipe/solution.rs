@@ -54,14 +54,9 @@ impl Solution {
         });
 
         let fitting = Fitting { subject, shapes, likely, leaves: &read.leaves, sources: &candidate.sources };
-        let implied = implied_root(subject, &read.leaves);
-        let sure_implied = implied.filter(|implied| implied.is_unanimous && !roots.contains(&implied.root));
-        let fit = fitting
-            .reaching(roots)
-            .or_else(|| fitting.reaching(&[sure_implied?.root]))
-            .or_else(|| fitting.likeliest(candidate.is_declared))?;
+        let fit = fitting.reaching(roots).or_else(|| fitting.likeliest(candidate.is_declared))?;
 
-        let stated_root = held_root(subject, &fit, implied.map(|implied| implied.root), roots);
+        let stated_root = held_root(subject, &fit, implied_root(subject, &read.leaves), roots);
 
         let (Fit { shape, scheme, root, .. }, Candidate { options, sources, is_declared }) = (fit, candidate);
         Some(Self {

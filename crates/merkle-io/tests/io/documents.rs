@@ -225,3 +225,8 @@ fn a_wrapper_that_passes_for_a_row_is_warned_of() {
         assert_eq!(assert_reads(&row, "--columns to,n", "[@C,3]"), "");
     }
 }
+
+#[test]
+fn rows_inside_a_string_are_found_though_it_is_named_as_a_total() {
+    assert_found(r#"{"totals": "{\"rows\": [[\"@A\", 1], [\"@B\", 2]]}"}"#, "", "totals.rows.*", BOTH);
+}

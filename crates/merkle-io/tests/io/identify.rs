@@ -122,3 +122,26 @@ fn a_column_that_cannot_be_sorted_by_is_refused() {
     let root = Folder::new().root(&list, "--scheme positional --types address --columns to").unwrap().root;
     assert_says(identify(&list, root, "--sort-by name").unwrap_err(), &["--sort-by", "a number or an address"]);
 }
+
+#[test]
+fn a_given_depth_is_the_only_one_that_is_tried() {
+    let (list, known) = (numbered(0..5), "--scheme padded --leaf abi --types address,uint256 --columns 1,2");
+    let root = Folder::new().root(&list, &format!("{known} --depth 5")).unwrap().root;
+    assert_eq!(identify(&list, root, &format!("{known} --depth 5")).unwrap().matches.len(), 1);
+    assert_eq!(identify(&list, root, &format!("{known} --depth 4")).unwrap().matches, []);
+}
+
+#[test]
+fn a_list_whose_only_row_is_broken_is_refused_for_that() {
+    let known = "--scheme uniswap --leaf packed --types address,uint256";
+    let error = identify(&expand("to,amount\n\"@A,1\n"), B256::ZERO, known).unwrap_err();
+    assert_says(error, &["line 2", "a quote is never closed"]);
+}
+
+#[test]
+fn a_list_is_decoded_once_however_often_it_is_read() {
+    // After its mark, this starts as UTF-16 would.
+    let (list, flags) = ("\u{feff}a\0b\0,1\nc,2\n", "--scheme uniswap --leaf packed --types string,uint8 --no-header");
+    let leaves = [keccak256("a\0b\0\x01"), keccak256("c\x02")];
+    assert_ne!(identify(list, Scheme::UNISWAP.root(&leaves).unwrap(), flags).unwrap().matches, []);
+}

@@ -78,9 +78,7 @@ fn warn_of_rows_inside<'a>(
     }
     let Ok(contents) = find_in(document, top, None) else { return };
     let is_rival = |table: &&Table| {
-        table.path.0.len() > plain.path.0.len() + 1
-            && fit(table, options) == Fit::Values
-            && !borrows_columns(table, options)
+        table.path != plain.path && fit(table, options) == Fit::Values && !borrows_columns(table, options)
     };
     if let Some(Table { path, .. }) = contents.tables.iter().find(is_rival) {
         events(Event::Warning(format!(

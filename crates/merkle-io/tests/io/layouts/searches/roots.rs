@@ -229,3 +229,10 @@ fn many_trees_and_longer_lists_need_no_proofs() {
     let made = claims(Scheme::UNISWAP, 100);
     assert_passes(&json!({ "root": made.root, "rows": bare(&made) }), KNOWN, &[made.root]);
 }
+
+#[test]
+fn where_no_root_is_stated_most_proofs_outvote_a_wrong_row() {
+    let made = claims(Scheme::SORTED_PAIRS, 8);
+    let found = assert_fails(&with_wrong_amounts(proved(&made), [2]), KNOWN, &["proof leads to"]);
+    assert_eq!((found.trees[0].stated_root, blamed(&found)), (made.root, vec![2]));
+}

@@ -97,3 +97,25 @@ fn a_root_outside_the_tree_s_own_is_listed_unless_it_is_the_same() {
     assert_eq!(assert_passes(&file, None, KNOWN).unchecked, ["merkleRoot, which is not this tree's root"]);
     assert_eq!(assert_passes(&with(file, "merkleRoot", claims(ROWS)["root"].clone()), None, KNOWN).unchecked, [""; 0]);
 }
+
+#[test]
+fn a_field_that_is_a_hashed_one_only_in_some_rows_is_its_own() {
+    let file = with_column(claims(ROWS), "delegate", |i| json!(if i < 3 { to(i) } else { token(i) }));
+    assert_eq!(assert_passes(&file, None, KNOWN).trees[0].uncovered, ["delegate"]);
+}
+
+#[test]
+fn a_second_table_of_proofs_alone_has_no_claims_and_is_listed() {
+    let sound = claims(ROWS);
+    let file = with(sound.clone(), "proofs", by_address(|i| sound["rows"][i]["proof"].clone()));
+    assert_says(assert_passes(&file, Some(root_of(&sound)), KNOWN).unchecked.concat(), &["proofs.*"]);
+}
+
+#[test]
+fn an_expected_root_confirms_proofs_in_a_file_that_states_none() {
+    // No two of these are siblings, so only a root can confirm their leaf.
+    let sound = claims(ROWS);
+    let file = json!({ "even": [sound["rows"][0], sound["rows"][2]], "other": [claims(2)["rows"][0]] });
+    let found = audit(&file, Some(root_of(&sound)), KNOWN).unwrap();
+    assert_eq!((found.finding, found.trees[0].stated_root), (Finding::Partial, root_of(&sound)));
+}
