@@ -81,6 +81,13 @@ impl Loaded {
         Ok(Book { sheets, facts: contents.facts })
     }
 
+    /// Whether it was read as CSV, though one of its first lines opens JSON, as under a comment or a code fence.
+    pub(crate) fn hides_json(&self) -> bool {
+        let Self::Delimited(file) = self else { return false };
+        let mut lines = file.bytes.split(|&byte| byte == b'\n').take(SAMPLE_ROWS).map(<[u8]>::trim_ascii);
+        lines.any(|line| matches!(line, [b'{' | b'['] | [b'{' | b'[', b'"' | b'{', ..]))
+    }
+
     /// The list as [`open`](super::open) reads it, with no search.
     pub(crate) fn open<T>(
         &self,

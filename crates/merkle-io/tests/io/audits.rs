@@ -143,3 +143,12 @@ fn files_that_cannot_be_audited() {
         assert_says(audit(&file, None).unwrap_err(), &[cause]);
     }
 }
+
+#[test]
+fn text_before_the_json_is_named_as_the_cause() {
+    let audit = |text: String| merkle_io::audit(&Folder::new().write("file", text), None, &mut |_| {}).unwrap_err();
+    let file = uniswap([0, 1, 2, 3, 4]);
+    assert_says(audit(format!("```json\n{file:#}\n```\n")), &["before the JSON"]);
+    assert_says(audit(format!("// March\n{file}\n")), &["before the JSON"]);
+    assert_says(audit(format!("March\n{}", numbered(0..3))), &["pass --root"]);
+}

@@ -118,6 +118,11 @@ pub fn audit_file(
     let file = load(file)?;
     let subjects = Subjects::new(file.book(options)?)?;
     if root.is_none() && !subjects.state_a_tree() {
+        if file.hides_json() {
+            return Err(Error::Input(
+                "other text stands before the JSON, such as a comment or a code fence: remove it".into(),
+            ));
+        }
         return Err(Error::Options(
             "the file has rows, but is not an OpenZeppelin dump, and has no root or proofs to check them against: pass --root".into(),
         ));
