@@ -25,6 +25,10 @@ pub(crate) fn fill<T: Send>(out: &mut [T], fill: impl Fn(usize, &mut [T]) + Sync
 
 /// Room for hashes, in pages that the system zeroes as each thread first writes to them.
 pub(crate) fn zeros(count: usize) -> Vec<B256> {
+    // A few hashes get no fresh pages, and asking for zeros makes the smallest trees a fifth slower.
+    if count < 1 << 12 {
+        return collect(count, |_| B256::ZERO);
+    }
     // The conversion is done in place, and compiles to nothing. The spare place is as in `collect`.
     let mut hashes: Vec<B256> = bytemuck::zeroed_vec(count + 1).into_iter().map(B256::new).collect();
     hashes.pop();
