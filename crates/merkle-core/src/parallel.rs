@@ -23,7 +23,8 @@ pub(crate) fn fill<T: Send>(out: &mut [T], fill: impl Fn(usize, &mut [T]) + Sync
     fill(0, out);
 }
 
-/// Room for hashes, in pages that the system zeroes as each thread first writes to them.
+/// Room for hashes, in pages that the system zeroes as each thread first writes to them. Not writing them twice takes
+/// about a tenth off a tree of ready hashes.
 pub(crate) fn zeros(count: usize) -> Vec<B256> {
     // A few hashes get no fresh pages, and asking for zeros makes the smallest trees a fifth slower.
     if count < 1 << 12 {
