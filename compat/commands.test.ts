@@ -1,32 +1,36 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { answerTo, isShapeOnly } from "./answers.js";
 import { allFlags } from "./flags.js";
-import { assertNoneLost, differences, readOutput, shapeOf, type Recorded } from "./output.js";
-import { readLines, runOnCopy } from "./project.js";
+import { assertNoneLost, differences, type Recorded } from "./output.js";
+import { readLines, RELEASES } from "./project.js";
 
-const recorded = readLines("recorded/commands.jsonl").map((line) => JSON.parse(line) as Recorded);
+const flags = allFlags();
 
-test("every command and flag is still offered", () => {
-  assertNoneLost(readLines("recorded/flags.txt"), allFlags());
-});
+for (const release of RELEASES) {
+  const recorded = readLines(`${release}/recorded/commands.jsonl`).map((line) => JSON.parse(line) as Recorded);
 
-test("every command line has a recorded answer", () => {
-  assert.deepEqual(
-    recorded.map(({ command }) => command),
-    readLines("commands.txt"),
-  );
-});
-
-for (const old of recorded) {
-  test(old.command, () => {
-    const { status, stdout, stderr } = runOnCopy(old.command);
-    assert.equal(status, old.status, `exit ${String(status)}, where release 1 gave ${String(old.status)}: ${stderr}`);
-
-    const output = readOutput(stdout);
-    if (old.command.startsWith("chain-check")) {
-      assertNoneLost(old.output as string[], shapeOf(output));
-    } else {
-      assert.deepEqual(differences(old.output, output), []);
-    }
+  test(`${release}: every command and flag is still offered`, () => {
+    assertNoneLost(readLines(`${release}/recorded/flags.txt`), flags);
   });
+
+  test(`${release}: every command line has a recorded answer`, () => {
+    assert.deepEqual(
+      recorded.map(({ command }) => command),
+      readLines(`${release}/commands.txt`),
+    );
+  });
+
+  for (const old of recorded) {
+    test(`${release}: ${old.command}`, async (context) => {
+      const { status, output, stderr } = await answerTo(old.command, release, context);
+      assert.equal(status, old.status, `exit ${String(status)}, where it was ${String(old.status)}: ${stderr}`);
+
+      if (isShapeOnly(old.command)) {
+        assertNoneLost(old.output as string[], output as string[]);
+      } else {
+        assert.deepEqual(differences(old.output, output), []);
+      }
+    });
+  }
 }

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 
 export type Json = null | boolean | number | string | Json[] | { [field: string]: Json };
 
-/** A command line, with what release 1 answered. */
+/** A command line, with what its release answered. */
 export interface Recorded {
   command: string;
   status: number | null;
@@ -13,6 +13,9 @@ export interface Recorded {
 
 /** Text for people, advice, and the hashes of files that may gain fields: only their types must stay. */
 const FREE_FIELDS = ["problems", "tried", "solidity", "options", "shards"];
+
+/** The same, for how far a search went and what a report left aside. */
+const SEARCH_FIELDS = ["triedCount", "untried", "unsolved", "unchecked"];
 
 /** Lists that may gain items, anywhere. */
 const GROWING_FIELDS = ["matches"];
@@ -58,7 +61,7 @@ export function differences(old: Json, now: Json | undefined, path = "output"): 
   const changed = [`${path} was ${JSON.stringify(old)}, and is ${now === undefined ? "gone" : JSON.stringify(now)}`];
   const field = path.slice(path.lastIndexOf(".") + 1);
   if (typeOf(old) !== typeOf(now)) return changed;
-  if (FREE_FIELDS.includes(field)) return [];
+  if (FREE_FIELDS.includes(field) || SEARCH_FIELDS.includes(field)) return [];
 
   if (Array.isArray(old) && Array.isArray(now)) {
     if (GROWING_FIELDS.includes(field)) {

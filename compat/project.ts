@@ -1,14 +1,18 @@
 // Where things are, and how a command line is run.
 
 import { spawnSync } from "node:child_process";
-import { cpSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const PROJECT = fileURLToPath(new URL("..", import.meta.url));
 export const COMPAT = join(PROJECT, "compat");
-export const FILES = join(COMPAT, "files");
+
+/** The folders of compat/ that each keep what one release offered. */
+export const RELEASES = readdirSync(COMPAT).filter((name) => name.startsWith("release-"));
+
+export const filesOf = (release: string): string => join(COMPAT, release, "files");
 
 export interface Outcome {
   status: number | null;
@@ -28,11 +32,11 @@ export function run(command: string, folder: string): Outcome {
   return spawnSync("bash", ["-o", "pipefail", "-c", command], { cwd: folder, env, encoding: "utf8" });
 }
 
-/** Runs it in a copy of the files, which it may change. */
-export function runOnCopy(command: string): Outcome {
+/** Runs it in a copy of a release's files, which it may change. */
+export function runOnCopy(command: string, release: string): Outcome {
   const folder = mkdtempSync(join(tmpdir(), "evm-merkle-"));
   try {
-    cpSync(FILES, folder, { recursive: true });
+    cpSync(filesOf(release), folder, { recursive: true });
     return run(command, folder);
   } finally {
     rmSync(folder, { recursive: true });

@@ -1,32 +1,33 @@
-// Records what a release offers. Its commands must be first on PATH, and the argument is a checkout of it.
+// Records what a release offers. Its commands must be first on PATH.
 
 import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { test } from "node:test";
+import { answerTo } from "./answers.js";
 import { allFlags } from "./flags.js";
-import { readOutput, shapeOf, type Recorded } from "./output.js";
-import { COMPAT, FILES, readLines, run, runOnCopy } from "./project.js";
+import { COMPAT, filesOf, readLines, run } from "./project.js";
 import { signaturesIn } from "./signatures.js";
 
-function save(name: string, lines: string[]): void {
-  writeFileSync(join(COMPAT, "recorded", name), `${lines.join("\n")}\n`);
-}
+const [release, checkout] = process.argv.slice(2);
+assert.ok(release !== undefined && checkout !== undefined, "usage: record.ts release-N CHECKOUT");
 
-function record(command: string): Recorded {
-  const { status, stdout } = runOnCopy(command);
-  const output = readOutput(stdout);
-  return { command, status, output: command.startsWith("chain-check") ? shapeOf(output) : output };
-}
+const save = (name: string, lines: string[]): void => {
+  writeFileSync(join(COMPAT, release, "recorded", name), `${lines.join("\n")}\n`);
+};
 
-const checkout = process.argv[2];
-assert.ok(checkout !== undefined, "usage: record.ts CHECKOUT");
+// As a test, so that the nodes that it starts are stopped at its end.
+test(`record ${release}`, async (context) => {
+  const written = run("bash ../write-files.sh", filesOf(release));
+  assert.equal(written.status, 0, written.stderr);
 
-const written = run("bash ../write-files.sh", FILES);
-assert.equal(written.status, 0, written.stderr);
+  save("solidity.txt", signaturesIn(checkout));
+  save("flags.txt", allFlags());
 
-save("solidity.txt", signaturesIn(checkout));
-save("flags.txt", allFlags());
-save(
-  "commands.jsonl",
-  readLines("commands.txt").map((command) => JSON.stringify(record(command))),
-);
+  const answers = [];
+  for (const command of readLines(`${release}/commands.txt`)) {
+    const { status, output } = await answerTo(command, release, context);
+    answers.push(JSON.stringify({ command, status, output }));
+  }
+  save("commands.jsonl", answers);
+});

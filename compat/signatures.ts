@@ -1,7 +1,7 @@
 // Lists what the Solidity libraries and examples offer to other contracts, from solc's syntax tree.
 
 import assert from "node:assert/strict";
-import { readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 
@@ -67,9 +67,15 @@ function signatureOf(member: Node, source: Buffer): string | undefined {
   }
 }
 
+/** What the npm package ships. */
+export const PACKAGED_FOLDERS = ["contracts/src/examples", "contracts/src/libraries"];
+/** What comes only with the repository: the import paths of `forge install`, and the airdrop. */
+const OTHER_FOLDERS = ["contracts/src/contracts/src/libraries", "examples/airdrop/script", "examples/airdrop/src"];
+
 /** The files that a contract may import from the checkout at `root`. */
 function solidityFiles(root: string): string[] {
-  return ["contracts/src/examples", "contracts/src/libraries"].flatMap((folder) => {
+  const folders = [...PACKAGED_FOLDERS, ...OTHER_FOLDERS].filter((folder) => existsSync(join(root, folder)));
+  return folders.flatMap((folder) => {
     const names = readdirSync(join(root, folder)).filter((name) => name.endsWith(".sol"));
     return names.sort().map((name) => `${folder}/${name}`);
   });

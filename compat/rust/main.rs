@@ -1,4 +1,4 @@
-//! Every public item of release 1, with its exact type. Most of the check is that this compiles.
+//! Every public item of each release, with its exact type. Most of the check is that this compiles.
 
 #![allow(clippy::type_complexity, reason = "the types are what is checked")]
 
@@ -46,6 +46,5 @@ macro_rules! variants {
     };
 }
 
-mod chain_check;
-mod merkle_core;
-mod merkle_io;
+mod release_1;
+mod release_2;

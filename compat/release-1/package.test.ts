@@ -1,43 +1,15 @@
 // The built npm package, on the files that release 1 wrote.
 
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
-import { join } from "node:path";
 import { test } from "node:test";
 import * as merkle from "evm-merkle";
-import { assertNoneLost, differences, type Json } from "./output.js";
-import { FILES, PROJECT, readLines, run } from "./project.js";
-
-type Printed = merkle.Proof & { values: string[] };
+import { asJson, filesOfRelease, type Printed } from "../files.js";
+import { differences } from "../output.js";
 
 const TYPES = ["address", "uint256"] as const;
 const ACCOUNT = "0x2222222222222222222222222222222222222222";
 
-const read = (name: string): unknown => JSON.parse(readFileSync(join(FILES, name), "utf8"));
-const proofsIn = (name: string) => readLines(`files/${name}`).map((line) => JSON.parse(line) as Printed);
-const asJson = (value: unknown) =>
-  JSON.parse(JSON.stringify(value, (_, item: unknown) => (typeof item === "bigint" ? String(item) : item))) as Json;
-
-/** Serves a shards folder with no server. */
-const site = (folder: string) => ({
-  url: `http://127.0.0.1/${folder}`,
-  fetch: (url: string) => Promise.resolve(new Response(readFileSync(join(FILES, new URL(url).pathname), "utf8"))),
-});
-
-test("the package ships and exports its code, its types and its contracts", () => {
-  const contracts = [...new Set(readLines("recorded/solidity.txt").map((line) => line.split(" ")[0]!))];
-  const packed = run("npm pack --dry-run --ignore-scripts --json", PROJECT);
-  const [{ files }] = JSON.parse(packed.stdout) as [{ files: { path: string }[] }];
-  assertNoneLost(
-    ["dist/index.js", "dist/index.d.ts", ...contracts],
-    files.map(({ path }) => path),
-  );
-
-  for (const path of ["package.json", ...contracts]) {
-    assert.equal(createRequire(import.meta.url).resolve(`evm-merkle/${path}`), join(PROJECT, path));
-  }
-});
+const { read, lines, proofsIn, site } = filesOfRelease("release-1");
 
 const SCHEMES = [
   "positional",
@@ -91,7 +63,7 @@ test("the other kinds of proof verify", () => {
   const { proof, ...history } = read("consistency.json") as merkle.TrustedHistory & { proof: merkle.Hex[] };
   assert.ok(merkle.verifyConsistency({ proof }, history));
 
-  for (const line of readLines("files/sparse.jsonl")) {
+  for (const line of lines("sparse.jsonl")) {
     const sparse = JSON.parse(line) as merkle.SparseProof & { root: merkle.Hex };
     assert.ok(merkle.verifySparseProof(sparse, { root: sparse.root }));
   }
@@ -104,7 +76,7 @@ test("shards are looked up, by a column or by the leaf", async () => {
   assert.deepEqual(differences(asJson({ status: "found", proofs: [proof] }), asJson(found)), []);
   assert.equal((await merkle.lookup(`0x${"9".repeat(40)}`, options)).status, "missing");
 
-  const leaves = readLines("files/hashes.txt") as merkle.Hex[];
+  const leaves = lines("hashes.txt") as merkle.Hex[];
   const tree = merkle.MerkleTree.fromLeaves(leaves, { scheme: "positional" });
   const trusted = { scheme: "positional", root: tree.root, leafCount: tree.leafCount } as const;
   const byLeaf = await merkle.lookup(leaves[3]!, { ...site("hash-shards"), ...trusted });

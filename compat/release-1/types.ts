@@ -1,6 +1,7 @@
 // The npm package's types in release 1. The check is that this compiles.
 
 import type * as Now from "evm-merkle";
+import type { Fits, Keeps } from "../fits.js";
 
 type Hex = `0x${string}`;
 type Integer = bigint | number | string;
@@ -134,12 +135,6 @@ interface Package {
   ) => Error & { name: "MerkleError"; code: Now.MerkleErrorCode };
   MerkleTree: { fromLeaves: (leaves: readonly Hex[], options: SchemeOptions) => MerkleTree };
 }
-
-/** A value of the first type can stand where the second is wanted. */
-type Fits<Given extends Wanted, Wanted> = [Given, Wanted];
-
-/** The same, with no field lost: a type that dropped an optional one would still fit. */
-type Keeps<Old extends New & Record<Exclude<keyof Old, keyof New>, "was removed">, New> = [Old, New];
 
 export type Checks = [
   Fits<typeof Now, Package>,

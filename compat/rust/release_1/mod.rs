@@ -1,0 +1,3 @@
+mod chain_check;
+mod merkle_core;
+mod merkle_io;

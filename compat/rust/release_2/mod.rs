@@ -1,0 +1,4 @@
+//! What release 2 added.
+
+mod merkle_core;
+mod merkle_io;
