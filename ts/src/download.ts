@@ -18,6 +18,8 @@ export const DOWNLOAD_OPTIONS = ["signal", "fetch", "maxBytes"] as const;
 const DEFAULT_MAX_BYTES = 16 * 2 ** 20;
 /** About what a hash takes. An empty string takes 3 bytes in a file, and hundreds to parse and encode. */
 const BYTES_PER_ITEM = 64;
+/** Enough to pass the blank lines that a template leaves before a page's first tag. */
+const SNIFFED_BYTES = 1024;
 const [COMMA, BRACKET, BRACE] = [0x2c, 0x5b, 0x7b];
 
 /** A file did not arrive. */
@@ -43,11 +45,22 @@ export async function download(url: string, options: DownloadOptions): Promise<U
     throw new RequestFailed(printable(String(cause)), { cause });
   }
   if (!bytes) throw new RequestFailed(`HTTP status ${response.status}`, { cause: response });
+  if (isWebPage(bytes, response)) throw new RequestFailed("the host sent a web page in its place", { cause: response });
 
   const maxItems = Math.floor(maxBytes / BYTES_PER_ITEM);
   if (bytes.length > maxBytes) throw pastLimit(`${maxBytes} bytes`);
   if (countItems(bytes) > maxItems) throw pastLimit(`${maxItems} JSON items`);
   return bytes;
+}
+
+/**
+ * Many hosts answer a path that they lack with their index page, and status 200. The content type alone cannot tell,
+ * since some hosts call every file HTML.
+ */
+function isWebPage(bytes: Uint8Array, response: Response): boolean {
+  const start = new TextDecoder().decode(bytes.subarray(0, SNIFFED_BYTES)).trimStart();
+  if (/^[[{]/.test(start)) return false;
+  return start.startsWith("<") || /html/i.test(response.headers.get("content-type") ?? "");
 }
 
 /** The body, or as much of it as shows that it is longer than `maxBytes`. */

@@ -36,7 +36,7 @@ export type LookupResult<P extends Proof = Proof> =
   | { readonly status: "found"; readonly proofs: readonly [P, ...P[]] }
   /** The key's shard matches the manifest and has no such key. A root cannot prove that. */
   | { readonly status: "missing" }
-  /** A file did not arrive, so nothing is known about the key. A 404 is one of these. */
+  /** A file did not arrive, so nothing is known about the key. A 404 is one of these, as is a web page. */
   | { readonly status: "request-failed"; readonly url: string; readonly reason: string; readonly cause: unknown }
   /** A file arrived, but is damaged, forged, past a limit, or for another tree. */
   | { readonly status: "tampered"; readonly url: string; readonly reason: string };

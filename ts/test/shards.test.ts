@@ -153,6 +153,22 @@ test("a file that does not arrive is a failed request, never a missing key", asy
   assertFailure(await lookup(A, { ...options, url: stalling, signal: controller.signal }), "request-failed", /abort/);
 });
 
+test("a web page in place of a file is a failed request, but a file that is only called HTML is read", async (context) => {
+  const { options, folder, shardOfA } = await setUp(context);
+  const asHtml = async (url: string) =>
+    new Response(await (await fetch(url)).arrayBuffer(), { headers: { "content-type": "text/html; charset=utf-8" } });
+  assert.equal((await lookup(A, { ...options, fetch: asHtml })).status, "found");
+
+  for (const file of [shardOfA, join(folder, "manifest.json")]) {
+    for (const page of ["<!doctype html><title>Claim</title>", "\uFEFF\r\n <HTML>", `<p>${",".repeat(300_000)}`]) {
+      writeFileSync(file, page);
+      assertFailure(await lookup(A, options), "request-failed", /web page/);
+    }
+    writeFileSync(file, "Welcome!");
+    assertFailure(await lookup(A, { ...options, fetch: asHtml }), "request-failed", /web page/);
+  }
+});
+
 test("the caller's fetch is used", async (context) => {
   const { options } = await setUp(context);
   const redirected = (url: string, init: RequestInit) => fetch(url.replace("/relative", options.url), init);
@@ -214,7 +230,7 @@ test("a manifest that is damaged or for another tree is tampered, not missing", 
     publish(undefined, change);
     assertFailure(await lookup(B, options), "tampered", new RegExp(Object.keys(change).join()));
   }
-  writeFileSync(join(folder, "manifest.json"), "<!doctype html>");
+  writeFileSync(join(folder, "manifest.json"), '{"format":');
   assertFailure(await lookup(B, options), "tampered", /not JSON/);
 });
 
