@@ -1,35 +1,31 @@
 // What an address can claim. The root and the leaf count come from the contract, and the site's files are not trusted.
 
 import { lookup } from "evm-merkle";
-import {
-  BaseError,
-  ContractFunctionRevertedError,
-  ContractFunctionZeroDataError,
-  erc20Abi,
-  formatUnits,
-  getAddress,
-  isAddress,
-  type Address,
-} from "viem";
+import { erc20Abi, formatUnits, getAddress, isAddress, type Address } from "viem";
+import { isClaimed, isRefusal } from "./node.js";
 import { chain, distributor, node } from "./site.js";
 import type { Row, State } from "./state.js";
 
+/** Words with dots between them, such as alice.eth. */
+const NAME = /^[^\s.]+(\.[^\s.]+)+$/;
+
 export async function check(text: string): Promise<State> {
-  if (!isAddress(text)) return { is: "not-an-address" };
+  const account = readAddress(text);
+  if (!account) return { is: NAME.test(text) ? "a-name" : "not-an-address" };
   try {
     if ((await node.getChainId()) !== chain.id) return { is: "no-contract" };
-    return await checkAccount(getAddress(text));
+    return await checkAccount(account);
   } catch (error) {
     console.error(error);
     return { is: isRefusal(error) ? "no-contract" : "no-node" };
   }
 }
 
-/** Whether the node answered, and it was the call that failed. */
-export function isRefusal(error: unknown): boolean {
-  const refuses = (cause: unknown) =>
-    cause instanceof ContractFunctionRevertedError || cause instanceof ContractFunctionZeroDataError;
-  return error instanceof BaseError && error.walk(refuses) !== null;
+/** Only mixed case is a checksum. An address in capitals has none, like one in lower case. */
+function readAddress(text: string): Address | undefined {
+  const digits = /^0x(.*)$/i.exec(text)?.[1] ?? "";
+  const address = `0x${digits === digits.toUpperCase() ? digits.toLowerCase() : digits}`;
+  return isAddress(address) ? getAddress(address) : undefined;
 }
 
 async function checkAccount(account: Address): Promise<State> {
@@ -64,9 +60,7 @@ async function checkAccount(account: Address): Promise<State> {
 }
 
 async function unclaimed(rows: readonly Row[]): Promise<Row[]> {
-  const claimed = await Promise.all(
-    rows.map(({ index }) => node.readContract({ ...distributor, functionName: "isClaimed", args: [index] })),
-  );
+  const claimed = await Promise.all(rows.map(({ index }) => isClaimed(index)));
   return rows.filter((_, i) => !claimed[i]);
 }
 
@@ -75,12 +69,21 @@ async function formatTotal(rows: readonly Row[], token: Address): Promise<string
   const erc20 = { address: token, abi: erc20Abi };
 
   // ERC-20 makes both optional, and some old tokens give their symbol as bytes32.
-  const symbol = await node.readContract({ ...erc20, functionName: "symbol" }).catch(() => "tokens");
+  const [symbol, decimals] = await Promise.all([
+    unlessRefused(node.readContract({ ...erc20, functionName: "symbol" })),
+    unlessRefused(node.readContract({ ...erc20, functionName: "decimals" })),
+  ]);
+  if (decimals === undefined) return `${group(total.toString())} base units`;
+  return `${group(formatUnits(total, decimals))} ${symbol ?? "tokens"}`;
+}
+
+/** Nothing if the contract has no answer. A failure of the node still throws. */
+async function unlessRefused<Result>(call: Promise<Result>): Promise<Result | undefined> {
   try {
-    return `${group(formatUnits(total, await node.readContract({ ...erc20, functionName: "decimals" })))} ${symbol}`;
+    return await call;
   } catch (error) {
-    if (!isRefusal(error)) throw error;
-    return `${group(total.toString())} base units`;
+    if (isRefusal(error)) return undefined;
+    throw error;
   }
 }
 

@@ -1,10 +1,13 @@
+import type { EIP1193Provider } from "viem";
 import { check } from "./check.js";
+import { discoverWallets, installedWallets } from "./installed.js";
 import { chain, distributor } from "./site.js";
 import { wordsFor, type State } from "./state.js";
 import { claim, connect } from "./wallet.js";
 
 const form = document.querySelector("form")!;
 const input = document.querySelector("input")!;
+const walletMenu = document.querySelector("select")!;
 const notice = document.querySelector<HTMLElement>("#notice")!;
 const actionButton = document.querySelector<HTMLButtonElement>("#action")!;
 
@@ -17,7 +20,7 @@ function show(state: State | undefined): void {
   const words = state && wordsFor(state);
   notice.querySelector("h2")!.textContent = words?.title ?? "";
   notice.querySelector("p")!.textContent = words?.detail ?? "";
-  notice.querySelector("code")!.textContent = words?.hex ?? "";
+  notice.querySelector("code")!.textContent = words?.code ?? "";
   if (words) notice.dataset.tone = words.tone;
   else delete notice.dataset.tone;
 
@@ -30,6 +33,7 @@ function show(state: State | undefined): void {
 function setBusy(busy: boolean): void {
   isBusy = busy;
   input.readOnly = busy;
+  walletMenu.disabled = busy;
   for (const button of form.querySelectorAll("button")) button.ariaDisabled = String(busy);
 }
 
@@ -44,16 +48,39 @@ async function run(task: () => Promise<State>): Promise<void> {
   }
 }
 
+/** The menu is shown only where there is a choice. */
+function listWallets(): void {
+  const chosen = walletMenu.value;
+  const options = installedWallets().map(({ id, name }) => new Option(name, id, false, id === chosen));
+  walletMenu.replaceChildren(...options);
+  document.querySelector<HTMLElement>("#wallets")!.hidden = options.length < 2;
+}
+
+function chosenWallet(): EIP1193Provider | undefined {
+  // No event tells of a `window.ethereum` that is set late.
+  listWallets();
+  return installedWallets().find(({ id }) => id === walletMenu.value)?.provider;
+}
+
 function checkInput(): Promise<State> {
   show({ is: "checking" });
   return check(input.value.trim());
 }
 
 async function connectAndCheck(): Promise<State> {
-  const address = await connect(show);
+  const wallet = chosenWallet();
+  if (!wallet) return { is: "no-wallet" };
+
+  const address = await connect(wallet, show);
   if (typeof address !== "string") return address;
   input.value = address;
   return checkInput();
+}
+
+async function claimInput(): Promise<State> {
+  const wallet = chosenWallet();
+  if (!wallet) return { is: "no-wallet" };
+  return claim(wallet, input.value.trim(), shown && wordsFor(shown).change, show);
 }
 
 form.addEventListener("submit", (event) => {
@@ -67,8 +94,10 @@ document.querySelector("#connect")!.addEventListener("click", () => {
   void run(connectAndCheck);
 });
 actionButton.addEventListener("click", () => {
-  void run(() => claim(input.value.trim(), shown?.is === "wrong-network", show));
+  void run(claimInput);
 });
+
+discoverWallets(listWallets);
 
 document.querySelector("#chain")!.textContent = chain.name;
 document.querySelector("#contract")!.textContent = distributor.address;

@@ -18,6 +18,5 @@ export const distributor = {
     "function DEADLINE() view returns (uint256)",
     "function isClaimed(uint256 index) view returns (bool)",
     "function claim(uint256 index, address account, uint256 amount, bytes32[] proof)",
-    "event Claimed(uint256 index, address indexed account, uint256 amount)",
   ]),
 } as const;

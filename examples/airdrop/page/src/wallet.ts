@@ -4,44 +4,37 @@ import {
   BaseError,
   createWalletClient,
   custom,
-  parseEventLogs,
   UserRejectedRequestError,
   type Address,
   type EIP1193Provider,
-  type Hash,
   type WalletClient,
 } from "viem";
-import { check, isRefusal } from "./check.js";
+import { check } from "./check.js";
+import { confirm, isRefusal } from "./node.js";
 import { chain, distributor, node } from "./site.js";
-import type { Offer, State } from "./state.js";
-
-declare global {
-  interface Window {
-    ethereum?: EIP1193Provider;
-  }
-}
+import type { NetworkChange, Offer, State } from "./state.js";
 
 type Show = (state: State) => void;
 
-function findWallet(): WalletClient | undefined {
-  return window.ethereum && createWalletClient({ transport: custom(window.ethereum, { retryCount: 0 }) });
+function clientOf(provider: EIP1193Provider): WalletClient {
+  return createWalletClient({ transport: custom(provider, { retryCount: 0 }) });
 }
 
 /** The wallet's address, or why there is none. */
-export async function connect(show: Show): Promise<Address | State> {
-  const wallet = findWallet();
-  if (!wallet) return { is: "no-wallet" };
-
+export async function connect(provider: EIP1193Provider, show: Show): Promise<Address | State> {
   show({ is: "in-wallet" });
+  const wallet = clientOf(provider);
   const [address] = await wallet.requestAddresses().catch(() => []);
   return address ?? { is: "not-connected" };
 }
 
 /** Claims what `account` has left. Any wallet may send the claim, since the contract pays the listed account. */
-export async function claim(account: string, maySwitch: boolean, show: Show): Promise<State> {
-  const wallet = findWallet();
-  if (!wallet) return { is: "no-wallet" };
-
+export async function claim(
+  provider: EIP1193Provider,
+  account: string,
+  change: NetworkChange | undefined,
+  show: Show,
+): Promise<State> {
   // The page may have been open for hours, or an earlier try may have claimed some of the rows.
   show({ is: "checking" });
   const fresh = await check(account);
@@ -49,18 +42,35 @@ export async function claim(account: string, maySwitch: boolean, show: Show): Pr
 
   try {
     show({ is: "in-wallet" });
+    const wallet = clientOf(provider);
     const [sender] = await wallet.requestAddresses();
     if (!sender) return { is: "not-connected" };
-
-    if (maySwitch) await wallet.switchChain({ id: chain.id });
-    if ((await wallet.getChainId()) !== chain.id) return { is: "wrong-network" };
-    return await send(wallet, sender, fresh.offer, show);
+    return (await reachChain(wallet, change)) ?? (await send(wallet, sender, fresh.offer, show));
   } catch (error) {
     console.error(error);
-    if (!(error instanceof BaseError)) return { is: "wallet-failed", reason: String(error) };
-    if (error.walk((cause) => cause instanceof UserRejectedRequestError)) return { is: "rejected" };
-    return { is: "wallet-failed", reason: error.details || error.shortMessage };
+    return isRejection(error) ? { is: "rejected" } : { is: "wallet-failed", reason: reasonOf(error) };
   }
+}
+
+/**
+ * Nothing once the wallet is on the airdrop's chain. Until then each failure leads to the next remedy: to switch, to
+ * add the chain, and to do it by hand. The error's code is no guide, as not all wallets give 4902 for an unknown chain.
+ */
+async function reachChain(wallet: WalletClient, change: NetworkChange | undefined): Promise<State | undefined> {
+  const isOnChain = async () => (await wallet.getChainId()) === chain.id;
+  if (await isOnChain()) return undefined;
+  if (!change) return { is: "wrong-network" };
+
+  try {
+    if (change === "add") await wallet.addChain({ chain });
+    // Only some wallets switch to a chain as they add it.
+    if (!(await isOnChain())) await wallet.switchChain({ id: chain.id });
+    if (await isOnChain()) return undefined;
+  } catch (error) {
+    if (isRejection(error)) throw error;
+    console.error(error);
+  }
+  return { is: change === "switch" ? "unknown-network" : "network-by-hand" };
 }
 
 async function send(wallet: WalletClient, sender: Address, offer: Offer, show: Show): Promise<State> {
@@ -76,18 +86,16 @@ async function send(wallet: WalletClient, sender: Address, offer: Offer, show: S
     show({ is: "in-wallet" });
     const hash = await wallet.writeContract(call);
     show({ is: "pending", hash });
-    const failure = await confirm(hash);
-    if (failure) return failure;
+    const outcome = await confirm(index, hash);
+    if (outcome !== "paid") return { is: outcome, hash };
   }
   return { is: "paid", offer };
 }
 
-/** Nothing if the transaction paid. */
-async function confirm(hash: Hash): Promise<State | undefined> {
-  const receipt = await node.waitForTransactionReceipt({ hash }).catch(() => undefined);
-  if (!receipt) return { is: "unconfirmed", hash };
+function isRejection(error: unknown): boolean {
+  return error instanceof BaseError && error.walk((cause) => cause instanceof UserRejectedRequestError) !== null;
+}
 
-  // A wallet's "cancel" replaces the claim with a transaction that succeeds, so the status is not enough.
-  const payments = parseEventLogs({ abi: distributor.abi, eventName: "Claimed", logs: receipt.logs });
-  return payments.length > 0 ? undefined : { is: "not-paid", hash };
+function reasonOf(error: unknown): string {
+  return error instanceof BaseError ? error.details || error.shortMessage : String(error);
 }
