@@ -19,6 +19,10 @@ pub struct Total {
     /// With a key of several columns, the sum is over the rows that have this in the later ones, such as a token.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub group: Option<String>,
+    /// The column's decimals, if they were given. The sum is in base units all the same.
+    // A tree file keeps decimals apart from its totals, so this is never stored or read back.
+    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
+    pub decimals: Option<u8>,
     /// Whether the column looks like an amount, rather than an index, an epoch or a type. Not in the JSON.
     #[serde(skip)]
     pub is_amount: bool,
@@ -102,6 +106,7 @@ impl Totals {
                     column: rules.label(field),
                     total: if sum.bit(511) { format!("-{}", sum.wrapping_neg()) } else { sum.to_string() },
                     group: is_grouped.then(|| group.clone()),
+                    decimals: None,
                     is_amount: false,
                     in_tokens: None,
                 });
@@ -111,9 +116,10 @@ impl Totals {
     }
 }
 
-/// Fills in what only people read, which a stored tree does not keep.
+/// Fills in what a tree file does not keep with its totals.
 pub(crate) fn annotate(totals: &mut [Total], format: &LeafFormat, rules: &Rules) {
     for (total, field) in totals.iter_mut().zip(summed_fields(format, rules).into_iter().cycle()) {
+        total.decimals = rules.decimals[field];
         total.is_amount = rules.is_amount(format, field);
         total.in_tokens = rules.decimals[field].filter(|&decimals| decimals > 0).map(|n| in_tokens(&total.total, n));
     }
