@@ -116,6 +116,48 @@ contract DistributorTest {
         vm.assertEq(TOKEN.balanceOf(_account(9)), 10, "paid");
     }
 
+    function test_fundPullsFromItsCaller() external {
+        bytes32 terms = _approve(100);
+        distributor.fund(terms, 60);
+        TOKEN.behave(OddToken.Habit.ReturnsNothing, "");
+        distributor.fund(terms, 40);
+        vm.assertEq(TOKEN.balanceOf(address(distributor)), TOTAL + 100, "funds");
+        vm.assertEq(TOKEN.balanceOf(address(this)), 0, "left");
+    }
+
+    function test_aStrangerCannotSpendALeftOverAllowance() external {
+        bytes32 terms = _approve(100);
+        vm.expectRevert(bytes("not approved"));
+        vm.prank(_account(0));
+        distributor.fund(terms, 100);
+    }
+
+    function test_fundRefusesOtherTerms() external {
+        _approve(100);
+        bytes32 terms = keccak256(abi.encode(TOKEN, distributor.ROOT(), ROWS, DEADLINE, _account(0)));
+        vm.expectRevert(Distributor.OtherTerms.selector);
+        distributor.fund(terms, 100);
+    }
+
+    function test_fundRefusesFromTheDeadlineOn() external {
+        bytes32 terms = _approve(100);
+        vm.warp(DEADLINE);
+        vm.expectRevert(Distributor.Expired.selector);
+        distributor.fund(terms, 100);
+    }
+
+    /// @dev The distributor already holds more than 100, which must not hide the shortfall.
+    function test_fundRefusesUnlessAllArrives() external {
+        bytes32 terms = _approve(100);
+        TOKEN.behave(OddToken.Habit.TakesAFee, "");
+        vm.expectRevert(bytes("the token takes a fee, so the last claims would fail"));
+        distributor.fund(terms, 100);
+
+        TOKEN.behave(OddToken.Habit.ReturnsFalse, "");
+        vm.expectRevert(abi.encodeWithSelector(SafeERC20.SafeERC20FailedOperation.selector, TOKEN));
+        distributor.fund(terms, 100);
+    }
+
     function test_refusesTermsThatCannotWork() external {
         vm.expectRevert(Distributor.NotAToken.selector);
         this.create(TREASURY, DEADLINE, TREASURY);
@@ -133,6 +175,13 @@ contract DistributorTest {
     function _deploy(bytes32 root, uint256 leafCount) private {
         distributor = new Distributor(IERC20(address(TOKEN)), root, leafCount, DEADLINE, TREASURY);
         TOKEN.mint(address(distributor), TOTAL);
+    }
+
+    /// @dev Lets the distributor take `amount` new tokens from this contract, and gives its terms.
+    function _approve(uint256 amount) private returns (bytes32 terms) {
+        TOKEN.mint(address(this), amount);
+        TOKEN.approve(address(distributor), amount);
+        return keccak256(abi.encode(TOKEN, distributor.ROOT(), ROWS, DEADLINE, TREASURY));
     }
 
     function _expectRefused(bytes4 reason, uint256 index, address account, uint256 amount, bytes32[] memory proof)

@@ -21,6 +21,7 @@ interface Vm {
         returns (bytes memory);
     function parseJsonUint(string calldata json, string calldata key) external pure returns (uint256);
     function parseUint(string calldata text) external pure returns (uint256);
+    function prank(address sender) external;
     function readFile(string calldata path) external view returns (string memory);
     function replace(string calldata text, string calldata from, string calldata to)
         external
@@ -29,6 +30,7 @@ interface Vm {
     function setEnv(string calldata name, string calldata value) external;
     function snapshotValue(string calldata name, uint256 value) external;
     function split(string calldata text, string calldata separator) external pure returns (string[] memory);
+    function stopBroadcast() external;
     function toString(address value) external pure returns (string memory);
     function toString(uint256 value) external pure returns (string memory);
     function warp(uint256 timestamp) external;

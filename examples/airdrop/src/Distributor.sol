@@ -18,6 +18,8 @@ contract Distributor {
     /// @notice The first second, in Unix time, at which claims are refused.
     uint256 public immutable DEADLINE;
     address public immutable TREASURY;
+    /// @notice `keccak256(abi.encode(TOKEN, ROOT, LEAF_COUNT, DEADLINE, TREASURY))`.
+    bytes32 public immutable TERMS;
 
     /// @dev Bit `index % 256` of word `index / 256`. Only the first claim in a word pays for a new storage slot.
     mapping(uint256 word => uint256 bits) private claimedBits;
@@ -31,6 +33,7 @@ contract Distributor {
     error NotExpired();
     error AlreadyClaimed();
     error InvalidProof();
+    error OtherTerms();
 
     /// @param leafCount As trusted as the root. Under a wrong one, a row can be locked out or paid twice.
     constructor(IERC20 token, bytes32 root, uint256 leafCount, uint256 deadline, address treasury) {
@@ -43,6 +46,7 @@ contract Distributor {
         LEAF_COUNT = leafCount;
         DEADLINE = deadline;
         TREASURY = treasury;
+        TERMS = keccak256(abi.encode(token, root, leafCount, deadline, treasury));
     }
 
     /// @notice Pays the row at `index` to its account, whoever calls.
@@ -58,6 +62,19 @@ contract Distributor {
 
         emit Claimed(index, account, amount);
         TOKEN.safeTransfer(account, amount);
+    }
+
+    /// @notice Takes `amount` from the caller, who has approved it. All of it arrives, or none leaves the caller.
+    /// @dev A plain transfer also funds this contract. But if it is sent before the creation is mined, and the creation
+    /// then fails, the tokens are lost at an address with no code. There, this call does nothing.
+    /// @param terms The `TERMS` that the caller means to fund, in case another distributor got this address.
+    function fund(bytes32 terms, uint256 amount) external {
+        if (terms != TERMS) revert OtherTerms();
+        if (_hasCome(DEADLINE)) revert Expired();
+
+        uint256 expected = TOKEN.balanceOf(address(this)) + amount;
+        TOKEN.safeTransferFrom(msg.sender, address(this), amount);
+        require(TOKEN.balanceOf(address(this)) >= expected, "the token takes a fee, so the last claims would fail");
     }
 
     /// @notice From the deadline on, sends all that is left to the treasury, whoever calls.
