@@ -3,12 +3,17 @@
 //! Every full subtree of the earlier tree is still in the later one. Only the nodes above its last leaf
 //! may differ, and those are one [`Slice`].
 
-use alloc::borrow::Cow;
+use alloc::{borrow::Cow, vec, vec::Vec};
 use core::ops::Range;
 
 use alloy_primitives::B256;
 
-use crate::{Layout, Prover, Slice, error::Error};
+use crate::{
+    Layout, Prover, Slice,
+    error::Error,
+    layout::{ancestor, bit_length},
+    padding::Padding,
+};
 
 /// The tree of another tree's first leaves, which proves them against the root that was published then.
 ///
@@ -46,6 +51,46 @@ impl<'a, P: Prover + ?Sized> Earlier<'a, P> {
         let last = leaf_count - 1;
         let edge = Slice::grafted(source, Layout::new(now.scheme(), leaf_count)?, last, &[source.leaf(last)?])?;
         Ok(Self { source, edge })
+    }
+
+    /// The root that `source` had at each of these leaf counts. It fails as [`new`](Self::new) does, and is many
+    /// times faster than calling that for each, since it hashes a level of all the trees as one batch.
+    pub fn roots(source: &P, leaf_counts: Range<u64>) -> Result<Vec<B256>, P::Error> {
+        let (now, scheme) = (source.layout(), source.layout().scheme());
+        scheme.require_indices("earlier roots")?;
+        let Some(largest) = leaf_counts.clone().next_back() else { return Ok(Vec::new()) };
+        now.check_earlier_count(leaf_counts.start)?;
+        now.check_earlier_count(largest)?;
+
+        // Each tree's last leaf climbs to its root. Its left siblings are full subtrees, which `source` still has.
+        let last_leaves = leaf_counts.start - 1..largest;
+        let mut nodes = source.nodes(0, last_leaves.clone())?.into_owned();
+        let padding = Padding::new(now);
+        for level in 0..Layout::new(scheme, largest)?.depth() {
+            let first_offset = ancestor(last_leaves.start, level) & !1;
+            let left_siblings = source.nodes(level, first_offset..ancestor(largest - 1, level))?;
+
+            let (mut pairs, mut places) = (Vec::new(), Vec::new());
+            for (place, last_leaf) in last_leaves.clone().enumerate() {
+                let (node, offset) = (nodes[place], ancestor(last_leaf, level));
+                let is_root = level >= scheme.depth().unwrap_or(bit_length(last_leaf));
+                if offset % 2 == 1 {
+                    pairs.push([left_siblings[(offset - 1 - first_offset) as usize], node]);
+                } else if !is_root && let Some(sibling) = padding.beside(level, node) {
+                    pairs.push([node, sibling]);
+                } else {
+                    continue;
+                }
+                places.push(place);
+            }
+
+            let mut parents = vec![B256::ZERO; pairs.len()];
+            scheme.pairing.hash_pairs(&pairs, &mut parents);
+            for (place, parent) in places.into_iter().zip(parents) {
+                nodes[place] = parent;
+            }
+        }
+        Ok(nodes)
     }
 
     /// The root of the earlier tree.

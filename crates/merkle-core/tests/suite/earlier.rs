@@ -129,3 +129,21 @@ fn the_slice_of_a_write_holds_every_node_that_changes() {
         }
     }
 }
+
+#[test]
+fn the_roots_of_a_run_of_counts_are_those_of_fresh_builds() {
+    let rows = leaves(21);
+    for scheme in ordered_variants() {
+        let tree = Tree::new(scheme, &rows).unwrap();
+        let root = |count| reference::levels(scheme, &rows[..count]).pop().unwrap()[0];
+        let roots = Vec::from_iter((1..=rows.len()).map(root));
+        for start in 1..=rows.len() {
+            for end in start..=rows.len() + 1 {
+                let found = Earlier::roots(&tree, start as u64..end as u64).unwrap();
+                assert_eq!(found, roots[start - 1..end - 1], "{scheme}, {start}..{end}");
+            }
+        }
+        assert!(Earlier::roots(&tree, 0..3).is_err() && Earlier::roots(&tree, 20..23).is_err());
+    }
+    assert!(Earlier::roots(&Tree::new(Scheme::FLARE, &rows).unwrap(), 1..2).is_err());
+}
