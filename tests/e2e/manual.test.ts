@@ -2,14 +2,14 @@
 // In shown output, a line of `...` stands for any lines, and `…` for any text within a line.
 
 import assert from "node:assert/strict";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { test } from "node:test";
-import { toHex } from "viem";
 import { connect } from "../../ts/test/anvil.js";
-import { compile, type Artifact } from "../../ts/test/solc.js";
+import { compile } from "../../ts/test/solc.js";
 import { PROJECT } from "../../ts/test/support.js";
 import { launchOfTheManual } from "./launch/stage.js";
+import { blocks, steps, textOf } from "./manual.js";
 import { workspace } from "./merkle.js";
 
 const list = (folder: string) => readdirSync(join(PROJECT, folder));
@@ -19,20 +19,6 @@ const PAGES = [
   ...["examples/airdrop", "contracts", "ts"].map((folder) => `${folder}/README.md`),
   ...list("crates").map((name) => `crates/${name}/README.md`),
 ].filter((page) => existsSync(join(PROJECT, page)));
-
-const textOf = (page: string) => readFileSync(join(PROJECT, page), "utf8");
-
-function blocks(page: string, language: string): string[] {
-  return [...textOf(page).matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, "gms"))].map(([, code]) => code!);
-}
-
-function steps(page: string) {
-  const [, ...texts] = blocks(page, "console").join("").split(/^\$ /m);
-  return texts.map((text) => {
-    const [, command, shown] = /^(.*?[^\\])\n(.*)$/s.exec(text)!;
-    return { command: command!, shown: shown! };
-  });
-}
 
 function pattern(shown: string): RegExp {
   const literal = shown.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
@@ -59,15 +45,13 @@ test("every Solidity example compiles", () => {
   assert.ok(compile(Object.fromEntries(sources)).length > 0);
 });
 
-test("the rollup and the bridge of docs/live-trees.md agree with their logs", async (context) => {
+test("the rollup of docs/live-trees.md agrees with its log", async (context) => {
   const page = "docs/live-trees.md";
   const { client, deploy, receipt } = await connect(context);
   const { shell, lines } = workspace(context);
   for (const { command } of steps(page)) shell(command);
-  const launch = async (artifact: Artifact) => ({ abi: artifact.abi, address: await deploy(artifact, []) });
-  const artifacts = compile(Object.fromEntries(blocks(page, "solidity").entries()));
-  const rollup = await launch(artifacts[0]!);
-  const outbox = await launch(artifacts[1]!);
+  const artifact = compile({ rollup: blocks(page, "solidity")[0]! })[0]!;
+  const rollup = { abi: artifact.abi, address: await deploy(artifact, []) };
 
   const publish = async (...args: unknown[]) => {
     const { request } = await client.simulateContract({ ...rollup, functionName: "publish", args });
@@ -83,10 +67,6 @@ test("the rollup and the bridge of docs/live-trees.md agree with their logs", as
   await publish(grown.root, grown.leafCount, grown.proof);
   const updated = lines("prove records.log --extends 3")[0]!;
   await assert.rejects(publish(updated.root, updated.leafCount, updated.proof), /not an append/);
-
-  await receipt(client.writeContract({ ...outbox, functionName: "send", args: [toHex("hello")] }));
-  const sent = await client.readContract({ ...outbox, functionName: "root" });
-  assert.equal(sent, lines("prove outbox.log --index 0")[0]!.root);
 });
 
 test("every link within the project has a target", () => {

@@ -73,7 +73,7 @@ impl Bench<'_> {
         });
         self.peak_bytes.set(0.0);
         let [large, small] = interleave(101, [&large, &small])?;
-        let millions = format!("{},000,000", files[0].1 / 1_000_000);
+        let millions = format!("{},000,000", files[0].1.div_ceil(1_000_000));
         ratio(measure, (&millions, large), ("1,000", small), Some(AtMost(2.0)));
         row("the same, memory", "peak", self.peak_bytes.get() / MIB, " MiB", Some(AtMost(32.0)));
         Ok(())
@@ -111,6 +111,23 @@ fn logs(bench: &Bench) -> Result<()> {
     let rebuild_small = || bench.build(&LIVE, &bench.list(0..SMALL)?, &small);
     rebuild_small()?;
     let files = [(large.as_str(), LARGE_LOG), (small.as_str(), SMALL)];
+    // Right after a build, the rows' index entries are each in a tile of their own, which is the worst case.
+    let built = Cell::new(LARGE_LOG);
+    bench.compare("`truncate`, 100 rows that were built", files, |file, rows| {
+        if rows == SMALL {
+            rebuild_small()?;
+        }
+        let kept = if rows == SMALL { SMALL - 100 } else { built.replace(built.get() - 100) - 100 };
+        bench.run(&["truncate", file, "--count", &kept.to_string()])
+    })?;
+    bench.compare("`truncate`, 100 rows that were appended", files, |file, rows| {
+        bench.run(&["append", file, &bench.new_rows(100)?])?;
+        let kept = if rows == SMALL { SMALL - 100 } else { built.get() };
+        bench.run(&["truncate", file, "--count", &kept.to_string()])
+    })?;
+
+    rebuild_small()?;
+    let files = [(large.as_str(), built.get()), (small.as_str(), SMALL)];
     bench.compare("`prove --find`", files, |file, rows| {
         bench.run(&["prove", file, "--find", &address(bench.some_row(rows))])
     })?;

@@ -4,6 +4,9 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use alloy_primitives::B256;
+use serde::Serialize;
+
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why input was refused, or a file could not be used. Nothing has been written.
@@ -38,6 +41,55 @@ pub enum Error {
 
     #[error(transparent)]
     Tree(#[from] merkle_core::Error),
+
+    /// The file is not in the state that a write needs.
+    #[error(transparent)]
+    Conflict(#[from] Conflict),
+}
+
+impl Error {
+    /// For the functions that take only a leaf count, whose callers match on [`Error::Options`].
+    pub(crate) fn without_conflict(self) -> Self {
+        match self {
+            Self::Conflict(conflict) => Self::Options(conflict.message),
+            other => other,
+        }
+    }
+}
+
+/// Why a write was refused, and the state that the file is still in. As JSON, its fields are in camel case.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, thiserror::Error)]
+#[serde(rename_all = "camelCase")]
+#[error("{message}")]
+#[non_exhaustive]
+pub struct Conflict {
+    /// What was wrong.
+    #[serde(rename = "conflict")]
+    pub kind: ConflictKind,
+    /// The file's number of leaves, or a map's number of entries.
+    pub leaf_count: u64,
+    /// The file's root.
+    pub root: B256,
+    /// For [`ConflictKind::Differs`], the index of the first row that differs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub index: Option<u64>,
+    #[serde(skip)]
+    pub(crate) message: String,
+}
+
+/// The ways in which a write and its file can disagree.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ConflictKind {
+    /// The write needs leaves that the tree does not have yet.
+    Gap,
+    /// The tree has more leaves than expected, as when an earlier try succeeded.
+    Repeat,
+    /// The tree has another leaf at a row's index, as after a reorg.
+    Differs,
+    /// The root before or after the write is not the one expected.
+    Root,
 }
 
 /// A row that cannot be read.

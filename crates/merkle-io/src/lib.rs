@@ -37,13 +37,14 @@ mod store;
 mod tree_file;
 
 pub use abi::{DecimalMark, Types, Values};
-pub use error::{BadRow, Error};
+pub use error::{BadRow, Conflict, ConflictKind, Error};
 pub use event::Event;
 pub use jobs::{
+    append::{append, append_expecting, append_if},
     audit::{Audit, FileAudit, Finding, audit, audit_file},
     build::{build, build_live},
     diff::{Change, Cumulative, Diff, Row},
-    edit::{append, append_expecting, update},
+    edit::{truncate, update, update_if},
     identify::{Identification, Match, identify},
     log::{LiveLog, LogWrite},
     map::{LiveMap, SparseWrite},
@@ -55,5 +56,5 @@ pub use jobs::{
 pub use list::{ListOptions, ReadOptions};
 pub use printable::printable;
 pub use row::{LeafFormat, Summary, Total};
-pub use store::Selector;
+pub use store::{Expected, Selector};
 pub use tree_file::{TreeFile, diff, diff_cumulative};

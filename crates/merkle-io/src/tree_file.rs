@@ -115,6 +115,14 @@ impl TreeFile {
         TreeAt::new(&self.0, leaf_count)
     }
 
+    /// As [`at`](Self::at), for the leaf count at which the tree had this root. `None` if it never had, or only when empty.
+    ///
+    /// It tries each count from the newest, for one hash on each level. So a root that is not found costs a pass over
+    /// the whole file.
+    pub fn at_root(&self, root: B256) -> Result<Option<TreeAt<'_>>> {
+        TreeAt::with_root(&self.0, root)
+    }
+
     /// Writes the leaves in `indices` of a tree that binds indices to a file of their own, with
     /// their rows and their range proof. That slice proves each of them exactly as this file does.
     pub fn extract(&self, indices: Range<u64>, slice: &Path, events: &mut dyn FnMut(Event)) -> Result<Summary> {

@@ -65,8 +65,9 @@ fn use_log(path: &Path) {
         assert!(layout.scheme().verify(tree.root(), claim.leaf, claim.index, layout.leaf_count(), &claim.proof));
     }
     let _ = (tree.find("7"), tree.range_claim(60..130), tree.at(127).and_then(|earlier| earlier.claim(126)));
+    let _ = tree.at_root(B256::ZERO);
 
-    let writes = [LogWrite::update(64, [7, 7]), LogWrite::append([8, 8])];
+    let writes = [LogWrite::update(64, [7, 7]), LogWrite::truncate(ROWS - 150), LogWrite::append([8, 8])];
     if LiveLog::open(path).and_then(|log| log.write(None, &writes)).is_ok() && was_sound {
         TreeFile::open(path).and_then(|tree| tree.check()).expect("a write keeps a sound log sound");
     }

@@ -16,7 +16,8 @@ Examples:
 pub(crate) struct Build {
     /// CSV, JSON or JSON Lines, or - for standard input; or a tree file, to copy it as frozen or as live
     list: PathBuf,
-    /// The tree file. One that is there already is replaced only by a complete new one
+    /// The tree file. One that is there already is replaced only by a complete new one, and a live one is kept as
+    /// TREE.replaced
     #[arg(short, long, value_name = "TREE")]
     output: PathBuf,
     /// Write a live file, which takes appends and updates in place. The scheme must bind indices, and the list may be empty
@@ -31,7 +32,7 @@ pub(crate) struct Build {
 impl Build {
     pub(super) fn run(self, console: &mut Console) -> Result<bool> {
         let build = if self.live { merkle_io::build_live } else { merkle_io::build };
-        let summary = build(&self.list, &self.options, &self.output, &mut console.events())?;
-        self.format.written(console, &summary)
+        let outcome = build(&self.list, &self.options, &self.output, &mut console.events());
+        self.format.written(console, outcome)
     }
 }

@@ -4,7 +4,7 @@ use anyhow::Result;
 use clap::ArgGroup;
 use merkle_io::{ListOptions, ReadOptions, Selector};
 
-use super::Format;
+use super::{Format, writing::ExpectedRoots};
 use crate::console::Console;
 
 /// Add a list's rows to a tree file that binds indices, and print the new root
@@ -12,8 +12,9 @@ use crate::console::Console;
 #[command(after_help = "\
 The tree file knows its scheme and types.
 
-Example:
-  merkle append batch.tree more.csv")]
+Examples:
+  merkle append batch.tree more.csv
+  merkle append outbox.log events.csv --index-column index --expect-new-root 0x…")]
 pub(crate) struct Append {
     /// A file that `merkle build` wrote
     tree: PathBuf,
@@ -23,6 +24,12 @@ pub(crate) struct Append {
     #[arg(long, value_name = "N")]
     expect_count: Option<u64>,
     #[command(flatten)]
+    roots: ExpectedRoots,
+    /// The column, hashed or not, that gives each row's index. Rows that the tree has already are skipped; a gap, or a
+    /// row that differs, is refused
+    #[arg(long, value_name = "COLUMN")]
+    index_column: Option<String>,
+    #[command(flatten)]
     format: Format,
     #[command(flatten)]
     options: ListOptions,
@@ -30,14 +37,12 @@ pub(crate) struct Append {
 
 impl Append {
     pub(super) fn run(self, console: &mut Console) -> Result<bool> {
-        let summary = merkle_io::append_expecting(
-            &self.tree,
-            self.expect_count,
-            &self.list,
-            &self.options,
-            &mut console.events(),
-        )?;
-        self.format.written(console, &summary)
+        let mut expected = self.roots.expected();
+        expected.leaf_count = self.expect_count;
+        let Self { tree, list, index_column, format, options, .. } = self;
+        let outcome =
+            merkle_io::append_if(&tree, &expected, &list, index_column.as_deref(), &options, &mut console.events());
+        format.written(console, outcome)
     }
 }
 
@@ -63,6 +68,8 @@ pub(crate) struct Update {
     #[arg(long, value_name = "COLUMN=N", value_delimiter = ',')]
     decimals: Vec<String>,
     #[command(flatten)]
+    roots: ExpectedRoots,
+    #[command(flatten)]
     format: Format,
 }
 
@@ -71,7 +78,35 @@ impl Update {
         let selector = self.index.map_or_else(|| Selector::Find(self.find.unwrap_or_default()), Selector::Index);
         let mut read = ReadOptions::default();
         read.decimals = self.decimals;
-        let summary = merkle_io::update(&self.tree, &selector, &self.values, &read, &mut console.events())?;
-        self.format.written(console, &summary)
+        let expected = self.roots.expected();
+        let outcome =
+            merkle_io::update_if(&self.tree, &expected, &selector, &self.values, &read, &mut console.events());
+        self.format.written(console, outcome)
+    }
+}
+
+/// Keep only the first leaves of a tree file that binds indices, as after a reorg, and print the new root
+#[derive(clap::Args)]
+#[command(after_help = "\
+The other leaves are gone for good. --expect-new-root guards against a wrong count.
+
+Example:
+  merkle truncate outbox.log --count 500")]
+pub(crate) struct Truncate {
+    /// A file that `merkle build` wrote
+    tree: PathBuf,
+    /// How many leaves to keep
+    #[arg(long, value_name = "N")]
+    count: u64,
+    #[command(flatten)]
+    roots: ExpectedRoots,
+    #[command(flatten)]
+    format: Format,
+}
+
+impl Truncate {
+    pub(super) fn run(self, console: &mut Console) -> Result<bool> {
+        let outcome = merkle_io::truncate(&self.tree, &self.roots.expected(), self.count, &mut console.events());
+        self.format.written(console, outcome)
     }
 }

@@ -29,7 +29,7 @@ pub(crate) struct Extract {
 impl Extract {
     pub(super) fn run(self, console: &mut Console) -> Result<bool> {
         let tree = TreeFile::open_or_build(&self.tree, &self.options, &mut console.events())?;
-        let summary = tree.extract(self.range, &self.output, &mut console.events())?;
-        self.format.written(console, &summary)
+        let outcome = tree.extract(self.range, &self.output, &mut console.events());
+        self.format.written(console, outcome)
     }
 }

@@ -12,15 +12,15 @@ mod prove;
 mod root;
 mod sparse;
 mod verify;
+mod writing;
 
 use std::ops::Range;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
-use merkle_io::Summary;
 use serde::Serialize;
 
-use crate::{console::Console, report};
+use crate::console::Console;
 
 /// From a list to a root and proofs, for every common EVM Merkle tree
 #[derive(Parser)]
@@ -56,6 +56,7 @@ pub(crate) enum Command {
     Extract(extract::Extract),
     Append(edit::Append),
     Update(edit::Update),
+    Truncate(edit::Truncate),
 
     /// A sparse tree, which proves that a key is present or absent
     #[command(subcommand)]
@@ -86,6 +87,7 @@ impl Command {
             Self::Extract(command) => command.run(console),
             Self::Append(command) => command.run(console),
             Self::Update(command) => command.run(console),
+            Self::Truncate(command) => command.run(console),
             Self::Sparse(command) => command.run(console),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
@@ -112,15 +114,6 @@ impl Format {
             console.print(text)?;
         }
         Ok(())
-    }
-
-    /// The answer of a command that wrote a tree: its counts for people, and its root.
-    fn written(self, console: &mut Console, summary: &Summary) -> Result<bool> {
-        if !self.json {
-            console.tell(report::written(summary));
-        }
-        self.answer(console, summary, summary.root.to_string())?;
-        Ok(true)
     }
 }
 

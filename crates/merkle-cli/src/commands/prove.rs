@@ -2,7 +2,7 @@ use std::{ops::Range, path::PathBuf};
 
 use anyhow::{Result, ensure};
 use clap::ArgGroup;
-use merkle_core::{Prover, Scheme, to_placeholders};
+use merkle_core::{B256, Prover, Scheme, to_placeholders};
 use merkle_io::{ListOptions, Selector, TreeFile};
 
 use super::range;
@@ -44,9 +44,9 @@ pub(crate) struct Prove {
     /// Positional proofs of one length, with a zero for each level at which the node has no sibling
     #[arg(long, conflicts_with_all = ["range", "extends", "multi"])]
     placeholders: bool,
-    /// Prove against the root of the first N leaves, as they are now
-    #[arg(long, value_name = "N")]
-    at: Option<u64>,
+    /// Prove against an earlier tree: that of the first N leaves as they are now, or the latest that had this root
+    #[arg(long, value_name = "N|ROOT", value_parser = earlier_tree)]
+    at: Option<EarlierTree>,
     /// One row's proof as a line of hex, for vm.ffi: abi.encode(root, leaf, index, leafCount, proof, abi.encode(values))
     #[arg(long, conflicts_with_all = ["range", "extends", "multi"])]
     abi: bool,
@@ -54,10 +54,30 @@ pub(crate) struct Prove {
     options: ListOptions,
 }
 
+#[derive(Clone, Copy)]
+enum EarlierTree {
+    LeafCount(u64),
+    Root(B256),
+}
+
+fn earlier_tree(text: &str) -> Result<EarlierTree, &'static str> {
+    let by_root = |_| text.parse().map(EarlierTree::Root);
+    text.parse().map(EarlierTree::LeafCount).or_else(by_root).or(Err("write a leaf count, or a root of 64 hex digits"))
+}
+
 impl Prove {
     pub(super) fn run(self, console: &mut Console) -> Result<bool> {
         let file = TreeFile::open_or_build(&self.tree, &self.options, &mut console.events())?;
-        let tree = file.at(self.at.unwrap_or(file.layout().leaf_count()))?;
+        let tree = match self.at.unwrap_or(EarlierTree::LeafCount(file.layout().leaf_count())) {
+            EarlierTree::LeafCount(leaf_count) => file.at(leaf_count)?,
+            EarlierTree::Root(root) => {
+                let Some(tree) = file.at_root(root)? else {
+                    console.tell(format_args!("not found: no tree of this file's first leaves has the root {root}"));
+                    return Ok(false);
+                };
+                tree
+            }
+        };
         let scheme = tree.layout().scheme();
         ensure!(
             !self.placeholders || scheme == Scheme::POSITIONAL,

@@ -5,7 +5,7 @@ use clap::Subcommand;
 use merkle_core::B256;
 use merkle_io::{LiveMap, ReadOptions, SparseClaim, SparseList, Types};
 
-use super::verify::judged;
+use super::{Format, verify::judged, writing::ExpectedRoots};
 use crate::console::Console;
 
 #[derive(Subcommand)]
@@ -15,7 +15,8 @@ pub(crate) enum Sparse {
 Example:
   merkle sparse build balances.csv --types address,uint256 -o balances.map")]
     Build {
-        /// The map's file. One that is there already is replaced only by a complete new one
+        /// The map's file. One that is there already is replaced only by a complete new one, and a live one is
+        /// kept as MAP.replaced
         #[arg(short, long, value_name = "MAP")]
         output: PathBuf,
         #[command(flatten)]
@@ -80,9 +81,14 @@ Example:
 pub(crate) struct Target {
     /// A file that `merkle sparse build` wrote
     map: PathBuf,
-    /// Write here, one a line, the proofs with which a contract that stores only the root replays each write
+    /// Write here, one a line, the proofs with which a contract that stores only the root replays each write. An
+    /// earlier file is kept as PATH.replaced
     #[arg(long, value_name = "PATH")]
     proofs: Option<PathBuf>,
+    #[command(flatten)]
+    roots: ExpectedRoots,
+    #[command(flatten)]
+    format: Format,
 }
 
 #[derive(clap::Args)]
@@ -135,32 +141,36 @@ impl SparseInput {
 
 impl Sparse {
     pub(super) fn run(self, console: &mut Console) -> Result<bool> {
-        let root = match self {
+        match self {
             Self::Build { output, input } => {
-                LiveMap::build(&input.list, &input.types()?, &input.read, &output, &mut console.events())?
+                let outcome = LiveMap::build(&input.list, &input.types()?, &input.read, &output, &mut console.events());
+                Format { json: false }.written_map(console, outcome)
             }
-            Self::Set { target, input } => input.open(&target.map)?.set(
-                &input.list,
-                &input.read,
-                target.proofs.as_deref(),
-                &mut console.events(),
-            )?,
+            Self::Set { target, input } => {
+                let (map, expected, proofs) = (input.open(&target.map)?, target.roots.expected(), target.proofs);
+                let outcome = map.set_if(&expected, &input.list, &input.read, proofs.as_deref(), &mut console.events());
+                target.format.written_map(console, outcome)
+            }
             Self::Remove { target, key: keys } => {
-                LiveMap::open(&target.map)?.remove(&keys, target.proofs.as_deref(), &mut console.events())?
+                let (map, expected) = (LiveMap::open(&target.map)?, target.roots.expected());
+                let outcome = map.remove_if(&expected, &keys, target.proofs.as_deref(), &mut console.events());
+                target.format.written_map(console, outcome)
             }
-            Self::Root(input) => input.root(console)?,
+            Self::Root(input) => {
+                let root = input.root(console)?;
+                console.print(root)?;
+                Ok(true)
+            }
             Self::Prove { key: keys, input } => {
                 for claim in input.claims(&keys, console)? {
                     console.print_json(&claim)?;
                 }
-                return Ok(true);
+                Ok(true)
             }
             Self::Verify { proof, root } => {
                 let verdicts: Vec<_> = SparseClaim::read(&proof)?.iter().map(|claim| claim.verify(root)).collect();
-                return judged(console, &verdicts);
+                judged(console, &verdicts)
             }
-        };
-        console.print(root)?;
-        Ok(true)
+        }
     }
 }

@@ -11,7 +11,7 @@ use crate::{
     recipe,
     row::{Rules, Summary},
     store::{
-        self, Checked, StoredTree,
+        self, Checked, StandardInput, StoredTree,
         atomic::{self, Draft},
         frozen::{self, RowWriter},
         live::LogWriter,
@@ -19,7 +19,8 @@ use crate::{
 };
 
 /// Writes the frozen tree file of a list, or of another tree file. Until it succeeds, a file that is already at `tree`
-/// stays as it is. The crate's front page has an example.
+/// stays as it is. If that is a live file or another database, it is then kept as `FILE.replaced`, with a warning.
+/// The crate's front page has an example.
 pub fn build(list: &Path, options: &ListOptions, tree: &Path, events: &mut dyn FnMut(Event)) -> Result<Summary> {
     atomic::refuse_to_overwrite(list, tree)?;
     if store::is_tree_file(list) {
@@ -144,9 +145,9 @@ fn open_tree(path: &Path, name: &Path, options: &ListOptions) -> Result<StoredTr
 }
 
 pub(crate) fn open_or_build(path: &Path, options: &ListOptions, events: Events) -> Result<StoredTree> {
-    let copy = if path == Path::new("-") { Some(StoredTree::copy_standard_input()?) } else { None };
+    let copy = if path == Path::new("-") { Some(StandardInput::copy(events)?) } else { None };
     let (path, name) = match &copy {
-        Some(copy) => (&**copy, Path::new("standard input")),
+        Some(copy) => (copy.path(), Path::new(StandardInput::NAME)),
         None => (path, path),
     };
     if store::is_tree_file(path) {

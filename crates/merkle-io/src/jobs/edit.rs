@@ -1,6 +1,6 @@
-//! Appends and updates. A live file takes them in place, and a frozen one is checked and written anew.
+//! Changes to a tree file. A live file takes them in place, and a frozen one is checked and written anew.
 
-use std::path::Path;
+use std::{path::Path, sync::Arc};
 
 use merkle_core::{Prover, Tree};
 
@@ -10,78 +10,21 @@ use crate::{
     error::{Error, Result},
     event::{Event, Events},
     limits,
-    list::{self, Columns, List, ListOptions, ReadOptions, Text},
+    list::{Columns, ReadOptions},
     row::{LeafFormat, Rows, Rules, Summary},
     store::{
-        Checked, Kind, Selector, StoredTree,
+        Checked, Expected, Guard, Kind, Selector, StoredTree,
         atomic::{self, Draft},
         frozen::{self, RowWriter},
-        live::{LogWriter, Tiles},
-        require_room,
+        live::{self, LogWriter, Tiles},
+        open_current,
     },
 };
 
 /// From here on, an edit of a frozen file takes long enough to mention live ones.
 const MANY_ROWS: u64 = 100_000;
 
-/// Adds a list's rows to the end of a tree file whose scheme binds indices, whole or not at all.
-/// It waits for any other writer. Tree options need not be given, and must agree if they are.
-///
-/// ```
-/// # use merkle_io::{ListOptions, ReadOptions, Selector};
-/// # let folder = tempfile::tempdir()?;
-/// # let (list, tree) = (folder.path().join("amounts.csv"), folder.path().join("amounts.tree"));
-/// # let mut options = ListOptions::default();
-/// # (options.scheme, options.types) = (Some("positional".parse()?), Some("uint256".parse()?));
-/// std::fs::write(&list, "1\n2\n")?;
-/// merkle_io::build(&list, &options, &tree, &mut |_| {})?;
-/// merkle_io::append(&tree, &list, &ListOptions::default(), &mut |_| {})?;
-///
-/// let summary = merkle_io::update(&tree, &Selector::Row(3), &["10"], &ReadOptions::default(), &mut |_| {})?;
-/// assert_eq!((summary.leaf_count, summary.totals[0].total.as_str()), (4, "14"));
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-pub fn append(tree: &Path, list: &Path, options: &ListOptions, events: &mut dyn FnMut(Event)) -> Result<Summary> {
-    append_expecting(tree, None, list, options, events)
-}
-
-/// As [`append`], but fails unless the tree has `leaf_count` leaves, if that is given. So a retry cannot add rows twice.
-pub fn append_expecting(
-    tree: &Path,
-    leaf_count: Option<u64>,
-    list: &Path,
-    options: &ListOptions,
-    events: &mut dyn FnMut(Event),
-) -> Result<Summary> {
-    let (text, row_limit) = (Text::open(list)?, options.read.row_limit());
-    if Kind::of(tree).is_database() {
-        return LogWriter::write(&Tiles::open(tree, Kind::Log)?, events, |log, events| {
-            expect_count(log.tree(), leaf_count)?;
-            list::open(text, &options_to_append(log.tree(), options)?, events, |mut list, events| {
-                log.adopt(prepare(log.tree(), &mut list, events)?)?;
-                list.read(row_limit, events, |batch| log.append(&batch.rows, &batch.leaves, &batch.lines))?;
-                Ok(())
-            })
-        });
-    }
-
-    let old = lock_frozen(tree, "append to", events)?;
-    expect_count(&old, leaf_count)?;
-    rewrite(&old, events, |draft, tree, events| {
-        list::open(text, &options_to_append(&old, options)?, events, |mut list, events| {
-            let mut rows = start_like(&old, draft, prepare(&old, &mut list, events)?)?;
-            rows.copy(&old, old.rows())?;
-            list.read(row_limit, events, |batch| {
-                require_room(tree.leaf_count(), batch.leaves.len())?;
-                rows.push(&batch.rows, &batch.lines)?;
-                Ok(tree.append(&batch.leaves)?)
-            })?;
-            Ok(rows)
-        })
-    })
-}
-
-/// Gives one row of a tree file new values, one for each type, as [`append`] would write the file.
+/// Gives one row of a tree file new values, one for each type, as [`append`](crate::append) would write the file.
 /// Of `read`, only `decimals` and `unique` apply.
 pub fn update(
     tree: &Path,
@@ -90,24 +33,71 @@ pub fn update(
     read: &ReadOptions,
     events: &mut dyn FnMut(Event),
 ) -> Result<Summary> {
-    if Kind::of(tree).is_database() {
-        return LogWriter::write(&Tiles::open(tree, Kind::Log)?, events, |log, _| {
+    update_if(tree, &Expected::default(), selector, values, read, events)
+}
+
+/// As [`update`], if the tree is as `expected`.
+pub fn update_if(
+    tree: &Path,
+    expected: &Expected,
+    selector: &Selector,
+    values: &[impl AsRef<str>],
+    read: &ReadOptions,
+    events: &mut dyn FnMut(Event),
+) -> Result<Summary> {
+    match Editable::open(tree, "update", events)? {
+        Editable::Live(tiles) => LogWriter::write(&tiles, expected, events, |log, _| {
             let Replacement { row, encoded, rules } = Replacement::new(log.tree(), selector, values, read)?;
             log.update(row, &encoded)?;
             log.adopt(rules)
-        });
+        }),
+        Editable::Frozen(old) => rewrite(&old, expected, events, |draft, tree, _, _| {
+            let Replacement { row, encoded, rules } = Replacement::new(&old, selector, values, read)?;
+            tree.update(row, old.leaf_format().leaf_of_row(&encoded.bytes))?;
+            let mut rows = start_like(&old, draft, rules)?;
+            rows.copy(&old, 0..row)?;
+            rows.push(&encoded, &[])?;
+            rows.copy(&old, row + 1..old.rows().end)?;
+            Ok(rows)
+        }),
     }
+}
 
-    let old = lock_frozen(tree, "update", events)?;
-    let Replacement { row, encoded, rules } = Replacement::new(&old, selector, values, read)?;
-    rewrite(&old, events, |draft, tree, _| {
-        tree.update(row, old.leaf_format().leaf_of_row(&encoded.bytes))?;
-        let mut rows = start_like(&old, draft, rules)?;
-        rows.copy(&old, 0..row)?;
-        rows.push(&encoded, &[])?;
-        rows.copy(&old, row + 1..old.rows().end)?;
-        Ok(rows)
-    })
+/// Keeps only the first `leaf_count` leaves of a tree file whose scheme binds indices, if the tree is as `expected`.
+/// The file then answers as one built from those rows would. Only a live file can be left with none.
+pub fn truncate(tree: &Path, expected: &Expected, leaf_count: u64, events: &mut dyn FnMut(Event)) -> Result<Summary> {
+    match Editable::open(tree, "truncate", events)? {
+        Editable::Live(tiles) => LogWriter::write(&tiles, expected, events, |log, _| log.truncate(leaf_count)),
+        Editable::Frozen(_) if leaf_count == 0 => Err(Error::Options(
+            "a frozen file needs at least one leaf: `merkle build --live` makes one that may be empty".into(),
+        )),
+        Editable::Frozen(old) => rewrite(&old, expected, events, |draft, tree, guard, _| {
+            guard.check_truncation(tree.leaf_count(), leaf_count)?;
+            *tree = Tree::new(tree.layout().scheme(), &tree.leaves()[..leaf_count as usize])?;
+            let mut rows = start_like(&old, draft, old.rules.clone())?;
+            rows.copy(&old, 0..leaf_count)?;
+            Ok(rows)
+        }),
+    }
+}
+
+/// A tree file that is open to be changed.
+pub(super) enum Editable {
+    Live(Arc<Tiles>),
+    /// It holds the file's lock for as long as it lives.
+    Frozen(Box<StoredTree>),
+}
+
+impl Editable {
+    /// `action` is for messages. The file may be of another kind after a wait for `build`.
+    pub(super) fn open(path: &Path, action: &str, events: Events) -> Result<Self> {
+        open_current(path, || {
+            if Kind::of(path).is_database() {
+                return live::open_to_write(path, Kind::Log).map(Self::Live);
+            }
+            lock_frozen(path, action, events).map(|tree| Self::Frozen(Box::new(tree)))
+        })
+    }
 }
 
 struct Replacement {
@@ -147,17 +137,6 @@ pub(super) fn push_values(
     Ok(())
 }
 
-pub(super) fn expect_count(tree: &StoredTree, expected: Option<u64>) -> Result<()> {
-    let found = tree.layout().leaf_count();
-    match expected {
-        Some(expected) if expected != found => Err(Error::Options(format!(
-            "the tree has {found} leaves, not the {expected} expected, so nothing was written: an earlier try may have succeeded"
-        ))),
-        _ => Ok(()),
-    }
-}
-
-/// The tree holds the lock for as long as it lives.
 fn lock_frozen(path: &Path, action: &str, events: Events) -> Result<StoredTree> {
     let tree = frozen::open(atomic::lock(path, events)?, path)?;
     let scheme = tree.layout().scheme();
@@ -174,11 +153,13 @@ fn lock_frozen(path: &Path, action: &str, events: Events) -> Result<StoredTree> 
 }
 
 /// `change` edits the tree, and writes all the rows of the new file.
-fn rewrite(
+pub(super) fn rewrite(
     old: &StoredTree,
+    expected: &Expected,
     events: Events,
-    change: impl for<'a> FnOnce(&'a Draft, &mut Tree, Events) -> Result<RowWriter<'a>>,
+    change: impl for<'a> FnOnce(&'a Draft, &mut Tree, Guard, Events) -> Result<RowWriter<'a>>,
 ) -> Result<Summary> {
+    let guard = Guard::new(expected, old.layout().leaf_count(), old.root())?;
     if old.rows().end >= MANY_ROWS {
         events(Event::Note(
             "each edit checks and copies a frozen file whole: `merkle build TREE --live -o FILE` makes one that is edited in place"
@@ -189,7 +170,9 @@ fn rewrite(
     let Checked::Whole { mut tree, .. } = old.checked()? else { unreachable!("a slice is refused when it is locked") };
 
     let draft = Draft::new(old.path())?;
-    let mut nodes = change(&draft, &mut tree, events)?.finish(events)?;
+    let rows = change(&draft, &mut tree, guard, events)?;
+    guard.check_new_root(tree.root())?;
+    let mut nodes = rows.finish(events)?;
     nodes.index_leaves(tree.leaves())?;
     events(Event::stage("writing"));
     let summary = nodes.finish(&tree, tree.root(), 0, &[])?;
@@ -197,33 +180,8 @@ fn rewrite(
     Ok(summary)
 }
 
-fn options_to_append(tree: &StoredTree, given: &ListOptions) -> Result<ListOptions> {
-    let mut options = given.for_tree(tree.layout().scheme(), tree.leaf_format())?;
-    // With these names in the types, a header that has them in another order is followed.
-    if let Some(types) = &mut options.types {
-        for (field, name) in types.0.iter_mut().zip(tree.names()) {
-            field.name.clone_from(name);
-        }
-    }
-    Ok(options)
-}
-
-/// Readies a list to go after the tree's rows, and gives the rules that then hold.
-fn prepare(tree: &StoredTree, list: &mut List, events: Events) -> Result<Rules> {
-    let names: Vec<&String> = tree.names().iter().flatten().collect();
-    if list.columns.header.is_none() && names.len() > 1 {
-        events(Event::Note(format!("the list has no header, so its values are read as {names:?}")));
-    }
-    if !list.request.key.is_empty() && list.columns.rules.key != tree.rules.key {
-        return Err(Error::Options("the tree was built with another --key, which still applies".into()));
-    }
-    list.columns.rules.key.clone_from(&tree.rules.key);
-    list.first_row = tree.rows().end;
-    rules_after(tree, &list.columns)
-}
-
 /// The rules once rows that were read as `columns` say are added.
-fn rules_after(tree: &StoredTree, columns: &Columns) -> Result<Rules> {
+pub(super) fn rules_after(tree: &StoredTree, columns: &Columns) -> Result<Rules> {
     let rules = &tree.rules;
     let decimals = decimals_after(&rules.decimals, &columns.rules.decimals, |field| columns.describe(field))?;
     if !rules.unique.is_empty() && !columns.rules.unique.is_empty() && rules.unique != columns.rules.unique {

@@ -18,13 +18,13 @@ use super::{
 use crate::{
     abi::Types,
     error::{OnFile, Result},
-    event::Event,
+    event::{Event, Events},
     list::ReadOptions,
     store::{
-        Kind,
+        Expected, Kind,
         atomic::{self, Draft},
-        is_tree_file,
-        live::{MapChange, StoredMap, Tiles},
+        is_tree_file, keep,
+        live::{self, MapChange, StoredMap, Tiles},
         not_found,
     },
 };
@@ -86,7 +86,7 @@ impl LiveMap {
     }
 
     /// Writes the map of a list, which may be empty and must not repeat a key, and gives its root. Until it succeeds, a
-    /// file that is already at `path` stays as it is.
+    /// file that is already at `path` stays as it is. A live file there is then kept as `FILE.replaced`.
     pub fn build(
         list: &Path,
         types: &Types,
@@ -116,7 +116,7 @@ impl LiveMap {
 
     /// Opens a live map.
     pub fn open(path: &Path) -> Result<Self> {
-        let writer = Tiles::open(path, Kind::Map)?;
+        let writer = live::open_to_write(path, Kind::Map)?;
         let types = StoredMap::types_in(&writer)?;
         Ok(Self { path: std::path::absolute(path).on_file("open", path)?, writer, types })
     }
@@ -146,20 +146,47 @@ impl LiveMap {
 
     /// Gives each key its value, in order, and returns the new root. `None` removes a key, if it is there.
     pub fn write(&self, changes: &[(B256, Option<B256>)]) -> Result<B256> {
-        StoredMap::write(&self.writer, &mut |_| {}, |map, _| apply(map, changes.to_vec(), None))
+        self.write_if(&Expected::default(), changes)
+    }
+
+    /// As [`write`](Self::write), if the map is as `expected`.
+    pub fn write_if(&self, expected: &Expected, changes: &[(B256, Option<B256>)]) -> Result<B256> {
+        self.change(expected, None, &mut |_| {}, |_| Ok(changes.to_vec()))
     }
 
     /// As [`write`](Self::write), with the proof of each write. The removal of a key that is not there has none.
     pub fn write_with_proofs(&self, changes: &[(B256, Option<B256>)]) -> Result<Vec<SparseWrite>> {
-        StoredMap::write(&self.writer, &mut |_| {}, |map, _| {
-            changes.iter().filter_map(|&change| replayable(map, change).transpose()).collect()
-        })
+        self.write_with_proofs_if(&Expected::default(), changes)
+    }
+
+    /// As [`write_with_proofs`](Self::write_with_proofs), if the map is as `expected`.
+    pub fn write_with_proofs_if(
+        &self,
+        expected: &Expected,
+        changes: &[(B256, Option<B256>)],
+    ) -> Result<Vec<SparseWrite>> {
+        let change =
+            |map: &mut StoredMap| changes.iter().filter_map(|&change| replayable(map, change).transpose()).collect();
+        StoredMap::write(&self.writer, expected, &mut |_| {}, change, |_, writes, _| Ok(writes))
     }
 
     /// Sets the keys of a list, which must not repeat one, and gives the new root. The file `proofs` gets a
-    /// [`SparseWrite`] of each row as a line of JSON, and is on the disk before the map changes.
+    /// [`SparseWrite`] of each row as a line of JSON, and is on the disk before the map changes. An earlier file of
+    /// that name is kept as `FILE.replaced`, since its proofs cannot be made again.
     pub fn set(
         &self,
+        list: &Path,
+        read: &ReadOptions,
+        proofs: Option<&Path>,
+        events: &mut dyn FnMut(Event),
+    ) -> Result<B256> {
+        self.set_if(&Expected::default(), list, read, proofs, events)
+    }
+
+    /// As [`set`](Self::set), if the map is as `expected`.
+    pub fn set_if(
+        &self,
+        expected: &Expected,
         list: &Path,
         read: &ReadOptions,
         proofs: Option<&Path>,
@@ -169,9 +196,9 @@ impl LiveMap {
             atomic::refuse_to_overwrite(list, proofs)?;
         }
         let Entries { pairs, rules } = Entries::read(list, &self.types, read, false, events)?;
-        StoredMap::write(&self.writer, events, |map, _| {
+        self.change(expected, proofs, events, |map| {
             map.decimals = decimals_after(&map.decimals, &rules.decimals, |field| rules.label(field))?;
-            apply(map, settings(pairs), self.draft(proofs)?)
+            Ok(settings(pairs))
         })
     }
 
@@ -183,7 +210,18 @@ impl LiveMap {
         proofs: Option<&Path>,
         events: &mut dyn FnMut(Event),
     ) -> Result<B256> {
-        StoredMap::write(&self.writer, events, |map, _| {
+        self.remove_if(&Expected::default(), keys, proofs, events)
+    }
+
+    /// As [`remove`](Self::remove), if the map is as `expected`.
+    pub fn remove_if(
+        &self,
+        expected: &Expected,
+        keys: &[impl AsRef<str>],
+        proofs: Option<&Path>,
+        events: &mut dyn FnMut(Event),
+    ) -> Result<B256> {
+        self.change(expected, proofs, events, |map| {
             let mut changes = Vec::new();
             for text in keys {
                 let key = self.key(text.as_ref())?;
@@ -192,18 +230,37 @@ impl LiveMap {
                 }
                 changes.push((key, None));
             }
-            apply(map, changes, self.draft(proofs)?)
+            Ok(changes)
+        })
+    }
+
+    /// Makes the changes that `choose` gives, and returns the new root.
+    fn change(
+        &self,
+        expected: &Expected,
+        proofs: Option<&Path>,
+        events: Events,
+        choose: impl FnOnce(&mut StoredMap) -> Result<Vec<MapChange>>,
+    ) -> Result<B256> {
+        let change = |map: &mut StoredMap| {
+            let changes = choose(map)?;
+            let Some(proofs) = proofs else { return map.apply(changes).map(|()| None) };
+            atomic::refuse_to_overwrite(&self.path, proofs)?;
+            apply_with_proofs(map, changes, Draft::of_export(proofs)?).map(Some)
+        };
+        StoredMap::write(&self.writer, expected, events, change, |root, proofs: Option<Draft>, events| {
+            // Proofs cannot be made after the fact, so their file goes first.
+            if let Some(draft) = proofs {
+                draft.sync()?;
+                keep(draft.destination(), &[], events)?;
+                draft.commit()?;
+            }
+            Ok(root)
         })
     }
 
     fn snapshot(&self) -> Result<StoredMap> {
-        StoredMap::read(Tiles::snapshot(&self.path, self.writer.name(), Kind::Map)?)
-    }
-
-    fn draft(&self, proofs: Option<&Path>) -> Result<Option<Draft>> {
-        let Some(proofs) = proofs else { return Ok(None) };
-        atomic::refuse_to_overwrite(&self.path, proofs)?;
-        Draft::of_export(proofs).map(Some)
+        StoredMap::read(live::open_snapshot(&self.path, self.writer.name(), Kind::Map)?)
     }
 }
 
@@ -211,13 +268,8 @@ fn settings(pairs: Vec<(B256, B256)>) -> Vec<MapChange> {
     pairs.into_iter().map(|(key, value)| (key, Some(value))).collect()
 }
 
-/// Gives the new root. Proofs cannot be made after the fact, so their file goes first.
-fn apply(map: &mut StoredMap, changes: Vec<MapChange>, proofs: Option<Draft>) -> Result<B256> {
-    let Some(draft) = proofs else {
-        map.apply(changes)?;
-        return Ok(map.root());
-    };
-
+/// Writes the proof of each change into `draft`, and gives that back.
+fn apply_with_proofs(map: &mut StoredMap, changes: Vec<MapChange>, draft: Draft) -> Result<Draft> {
     let mut out = BufWriter::new(draft.file());
     for change in changes {
         if let Some(write) = replayable(map, change)? {
@@ -227,8 +279,7 @@ fn apply(map: &mut StoredMap, changes: Vec<MapChange>, proofs: Option<Draft>) ->
     }
     out.flush().on_file("write", draft.destination())?;
     drop(out);
-    draft.commit()?;
-    Ok(map.root())
+    Ok(draft)
 }
 
 /// Makes one change, and checks that its proof replays it. `None` if there is nothing to remove.

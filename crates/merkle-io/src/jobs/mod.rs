@@ -1,5 +1,6 @@
 //! One module for each thing that a user asks.
 
+pub(crate) mod append;
 pub(crate) mod audit;
 pub(crate) mod build;
 pub(crate) mod diff;

@@ -124,6 +124,31 @@ impl<'a> TreeAt<'a> {
         Ok(Self { tree, earlier: Some(earlier) })
     }
 
+    /// The largest tree of first leaves that has this root.
+    pub(crate) fn with_root(tree: &'a StoredTree, root: B256) -> Result<Option<Self>> {
+        // The root is most often a recent one, so the first batches are small.
+        const FIRST_BATCH: u64 = 16;
+        const LARGEST_BATCH: u64 = 1 << 15;
+
+        if root == tree.root() {
+            return Ok(Some(Self::now(tree)));
+        }
+        if !tree.layout().scheme().binds_index() {
+            return Ok(None);
+        }
+        let (mut unseen, mut batch_size) = (tree.indices().start + 1..tree.indices().end + 1, FIRST_BATCH);
+        while !unseen.is_empty() {
+            let leaf_counts = unseen.start.max(unseen.end.saturating_sub(batch_size))..unseen.end;
+            if let Some(place) = Earlier::roots(tree, leaf_counts.clone())?.iter().rposition(|&own| own == root) {
+                let found = Self::new(tree, leaf_counts.start + place as u64)?;
+                found.vouch(found.root() == root)?;
+                return Ok(Some(found));
+            }
+            (unseen.end, batch_size) = (leaf_counts.start, LARGEST_BATCH.min(2 * batch_size));
+        }
+        Ok(None)
+    }
+
     /// The root of these leaves.
     pub fn root(&self) -> B256 {
         self.earlier.as_ref().map_or(self.tree.root(), Earlier::root)

@@ -10,7 +10,7 @@ use super::{
     order::{is_numbered, sort_key},
 };
 use crate::{
-    abi::{Cell, Context, Form, Type, could_be_thousands},
+    abi::{Cell, Context, Form, Type, WordType, could_be_thousands},
     error::{BadRow, Error},
     limits::REPORTED,
     row::{LeafFormat, Rows},
@@ -23,6 +23,8 @@ pub(crate) struct Batch {
     pub(crate) rows: Rows,
     pub(crate) lines: Vec<u64>,
     pub(crate) leaves: Vec<B256>,
+    /// Each row's index in the tree. Empty without `--index-column`.
+    pub(crate) indices: Vec<u64>,
     /// Row by row, one for each column of `--sort-by`.
     pub(super) sort_keys: Vec<U256>,
     pub(super) doubts: Doubts,
@@ -161,6 +163,14 @@ impl<'a> Encoder<'a> {
                 Ok(key) => batch.sort_keys.push(key),
                 Err(cause) => {
                     batch.bad_rows.add(line, || (Some((column + 1).to_string()), format!("--sort-by: {cause}")))
+                }
+            }
+        }
+        if let Some(column) = columns.index {
+            match WordType::Uint(64).parse(&cells[column].text, None, &mut Context::default()) {
+                Ok(word) => batch.indices.push(U256::from_be_bytes(word.0).to()),
+                Err(cause) => {
+                    batch.bad_rows.add(line, || (Some((column + 1).to_string()), format!("--index-column: {cause}")))
                 }
             }
         }

@@ -23,6 +23,8 @@ pub(crate) struct Columns {
     /// The cell of each field that has no column. A number is zero until its row's place is known.
     stand_ins: Vec<Cell<'static>>,
     pub(super) sort_by: Vec<usize>,
+    /// The column of `--index-column`.
+    pub(super) index: Option<usize>,
     /// Whether there may be columns that no field uses.
     pub(super) has_others: bool,
     width: usize,
@@ -43,16 +45,22 @@ impl Columns {
     /// `data` is the first rows under the header.
     pub(crate) fn new(request: &Request, header: Option<Vec<String>>, data: &[Record]) -> Result<Self> {
         let (fields, names) = (&request.format.fields, header.as_deref());
-        let sources = source::of_fields(request, names)?;
+        let first_width = names.map_or_else(|| data.first().map_or(0, Record::width), <[String]>::len);
+        let sources = source::of_fields(request, names, first_width)?;
+        let index = source::of_index(request, names, &sources)?;
         source::refuse_crossed_names(request, names, &sources)?;
         let sort_by = request.read.sort_by.iter().map(|column| locate("--sort-by", column, names));
         let sort_by = sort_by.collect::<Result<Vec<_>>>()?;
 
-        let used = sources.iter().filter_map(Source::column).chain(sort_by.iter().copied());
+        let used = sources.iter().filter_map(Source::column).chain(sort_by.iter().copied()).chain(index);
         let needed = used.max().map_or(0, |last| last + 1);
         let has_others = !request.read.columns.is_empty();
+        let has_unhashed_index = index.is_some_and(|index| !sources.contains(&Source::Column(index)));
         let width = match names {
-            Some(names) if names.len() > fields.len() && !has_others || names.len() < needed => {
+            Some(names)
+                if names.len() > fields.len() + usize::from(has_unhashed_index) && !has_others
+                    || names.len() < needed =>
+            {
                 return Err(width_mismatch(request, names));
             }
             Some(names) => names.len(),
@@ -77,7 +85,7 @@ impl Columns {
             unique: Vec::new(),
         };
         let stand_ins = sources.iter().map(stand_in).collect();
-        let mut columns = Self { header, rules, sources, stand_ins, sort_by, has_others, width, trailing };
+        let mut columns = Self { header, rules, sources, stand_ins, sort_by, index, has_others, width, trailing };
         columns.read_rules(request)?;
         columns.check_generated(request)?;
         Ok(columns)
@@ -138,7 +146,7 @@ impl Columns {
 
     /// The columns whose cells are read.
     pub(super) fn used(&self) -> impl Iterator<Item = usize> {
-        self.sources.iter().filter_map(Source::column).chain(self.sort_by.iter().copied())
+        self.sources.iter().filter_map(Source::column).chain(self.sort_by.iter().copied()).chain(self.index)
     }
 
     /// Says where names in the types moved a column, or differ from the header's.
@@ -152,7 +160,7 @@ impl Columns {
             let column = self.describe(field);
             if !same_name(wanted, found) {
                 surprises.push(Event::Warning(format!("read column {column} as {wanted:?}, by its place")));
-            } else if self.sources[field] != Source::Column(field) {
+            } else if self.sources[field] != Source::Column(field) && self.index.is_none() {
                 surprises.push(Event::Note(format!("read column {column} as value {}, by its name", field + 1)));
             }
         }

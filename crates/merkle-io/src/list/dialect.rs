@@ -64,8 +64,9 @@ impl<'a> Sample<'a> {
     /// Rows of the right width count most, then cells that can be read, then rows that split at all.
     fn score(&self, request: &Request) -> [usize; 3] {
         let fields = &request.format.fields;
+        let most_columns = fields.len() + usize::from(request.read.index_column.is_some());
         let fits = |record: &&Record| match &request.read.columns[..] {
-            [] => (record.width()..=record.cells.len()).contains(&fields.len()),
+            [] => record.width() <= most_columns && fields.len() <= record.cells.len(),
             columns => {
                 record.cells.len() >= columns.iter().filter(|column| Source::generated(column).is_none()).count()
             }

@@ -50,7 +50,8 @@ impl Record<'_> {
 
     /// The cell under each field that is not a string, which any text would be.
     fn typed_cells<'r>(&'r self, request: &'r Request) -> Option<Vec<TypedCell<'r>>> {
-        let sources = source::of_fields(request, Some(&self.names())).ok()?;
+        let sources = source::of_fields(request, Some(&self.names()), self.width()).ok()?;
+        source::of_index(request, Some(&self.names()), &sources).ok()?;
         let columns =
             request.format.fields.iter().zip(sources).filter_map(|(field, source)| Some((&field.ty, source.column()?)));
         let typed = columns.filter(|(ty, _)| **ty != Type::String);

@@ -62,9 +62,18 @@ impl Request {
         Ok((scheme, Self { format, key: options.key.clone(), read: options.read.clone() }))
     }
 
-    /// Whether `--columns` uses a name, which only a header can have.
+    /// Whether `--columns` or `--index-column` uses a name that only a header can have.
     fn names_columns(&self) -> bool {
-        self.read.columns.iter().any(|item| item.trim().parse::<usize>().is_err() && Source::generated(item).is_none())
+        let index_column = self.read.index_column.iter().filter(|_| self.index_field().is_none());
+        let mut items = self.read.columns.iter().chain(index_column);
+        items.any(|item| item.trim().parse::<usize>().is_err() && Source::generated(item).is_none())
+    }
+
+    /// The field that has the name given to `--index-column`.
+    fn index_field(&self) -> Option<usize> {
+        let wanted = self.read.index_column.as_ref()?;
+        let is_wanted = |name: &String| source::same_name(name, wanted);
+        self.format.fields.iter().position(|field| field.name.as_ref().is_some_and(is_wanted))
     }
 }
 

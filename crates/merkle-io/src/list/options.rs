@@ -96,6 +96,10 @@ pub struct ReadOptions {
     /// Refuse a longer list. The default is 100000000 wherever rows are held in memory
     #[cfg_attr(feature = "clap", arg(long, value_name = "N"))]
     pub max_rows: Option<u64>,
+
+    /// The column that gives each row's index in the tree. Only an append has one.
+    #[cfg_attr(feature = "clap", arg(skip))]
+    pub(crate) index_column: Option<String>,
 }
 
 const NO_SCHEME: &str = "--scheme is needed, since a wrong guess is a wrong root. The schemes:

@@ -51,15 +51,29 @@ impl Source {
 }
 
 /// Each field's source: by `--columns`, else by the names in the types, else the columns in order.
-pub(super) fn of_fields(request: &Request, header: Option<&[String]>) -> Result<Vec<Source>> {
+/// `width` is the number of columns. If there is one too many, it is the index column that is not hashed.
+pub(super) fn of_fields(request: &Request, header: Option<&[String]>, width: usize) -> Result<Vec<Source>> {
     let (fields, wanted) = (&request.format.fields, &request.read.columns);
     if wanted.is_empty() {
         let by_name: Option<Vec<usize>> =
             fields.iter().map(|field| locate("", field.name.as_ref()?, header).ok()).collect();
-        return Ok(by_name.unwrap_or_else(|| (0..fields.len()).collect()).into_iter().map(Source::Column).collect());
+        let index_column = request.read.index_column.as_ref().filter(|_| width == fields.len() + 1);
+        let unhashed = index_column.and_then(|column| locate("", column, header).ok());
+        let in_order = || (0..).filter(|&column| Some(column) != unhashed).take(fields.len()).collect();
+        return Ok(by_name.unwrap_or_else(in_order).into_iter().map(Source::Column).collect());
     }
     check_column_count(wanted.len(), fields.len())?;
     wanted.iter().map(|item| Source::parse("--columns", item, header)).collect()
+}
+
+/// The column of `--index-column`. Where no header has its name, that may be a field's.
+pub(super) fn of_index(request: &Request, header: Option<&[String]>, sources: &[Source]) -> Result<Option<usize>> {
+    let Some(column) = &request.read.index_column else { return Ok(None) };
+    if !request.read.sort_by.is_empty() || sources.iter().any(|source| matches!(source, Source::Row | Source::Rank)) {
+        return Err(Error::Options("--index-column numbers the rows, so it takes no --sort-by, @row or @rank".into()));
+    }
+    let of_field = request.index_field().and_then(|field| sources[field].column());
+    locate("--index-column", column, header).or_else(|error| of_field.ok_or(error)).map(Some)
 }
 
 pub(crate) fn check_column_count(columns: usize, types: usize) -> Result<()> {

@@ -2,14 +2,18 @@
 
 use std::{
     ffi::OsString,
-    fs::{self, File, Metadata, TryLockError},
-    io,
+    fs::{self, File, TryLockError},
+    io::{self, ErrorKind},
     path::{Path, PathBuf},
 };
 
-use tempfile::{Builder, NamedTempFile};
+use tempfile::{Builder, NamedTempFile, PersistError};
 
-use super::Kind;
+use super::{
+    Kind, companions,
+    identity::{FileId, is_same_file},
+    kind::hold_off_connections,
+};
 use crate::{
     error::{Error, OnFile, Result},
     event::{Event, Events},
@@ -21,6 +25,7 @@ const DRAFT_SUFFIX: &str = ".partial";
 pub(crate) struct Draft {
     file: NamedTempFile,
     destination: PathBuf,
+    is_export: bool,
 }
 
 impl Draft {
@@ -28,15 +33,10 @@ impl Draft {
         Self::create(destination).on_file("write", destination)
     }
 
-    /// For what is not a tree. A database there may have a writer, whose later writes would be lost.
+    /// For what is not a tree, which never takes the place of a database.
     pub(crate) fn of_export(destination: &Path) -> Result<Self> {
-        if Kind::of(destination).is_database() {
-            return Err(Error::Options(format!(
-                "{} is a live tree or another database: choose another path",
-                destination.display()
-            )));
-        }
-        Self::new(destination)
+        refuse_database(destination)?;
+        Ok(Self { is_export: true, ..Self::new(destination)? })
     }
 
     fn create(destination: &Path) -> io::Result<Self> {
@@ -45,6 +45,9 @@ impl Draft {
         let old = fs::metadata(&destination).ok();
         if old.as_ref().is_some_and(|old| !old.is_file()) || destination == Path::new("-") {
             return Err(io::Error::other("it is not a regular file"));
+        }
+        if let Some(database) = companions::owner_of(&destination).filter(|owner| Kind::of(owner).is_database()) {
+            return Err(io::Error::other(format!("SQLite keeps part of {} under that name", database.display())));
         }
         let (folder, prefix) = (folder_of(&destination), draft_prefix(&destination));
         remove_abandoned_drafts(folder, &prefix.to_string_lossy());
@@ -56,7 +59,7 @@ impl Draft {
         if let Some(old) = old {
             file.as_file().set_permissions(old.permissions())?;
         }
-        Ok(Self { file, destination })
+        Ok(Self { file, destination, is_export: false })
     }
 
     pub(crate) fn file(&self) -> &File {
@@ -72,14 +75,56 @@ impl Draft {
         &self.destination
     }
 
+    pub(crate) fn sync(&self) -> Result<()> {
+        self.file().sync_all().on_file("write", &self.destination)
+    }
+
     pub(crate) fn commit(self) -> Result<()> {
-        let Self { file, destination } = self;
-        file.as_file().sync_all().on_file("write", &destination)?;
-        file.persist(&destination).map_err(|error| error.error).on_file("replace", &destination)?;
-        // Makes the rename outlast a power cut. Some systems cannot, and the file is in place either way.
-        File::open(folder_of(&destination)).and_then(|folder| folder.sync_all()).ok();
+        self.sync()?;
+        let Self { file, destination, is_export } = self;
+        if is_export {
+            // One may have come while the export was written.
+            refuse_database(&destination)?;
+        }
+        rename(|| file.persist(&destination)).map_err(|error| error.error).on_file("replace", &destination)?;
+        sync_folder_of(&destination);
         Ok(())
     }
+
+    /// Commits unless a file has appeared at the destination. Then it gives the draft back.
+    pub(super) fn commit_if_absent(self) -> Result<Option<Self>> {
+        self.sync()?;
+        let Err(failure) = rename(|| self.file.persist_noclobber(&self.destination)) else {
+            sync_folder_of(&self.destination);
+            return Ok(None);
+        };
+        let draft = Self { file: failure.file, ..self };
+        if failure.error.kind() == ErrorKind::AlreadyExists && draft.destination.exists() {
+            return Ok(Some(draft));
+        }
+        // The file system has no such rename, or the destination is a symbolic link that leads nowhere.
+        draft.commit().map(|()| None)
+    }
+}
+
+/// Closes the draft before another thread can open it as a database, since closing would release that thread's locks.
+fn rename(persist: impl FnOnce() -> Result<File, PersistError>) -> Result<(), PersistError> {
+    let _turn = hold_off_connections();
+    persist().map(drop)
+}
+
+/// Makes a rename outlast a power cut. Some systems cannot, and the file is in place either way.
+fn sync_folder_of(path: &Path) {
+    File::open(folder_of(path)).and_then(|folder| folder.sync_all()).ok();
+}
+
+/// Fails on a file that cannot be read too, since that could be a database.
+fn refuse_database(path: &Path) -> Result<()> {
+    if Kind::read(path).on_file("read", path)?.is_database() {
+        let path = path.display();
+        return Err(Error::Options(format!("{path} is a live tree or another database: choose another path")));
+    }
+    Ok(())
 }
 
 pub(crate) fn folder_of(path: &Path) -> &Path {
@@ -114,8 +159,8 @@ pub(crate) fn lock(path: &Path, events: Events) -> Result<File> {
             }
             file.lock().on_file("lock", path)?;
         }
-        // The writer that we waited for has put another file at this path.
-        if is_same_file(&file.metadata().on_file("read", path)?, &fs::metadata(path).on_file("open", path)?) {
+        // The writer that we waited for may have put another file at this path.
+        if FileId::at(path) == Some(FileId::of(&file.metadata().on_file("read", path)?)) {
             return Ok(file);
         }
     }
@@ -123,22 +168,8 @@ pub(crate) fn lock(path: &Path, events: Events) -> Result<File> {
 
 /// Fails if writing `output` would destroy `input`.
 pub(crate) fn refuse_to_overwrite(input: &Path, output: &Path) -> Result<()> {
-    match (fs::metadata(input), fs::metadata(output)) {
-        (Ok(a), Ok(b)) if is_same_file(&a, &b) => {
-            Err(Error::Options(format!("the output {} is the input too: choose another path", output.display())))
-        }
-        _ => Ok(()),
+    if is_same_file(input, output) {
+        return Err(Error::Options(format!("the output {} is the input too: choose another path", output.display())));
     }
-}
-
-pub(super) fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
-    #[cfg(unix)]
-    let identity = |file: &Metadata| {
-        use std::os::unix::fs::MetadataExt;
-        (file.dev(), file.ino())
-    };
-    #[cfg(not(unix))]
-    let identity = |file: &Metadata| (file.len(), file.modified().ok());
-
-    identity(a) == identity(b)
+    Ok(())
 }

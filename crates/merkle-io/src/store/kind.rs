@@ -5,12 +5,12 @@
 
 use std::{
     fs::{self, File, Metadata},
-    io::Read,
+    io::{self, Read},
     path::Path,
-    sync::{Arc, Mutex, PoisonError, Weak},
+    sync::{Arc, Mutex, MutexGuard, PoisonError, Weak},
 };
 
-use super::{atomic::is_same_file, frozen::MAGIC};
+use super::{frozen::MAGIC, identity::FileId};
 use crate::error::{Error, OnFile, Result};
 
 const SQLITE_MAGIC: &[u8] = b"SQLite format 3\0";
@@ -19,6 +19,7 @@ pub(super) const LOG_ID: [u8; 4] = *b"MrkL";
 pub(super) const MAP_ID: [u8; 4] = *b"MrkM";
 
 static OPEN_DATABASES: Mutex<Vec<Weak<OpenDatabase>>> = Mutex::new(Vec::new());
+static CONNECTING: Mutex<()> = Mutex::new(());
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -33,7 +34,7 @@ pub(crate) enum Kind {
 /// While this lives, [`Kind::of`] leaves the file alone.
 #[derive(Debug)]
 pub(super) struct OpenDatabase {
-    identity: Metadata,
+    pub(super) id: FileId,
     kind: Kind,
 }
 
@@ -42,22 +43,31 @@ pub(crate) fn is_tree_file(path: &Path) -> bool {
     Kind::of(path) != Kind::Other
 }
 
+/// While this lives, no other thread connects to a database. Hold it over any descriptor that is about to be closed,
+/// if it could be of a file that they would lock.
+pub(super) fn hold_off_connections() -> MutexGuard<'static, ()> {
+    CONNECTING.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 impl Kind {
     pub(crate) fn of(path: &Path) -> Self {
+        Self::read(path).unwrap_or(Self::Other)
+    }
+
+    /// As [`of`](Self::of), but fails on a file that cannot be read.
+    pub(super) fn read(path: &Path) -> io::Result<Self> {
         // Only a regular file can be looked at twice.
-        let Some(identity) = fs::metadata(path).ok().filter(Metadata::is_file) else { return Self::Other };
+        let Some(file) = fs::metadata(path).ok().filter(Metadata::is_file) else { return Ok(Self::Other) };
 
         let databases = OPEN_DATABASES.lock().unwrap_or_else(PoisonError::into_inner);
         let mut open = databases.iter().filter_map(Weak::upgrade);
-        if let Some(database) = open.find(|database| is_same_file(&database.identity, &identity)) {
-            return database.kind;
+        if let Some(database) = open.find(|database| database.id == FileId::of(&file)) {
+            return Ok(database.kind);
         }
 
         let mut start = Vec::new();
-        match File::open(path).and_then(|file| file.take(APPLICATION_ID_AT as u64 + 4).read_to_end(&mut start)) {
-            Ok(_) => Self::starting_with(&start),
-            Err(_) => Self::Other,
-        }
+        File::open(path)?.take(APPLICATION_ID_AT as u64 + 4).read_to_end(&mut start)?;
+        Ok(Self::starting_with(&start))
     }
 
     fn starting_with(start: &[u8]) -> Self {
@@ -90,8 +100,9 @@ impl Kind {
 
 impl OpenDatabase {
     /// Call this before SQLite opens the file, and keep the result until it has closed it.
-    pub(super) fn announce(path: &Path, kind: Kind) -> Result<Arc<Self>> {
-        let database = Arc::new(Self { identity: fs::metadata(path).on_file("open", path)?, kind });
+    pub(super) fn announce(path: &Path) -> Result<Arc<Self>> {
+        let id = FileId::of(&fs::metadata(path).on_file("open", path)?);
+        let database = Arc::new(Self { id, kind: Kind::of(path) });
 
         let mut databases = OPEN_DATABASES.lock().unwrap_or_else(PoisonError::into_inner);
         databases.retain(|database| database.strong_count() > 0);

@@ -4,43 +4,45 @@
 //! StoredTree (tree, find, check) ─ Storage ─┬─ frozen ─ blocks with checksums
 //!                                           └─ live ─── tiles in SQLite
 //! ```
+//!
+//! A new file is written as an `atomic` draft. `replace` puts it in place, and has `keep` save a database that was there.
 
 pub(crate) mod atomic;
 mod canonical;
 mod check;
+mod companions;
+mod expected;
 mod find;
 pub(crate) mod frozen;
+mod identity;
+mod keep;
 mod kind;
 pub(crate) mod live;
 mod metadata;
+mod replace;
+mod standard_input;
 mod storage;
 mod tree;
 
 pub(crate) use canonical::is_encoding_of;
 pub(crate) use check::{Checked, tree_and_indices};
+pub use expected::Expected;
+pub(crate) use expected::Guard;
 pub use find::Selector;
 pub(crate) use find::not_found;
+pub(crate) use identity::open_current;
+pub(crate) use keep::keep;
 pub(crate) use kind::{Kind, is_tree_file};
+pub(crate) use replace::replace;
+pub(crate) use standard_input::StandardInput;
 pub(crate) use tree::StoredTree;
 
 use std::{fmt::Display, path::Path};
 
 use crate::{
     error::{Error, Result},
-    event::Events,
     limits,
 };
-
-/// Puts a finished draft in the place of whatever file is at its destination.
-pub(crate) fn replace(draft: atomic::Draft, events: Events) -> Result<()> {
-    let path = draft.destination().to_owned();
-    if Kind::of(&path).is_database() {
-        return live::database::replace(draft);
-    }
-    // An edit that is under way would put its own result over ours, so it goes first.
-    let _lock = if path.exists() { Some(atomic::lock(&path, events)?) } else { None };
-    draft.commit()
-}
 
 /// Fails unless a tree file with `held` rows can take `more`.
 pub(crate) fn require_room(held: u64, more: usize) -> Result<()> {

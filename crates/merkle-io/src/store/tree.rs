@@ -2,20 +2,20 @@ use std::{
     borrow::Cow,
     fmt::Display,
     fs::File,
-    io,
     ops::Range,
     path::{Path, PathBuf},
 };
 
 use alloy_primitives::{B256, FixedBytesSliceExt};
 use merkle_core::{Layout, Order, Prover};
-use tempfile::TempPath;
 
 use super::{
-    Kind,
+    Kind, StandardInput,
     canonical::decode_strictly,
-    damaged, frozen, live,
+    damaged, frozen,
+    live::{self, Log},
     metadata::{Metadata, Shape},
+    open_current,
     storage::Storage,
 };
 use crate::{
@@ -46,25 +46,19 @@ impl StoredTree {
     /// Opens the file, and reads its metadata. A live file is seen as it is now, whatever is written later.
     pub(crate) fn open(path: &Path) -> Result<Self> {
         if path == Path::new("-") {
-            return Self::open_as(&Self::copy_standard_input()?, Path::new("standard input"));
+            return Self::open_as(StandardInput::copy(&mut |_| {})?.path(), Path::new(StandardInput::NAME));
         }
         Self::open_as(path, path)
     }
 
     /// `name` is what messages call the file.
     pub(crate) fn open_as(path: &Path, name: &Path) -> Result<Self> {
-        if Kind::of(path).is_database() {
-            return live::log::open(path, name);
-        }
-        frozen::open(File::open(path).on_file("open", name)?, name)
-    }
-
-    /// A pipe cannot be read out of order.
-    pub(crate) fn copy_standard_input() -> Result<TempPath> {
-        let folder = std::env::temp_dir();
-        let mut copy = tempfile::NamedTempFile::new_in(&folder).on_file("write to", &folder)?;
-        io::copy(&mut io::stdin(), &mut copy).on_file("copy standard input to", &folder)?;
-        Ok(copy.into_temp_path())
+        open_current(path, || {
+            if Kind::of(path).is_database() {
+                return Log(live::open_snapshot(path, name, Kind::Log)?).tree();
+            }
+            frozen::open(File::open(path).on_file("open", name)?, name)
+        })
     }
 
     pub(super) fn new(path: &Path, metadata: Metadata, shape: Shape, storage: Box<dyn Storage>) -> Result<Self> {

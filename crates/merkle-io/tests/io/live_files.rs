@@ -42,10 +42,11 @@ fn a_log_in_use_is_not_replaced_and_a_stale_journal_is_not_applied() {
     assert_eq!(rebuild().unwrap().root, counted_root(3));
 
     std::fs::remove_file(&path).unwrap();
-    folder.write("log-wal", stale);
+    folder.write("log-wal", &stale);
     rebuild().unwrap();
     assert_eq!(TreeFile::open(&path).unwrap().root(), counted_root(3));
-    assert_eq!(folder.names(), ["list", "log"]);
+    assert_eq!(folder.names(), ["list", "log", "log.replaced", "log.replaced.2-wal"]);
+    assert!(folder.bytes("log.replaced.2-wal") == stale);
 }
 
 #[test]

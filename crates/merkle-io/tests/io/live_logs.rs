@@ -8,7 +8,7 @@ use std::{
 use alloy_primitives::{B256, U256, keccak256};
 use alloy_sol_types::SolValue;
 use merkle_core::{Prover, Scheme, Tree};
-use merkle_io::{LiveLog, LogWrite, ReadOptions, Selector, TreeFile};
+use merkle_io::{Expected, LiveLog, LogWrite, ReadOptions, Selector, TreeFile};
 use proptest::{
     collection::vec,
     prelude::*,
@@ -26,6 +26,8 @@ type Row = (u16, String, i64);
 enum Step {
     Append(Vec<Row>),
     Update(prop::sample::Index, Row),
+    /// Keeps the rows up to and including this one.
+    Truncate(prop::sample::Index),
 }
 
 fn row() -> impl Strategy<Value = Row> {
@@ -37,6 +39,7 @@ fn step() -> impl Strategy<Value = Step> {
         2 => vec(row(), 1..4).prop_map(Step::Append),
         2 => vec(row(), 60..330).prop_map(Step::Append),
         3 => (any::<prop::sample::Index>(), row()).prop_map(|(index, row)| Step::Update(index, row)),
+        2 => any::<prop::sample::Index>().prop_map(Step::Truncate),
     ]
 }
 
@@ -72,7 +75,7 @@ pub(crate) fn counted_root(count: u64) -> B256 {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 8, rng_seed: RngSeed::Fixed(12), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config { cases: 12, rng_seed: RngSeed::Fixed(12), failure_persistence: None, ..Config::default() })]
 
     #[test]
     fn live_frozen_and_in_memory_trees_stay_equal(
@@ -98,18 +101,26 @@ proptest! {
                     let selector = Selector::Index(index.index(rows.len()) as u64);
                     merkle_io::update(path, &selector, &cells(row), &ReadOptions::default(), quiet)
                 }
+                Step::Truncate(last) => {
+                    merkle_io::truncate(path, &Expected::default(), last.index(rows.len()) as u64 + 1, quiet)
+                }
             });
             match step {
                 Step::Append(more) => rows.extend(more),
                 Step::Update(index, row) => *index.get_mut(&mut rows) = row,
+                Step::Truncate(last) => rows.truncate(last.index(rows.len()) + 1),
             }
-            prop_assert_eq!(in_live.unwrap(), in_frozen.unwrap());
+            let fresh = merkle_io::build(&folder.write("list", csv(&rows)), &options, &folder.path("fresh"), quiet).unwrap();
+            prop_assert_eq!([&in_live.unwrap(), &in_frozen.unwrap()], [&fresh, &fresh]);
+            prop_assert!(folder.bytes("frozen") == folder.bytes("fresh"));
 
             let (file, leaves) = (TreeFile::open(&live).unwrap(), Vec::from_iter(rows.iter().map(leaf)));
+            file.check().unwrap();
             prop_assert_eq!(Tree::load(&file).unwrap(), Tree::new(scheme, &leaves).unwrap());
             let (count, index) = (1 + rows.len() * 2 / 3, rows.len() / 3);
             let (claim, then) = (file.at(count as u64).unwrap().claim(index as u64).unwrap(), Tree::new(scheme, &leaves[..count]).unwrap());
             prop_assert_eq!((claim.root, claim.proof), (then.root(), then.proof(index as u64).unwrap()));
+            prop_assert_eq!(file.at_root(then.root()).unwrap().unwrap().root(), then.root());
         }
 
         let file = TreeFile::open(&live).unwrap();

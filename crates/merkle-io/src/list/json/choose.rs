@@ -142,7 +142,8 @@ fn is_one_row(document: &Document, only: Json, entries: &[Entry], options: &List
         let starts_with_scalar = entries.first().is_some_and(|first| !first.value.is_container());
         return is_line || fields.len() > generated + 1 && starts_with_scalar;
     }
-    let keys_are_strings = fields.first().is_some_and(|key| key.ty == Type::String) && columns.is_empty();
+    let names_members = !columns.is_empty() || options.read.index_column.is_some();
+    let keys_are_strings = fields.first().is_some_and(|key| key.ty == Type::String) && !names_members;
     let has_names = !entries.is_empty() && !entries.iter().any(shape::is_data_key);
     document.is_named_lines || !keys_are_strings && has_names
 }

@@ -1,72 +1,119 @@
-//! Connections to a live file, and what SQLite's errors mean to a user.
+//! One connection to a live file, or to a database that a new file is to replace.
 
 use std::{
-    fs,
-    io::{self, ErrorKind},
+    fs, io,
     path::{Path, PathBuf},
     sync::Arc,
     time::Duration,
 };
 
-use rusqlite::{Connection, ErrorCode, OpenFlags};
+use rusqlite::{Connection, OpenFlags, config::DbConfig};
 
+use super::failure::{OnDatabase, is_busy};
 use crate::{
-    error::{Error, OnFile, Result},
+    error::{OnFile, Result},
     event::{Event, Events},
     store::{
         Kind,
         atomic::Draft,
+        companions::{WAL, with_suffix},
         damaged,
-        kind::{LOG_ID, MAP_ID, OpenDatabase},
+        identity::FileId,
+        keep::has_other_names,
+        kind::{LOG_ID, MAP_ID, OpenDatabase, hold_off_connections},
         unknown_version,
     },
 };
 
 const VERSION: i64 = 1;
 const SCHEMA: &str = "CREATE TABLE tiles (id INTEGER PRIMARY KEY, data BLOB NOT NULL)";
-/// For the short locks that SQLite takes to recover or to close a file. Writers wait for each other without end.
-const PATIENCE: Duration = Duration::from_secs(60);
-/// A command that only reads is done by then, and a service is not.
-const PATIENCE_TO_REPLACE: Duration = Duration::from_secs(2);
+/// For the short locks that are taken to recover, close or replace a file. Writers wait for each other without end.
+pub(super) const PATIENCE: Duration = Duration::from_secs(60);
 const FLAGS: OpenFlags = OpenFlags::SQLITE_OPEN_READ_WRITE.union(OpenFlags::SQLITE_OPEN_NO_MUTEX);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Access {
+    /// Beside other readers and writers. It holds a lock for as long as it lives, which keeps out `Alone`.
+    Shared,
+    /// As the only user. Closing it changes no file.
+    Alone,
+}
 
 #[derive(Debug)]
 pub(super) struct Database {
-    /// Closes before the announcement ends.
+    /// Closes before the announcement in `origin` ends.
     pub(super) connection: Connection,
-    _announcement: Option<Arc<OpenDatabase>>,
+    /// `None` for a draft.
+    origin: Option<Origin>,
     /// What messages call the file.
-    name: PathBuf,
+    pub(super) name: PathBuf,
+}
+
+/// Where a connection found its files.
+#[derive(Debug)]
+struct Origin {
+    path: PathBuf,
+    announcement: Arc<OpenDatabase>,
+    wal: Option<FileId>,
 }
 
 impl Database {
-    pub(super) fn open(path: &Path, name: &Path, wanted: Kind) -> Result<Self> {
-        fs::metadata(path).on_file("open", name)?;
-        let kind = Kind::of(path);
-        if kind != wanted {
-            return Err(kind.mismatch(name, wanted));
-        }
-        let database = Self::connect(path, name, kind)?;
+    /// Opens and locks the file. `None` if that would mean waiting, or if another file took its place meanwhile.
+    pub(super) fn connect(path: &Path, name: &Path, access: Access) -> Result<Option<Self>> {
+        let _turn = hold_off_connections();
+        // SQLite gives relative names such as `file:x` a meaning of their own.
+        let path = fs::canonicalize(path).on_file("open", name)?;
+        let announcement = OpenDatabase::announce(&path)?;
+        let connection = Connection::open_with_flags(&path, FLAGS).on_database("open", name)?;
+        let mut database = Self { connection, origin: None, name: name.into() };
 
-        let version: i64 = database.value("PRAGMA user_version")?;
-        if version != VERSION {
-            return Err(unknown_version(name, version, VERSION));
+        // By default, closing folds in and deletes whatever has the name of the write-ahead log.
+        database.fold_wal_on_close(false)?;
+        let first_access = match access {
+            Access::Shared => "PRAGMA schema_version",
+            // In this mode SQLite never lets go of a lock.
+            Access::Alone => "PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT",
+        };
+        let locked = database.try_for(Duration::ZERO, first_access);
+        let is_replaced = FileId::at(&path) != Some(announcement.id);
+        database.origin = Some(Origin { wal: FileId::at(&with_suffix(&path, WAL)), path, announcement });
+        if is_busy(&locked) || is_replaced {
+            return Ok(None);
         }
-        // A stranger's view or trigger must not run.
-        let schema: Option<String> = database.value("SELECT group_concat(sql) FROM sqlite_schema")?;
-        if schema.as_deref() != Some(SCHEMA) {
-            return Err(damaged(name, "its schema is not that of a live file"));
-        }
-        Ok(database)
+        locked.on_database("open", name)?;
+        database.fold_wal_on_close(access == Access::Shared)?;
+        Ok(Some(database))
     }
 
-    fn connect(path: &Path, name: &Path, kind: Kind) -> Result<Self> {
-        let announcement = OpenDatabase::announce(path, kind)?;
-        // SQLite gives relative names such as `file:x` a meaning of their own.
-        let path = std::path::absolute(path).on_file("open", name)?;
-        let connection = Connection::open_with_flags(path, FLAGS).on_database("open", name)?;
-        connection.busy_timeout(PATIENCE).on_database("open", name)?;
-        Ok(Self { connection, _announcement: Some(announcement), name: name.into() })
+    /// Fails unless this is a live file of a version that we read.
+    pub(super) fn check_format(&self) -> Result<()> {
+        let version: i64 = self.value("PRAGMA user_version")?;
+        if version != VERSION {
+            return Err(unknown_version(&self.name, version, VERSION));
+        }
+        // A stranger's view or trigger must not run.
+        let schema: Option<String> = self.value("SELECT group_concat(sql) FROM sqlite_schema")?;
+        if schema.as_deref() != Some(SCHEMA) {
+            return Err(damaged(&self.name, "its schema is not that of a live file"));
+        }
+        Ok(())
+    }
+
+    /// Has SQLite check that every page is in its place.
+    pub(super) fn check_pages(&self) -> Result<()> {
+        match self.value::<String>("PRAGMA quick_check(1)")?.as_str() {
+            "ok" => Ok(()),
+            _ => Err(damaged(&self.name, "its pages do not fit together")),
+        }
+    }
+
+    pub(super) fn has_no_tables(&self) -> Result<bool> {
+        self.value("SELECT count(*) = 0 FROM sqlite_schema")
+    }
+
+    /// Moves every write into the file itself, and empties the write-ahead log. It needs [`Access::Alone`].
+    pub(super) fn fold_wal(&self) -> Result<()> {
+        self.run("PRAGMA fullfsync = ON; PRAGMA wal_checkpoint(TRUNCATE)")
     }
 
     /// Starts a database in an empty draft. Nobody else sees it, so it needs neither locks nor a journal.
@@ -74,7 +121,7 @@ impl Database {
         let (name, no_locks) = (draft.destination(), if cfg!(windows) { "win32-none" } else { "unix-none" });
         let path = std::path::absolute(draft.path()).on_file("write", name)?;
         let connection = Connection::open_with_flags_and_vfs(path, FLAGS, no_locks).on_database("write", name)?;
-        let database = Self { connection, _announcement: None, name: name.into() };
+        let database = Self { connection, origin: None, name: name.into() };
 
         let id = i32::from_be_bytes(if kind == Kind::Map { MAP_ID } else { LOG_ID });
         database.run(&format!(
@@ -89,14 +136,15 @@ impl Database {
         self.run("COMMIT; PRAGMA journal_mode = WAL")
     }
 
-    /// From the next read until it closes, this connection sees one state of the file.
+    /// Until it closes, this connection sees the file as it is now.
     pub(super) fn begin_reading(&self) -> Result<()> {
-        self.connection.execute_batch("BEGIN").on_database("read", &self.name)
+        self.connection.execute_batch("BEGIN; PRAGMA schema_version").on_database("read", &self.name)
     }
 
     /// Waits for any other writer.
     pub(super) fn begin_writing(&self, events: Events) -> Result<()> {
         self.roll_back();
+        self.require_files_in_place()?;
         self.run("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON")?;
 
         let mut outcome = self.try_for(Duration::ZERO, "BEGIN IMMEDIATE");
@@ -111,6 +159,7 @@ impl Database {
 
     /// Returns once the write is on the disk.
     pub(super) fn commit(&self) -> Result<()> {
+        self.require_files_in_place()?;
         self.run("COMMIT")
     }
 
@@ -119,6 +168,26 @@ impl Database {
             // If this fails, the write still never commits.
             self.run("ROLLBACK").ok();
         }
+    }
+
+    /// No lock stops `mv`, `rm` or `ln`. After any of them, a write would go where others do not look for it.
+    fn require_files_in_place(&self) -> Result<()> {
+        let Some(Origin { path, announcement, wal }) = &self.origin else { return Ok(()) };
+        let cause = if FileId::at(path) != Some(announcement.id) {
+            "it was replaced, moved or deleted after it was opened: open it again"
+        } else if wal.is_some() && FileId::at(&with_suffix(path, WAL)) != *wal {
+            "its -wal file was moved or deleted while it was open: stop every program that uses it, and inspect it"
+        } else if has_other_names(path) {
+            "it has a second name, a hard link, under which writes would be lost: remove that name, or use a copy"
+        } else {
+            return Ok(());
+        };
+        Err(io::Error::other(cause)).on_file("write", &self.name)
+    }
+
+    fn fold_wal_on_close(&self, folds: bool) -> Result<()> {
+        let outcome = self.connection.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, !folds);
+        outcome.map(drop).on_database("open", &self.name)
     }
 
     fn run(&self, sql: &str) -> Result<()> {
@@ -134,71 +203,5 @@ impl Database {
 
     fn value<T: rusqlite::types::FromSql>(&self, sql: &str) -> Result<T> {
         self.connection.query_row(sql, [], |row| row.get(0)).on_database("read", &self.name)
-    }
-}
-
-/// Puts a draft in the place of a database, unless that is in use: its user would write on into a file that is gone.
-pub(in crate::store) fn replace(draft: Draft) -> Result<()> {
-    let path = draft.destination().to_owned();
-    let old = Database::connect(&path, &path, Kind::of(&path))?;
-
-    // Only the sole user can leave WAL mode, which also folds the write-ahead log into the old file.
-    let outcome = old.try_for(PATIENCE_TO_REPLACE, "PRAGMA journal_mode = DELETE; BEGIN EXCLUSIVE");
-    if is_busy(&outcome) {
-        return Err(io::Error::other("another program has it open: stop that first")).on_file("replace", &path);
-    }
-    match outcome.on_database("replace", &path) {
-        Ok(()) => draft.commit(),
-        Err(Error::Damaged { .. }) => {
-            drop(old);
-            remove_companions(&path)?;
-            draft.commit()
-        }
-        Err(error) => Err(error),
-    }
-}
-
-/// SQLite would apply what an earlier file of this name left beside it to the new one.
-pub(super) fn remove_companions(path: &Path) -> Result<()> {
-    for suffix in ["-wal", "-shm", "-journal"] {
-        let mut companion = path.as_os_str().to_owned();
-        companion.push(suffix);
-        match fs::remove_file(&companion) {
-            Err(error) if error.kind() != ErrorKind::NotFound => {
-                return Err(error).on_file("remove", companion.as_ref());
-            }
-            _ => {}
-        }
-    }
-    Ok(())
-}
-
-fn is_busy(outcome: &rusqlite::Result<()>) -> bool {
-    outcome.as_ref().is_err_and(|error| error.sqlite_error_code() == Some(ErrorCode::DatabaseBusy))
-}
-
-/// Names the file, and the likely cause, in one of SQLite's errors.
-pub(super) trait OnDatabase<T> {
-    fn on_database(self, action: &'static str, path: &Path) -> Result<T>;
-}
-
-impl<T> OnDatabase<T> for rusqlite::Result<T> {
-    fn on_database(self, action: &'static str, path: &Path) -> Result<T> {
-        let error = match self {
-            Ok(value) => return Ok(value),
-            Err(error) => error,
-        };
-        let cause = match error.sqlite_error_code() {
-            None | Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase | ErrorCode::Unknown) => {
-                return Err(damaged(path, error));
-            }
-            Some(ErrorCode::DiskFull) => io::Error::new(ErrorKind::StorageFull, "the disk is full"),
-            Some(ErrorCode::SystemIoFailure) => io::Error::other(format!("{error}: the disk is full, or failing")),
-            Some(ErrorCode::CannotOpen | ErrorCode::ReadOnly) => {
-                io::Error::other(format!("{error}: a live file and its folder must be writable, even to read it"))
-            }
-            Some(_) => io::Error::other(error.to_string()),
-        };
-        Err(cause).on_file(action, path)
     }
 }

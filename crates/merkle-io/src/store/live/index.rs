@@ -10,9 +10,12 @@ use std::{
     sync::Arc,
 };
 
+use alloy_primitives::B256;
+
 use super::tiles::{Tile, Tiles};
 use crate::{
     error::Result,
+    row::keys::fingerprint,
     store::storage::{Index, Visitor},
 };
 
@@ -20,6 +23,13 @@ use crate::{
 const ENTRIES_PER_TILE: usize = 500;
 /// Only 256 entries share this many digits, so a tile this deep never overflows.
 const DEEPEST: u32 = 14;
+
+/// The entries, ascending, of the rows from `first_row` on that have these keys.
+pub(super) fn entries_of(keys: &[B256], first_row: u64) -> Vec<u64> {
+    let mut entries: Vec<u64> = keys.iter().zip(first_row..).map(|(key, row)| fingerprint(key) << 32 | row).collect();
+    entries.sort_unstable();
+    entries
+}
 
 pub(super) struct Trie<'a> {
     pub(super) tiles: &'a Tiles,
@@ -101,20 +111,29 @@ impl Trie<'_> {
         self.store(prefix, children, &[])
     }
 
-    pub(super) fn remove(&self, entry: u64) -> Result<()> {
-        let mut prefix = Prefix::ROOT;
-        loop {
-            let node = self.load(prefix)?;
-            let mut entries = self.sound_entries(prefix, &node)?;
-            if let Ok(place) = entries.binary_search(&entry) {
-                entries.remove(place);
-                return self.store(prefix, node.children(), &entries);
-            }
-            if !node.has_child(prefix.next_digit(entry)) {
+    /// `entries` are ascending, and must all be there.
+    pub(super) fn remove(&self, entries: &[u64]) -> Result<()> {
+        self.remove_under(Prefix::ROOT, entries)
+    }
+
+    fn remove_under(&self, prefix: Prefix, unwanted: &[u64]) -> Result<()> {
+        let node = self.load(prefix)?;
+        let mut entries = self.sound_entries(prefix, &node)?;
+        let (here, below): (Vec<u64>, Vec<u64>) =
+            unwanted.iter().partition(|entry| entries.binary_search(entry).is_ok());
+        if !here.is_empty() {
+            entries.retain(|entry| here.binary_search(entry).is_err());
+            self.store(prefix, node.children(), &entries)?;
+        }
+
+        for run in below.chunk_by(|&a, &b| prefix.next_digit(a) == prefix.next_digit(b)) {
+            let digit = prefix.next_digit(run[0]);
+            if !node.has_child(digit) {
                 return Err(self.tiles.damaged("its index lacks a row"));
             }
-            prefix = prefix.child(prefix.next_digit(entry));
+            self.remove_under(prefix.child(digit), run)?;
         }
+        Ok(())
     }
 
     /// Shows `visit` the low half of each entry whose high half is `fingerprint`.

@@ -1,20 +1,21 @@
 //! How a live log keeps its rows and nodes in tiles.
 
-use std::{ops::Range, path::Path, sync::Arc};
+use std::{ops::Range, sync::Arc};
 
 use alloy_primitives::{B256, FixedBytesSliceExt};
 
 use super::{
-    index::Trie,
+    index::{Trie, entries_of},
     tiles::{Tile, Tiles},
 };
 use crate::{
     error::Result,
     row::Rows,
     store::{
-        Kind, StoredTree,
+        StoredTree,
         metadata::Metadata,
         storage::{Index, Storage, Visitor},
+        tree::runs,
     },
 };
 
@@ -23,12 +24,7 @@ const NODES_PER_TILE: u64 = 126;
 const ROWS_PER_TILE: u64 = 64;
 
 #[derive(Clone, Debug)]
-pub(super) struct Log(pub(super) Arc<Tiles>);
-
-/// The log as it is now. `name` is what messages call the file.
-pub(crate) fn open(path: &Path, name: &Path) -> Result<StoredTree> {
-    Log(Tiles::snapshot(path, name, Kind::Log)?).tree()
-}
+pub(in crate::store) struct Log(pub(in crate::store) Arc<Tiles>);
 
 /// The part of a run of items that falls in one tile.
 struct Overlap {
@@ -48,13 +44,35 @@ fn overlaps(items: Range<u64>, per_tile: u64) -> impl Iterator<Item = Overlap> {
 }
 
 impl Log {
-    pub(super) fn tree(&self) -> Result<StoredTree> {
+    pub(in crate::store) fn tree(&self) -> Result<StoredTree> {
         let (metadata, shape) = Metadata::parse(&self.0.get(Tile::Metadata)?)
             .map_err(|error| self.0.damaged(format!("its metadata cannot be read: {error}")))?;
         if !shape.layout.scheme().binds_index() || metadata.row_count != metadata.leaf_count {
             return Err(self.0.damaged("its metadata is not that of a log"));
         }
         StoredTree::new(self.0.name(), metadata, shape, Box::new(self.clone()))
+    }
+
+    /// Checks that every tile is of the same state of the log. Unlike [`StoredTree::check`], it never holds the tree in
+    /// memory, and it finds accidents but not forgeries.
+    pub(super) fn check_tiles(&self) -> Result<()> {
+        let sum = |start: u64, entries: Vec<u64>| entries.into_iter().fold(start, u64::wrapping_add);
+        let tree = self.tree()?;
+        let indexes = tree.indexes();
+        let mut sums = vec![0; indexes.len()];
+        for run in runs(tree.rows()) {
+            tree.checked_range(run.clone())?;
+            let rows = tree.encoded_rows(run.clone())?;
+            for (&index, so_far) in indexes.iter().zip(&mut sums) {
+                *so_far = sum(*so_far, entries_of(&tree.keys(index, &rows), run.start));
+            }
+        }
+        for (index, of_rows) in indexes.into_iter().zip(sums) {
+            if sum(0, self.trie(index).entries()?) != of_rows {
+                return Err(self.0.damaged("its rows do not give its index"));
+            }
+        }
+        Ok(())
     }
 
     pub(super) fn trie(&self, index: Index) -> Trie<'_> {
@@ -88,6 +106,21 @@ impl Log {
         }
         Ok(())
     }
+
+    /// Deletes the tiles of a level that hold only these offsets, which run to its end.
+    pub(super) fn delete_nodes(&self, level: u32, offsets: Range<u64>) -> Result<()> {
+        starting_in(offsets, NODES_PER_TILE).try_for_each(|number| self.0.delete(Tile::Nodes { level, number }))
+    }
+
+    /// Deletes the tiles that hold only these rows, which run to the log's end.
+    pub(super) fn delete_rows(&self, rows: Range<u64>) -> Result<()> {
+        starting_in(rows, ROWS_PER_TILE).try_for_each(|number| self.0.delete(Tile::Rows(number)))
+    }
+}
+
+/// The numbers of the tiles whose first item is one of `items`.
+fn starting_in(items: Range<u64>, per_tile: u64) -> Range<u64> {
+    items.start.div_ceil(per_tile)..items.end.div_ceil(per_tile)
 }
 
 /// Those of `count` items that a tile holds.

@@ -6,9 +6,10 @@ use std::{
 };
 
 use alloy_primitives::B256;
-use merkle_core::{Layout, Prover, Scheme, Slice};
+use merkle_core::{Earlier, Layout, Prover, Scheme, Slice};
 
 use super::{
+    index::entries_of,
     log::Log,
     tiles::{Tile, Tiles},
 };
@@ -16,9 +17,9 @@ use crate::{
     error::{Error, Result},
     event::{Event, Events},
     limits,
-    row::{LeafFormat, Rows, Rules, Summary, Totals, keys::fingerprint},
+    row::{LeafFormat, Rows, Rules, Summary, Totals},
     store::{
-        Kind, StoredTree,
+        Expected, Guard, Kind, StoredTree,
         atomic::Draft,
         metadata::{Metadata, Shape},
         require_room,
@@ -31,6 +32,7 @@ use crate::{
 pub(crate) struct LogWriter {
     log: Log,
     tree: StoredTree,
+    pub(crate) guard: Guard,
     totals: Totals,
     /// One for each new duplicate key, up to a limit.
     warnings: Vec<String>,
@@ -106,12 +108,14 @@ impl LogWriter {
     /// Runs `change` in one transaction, after any other writer's. Once this returns, the write is on the disk.
     pub(crate) fn write(
         tiles: &Arc<Tiles>,
+        expected: &Expected,
         events: Events,
         change: impl FnOnce(&mut Self, Events) -> Result<()>,
     ) -> Result<Summary> {
         tiles.write(events, |events| {
             let log = Log(tiles.clone());
             let tree = log.tree()?;
+            let guard = Guard::new(expected, tree.layout().leaf_count(), tree.root())?;
             // Every append builds on the nodes beside the last leaf's path.
             if let Some(last) = tree.rows().next_back() {
                 tree.checked_range(last..last + 1)?;
@@ -119,14 +123,15 @@ impl LogWriter {
             let totals = Totals::resume(tree.leaf_format(), &tree.rules, &tree.metadata.totals);
             let totals = totals.ok_or_else(|| tree.damaged("its totals do not match its types"))?;
 
-            let mut writer = Self { log, tree, totals, warnings: Vec::new(), unreported: 0 };
+            let mut writer = Self { log, tree, guard, totals, warnings: Vec::new(), unreported: 0 };
             change(&mut writer, events)?;
             writer.finish(events)
         })
     }
 
     fn finish(self, events: Events) -> Result<Summary> {
-        let Self { log, mut tree, totals, warnings, unreported } = self;
+        let Self { log, mut tree, guard, totals, warnings, unreported } = self;
+        guard.check_new_root(tree.root())?;
         for warning in warnings {
             events(Event::Warning(warning));
         }
@@ -177,19 +182,82 @@ impl LogWriter {
     /// `new` has one row.
     pub(crate) fn update(&mut self, row: u64, new: &Rows) -> Result<()> {
         self.tree.index_of_row(row)?;
-        let (path, old) = (self.tree.checked_range(row..row + 1)?, self.tree.encoded_rows(row..row + 1)?);
+        let path = self.tree.checked_range(row..row + 1)?;
+        self.forget(row..row + 1)?;
+        self.put(&Slice::updated(&path, row, self.tree.keys(Index::Leaf, new)[0])?, row, new, &[])
+    }
 
+    /// Keeps the first `leaf_count` leaves.
+    pub(crate) fn truncate(&mut self, leaf_count: u64) -> Result<()> {
+        let held = self.tree.rows().end;
+        self.guard.check_truncation(held, leaf_count)?;
+        // A run at a time, so that memory stays small however many are dropped.
+        for run in Vec::from_iter(runs(leaf_count..held)).into_iter().rev() {
+            self.drop_last(run)?;
+        }
+        Ok(())
+    }
+
+    /// `dropped` are the last rows of the log.
+    fn drop_last(&mut self, dropped: Range<u64>) -> Result<()> {
+        let before = self.tree.layout();
+        let after = Layout::new(before.scheme(), dropped.start)?;
+        // The nodes above the leaf that becomes the last are the only ones that change. It is absent if all go.
+        let last = dropped.start.saturating_sub(1)..dropped.start;
+        let checked = self.tree.checked_range(last.start..dropped.end)?;
+        let last_row = self.tree.encoded_rows(last.clone())?;
+        let earlier = if last.is_empty() { None } else { Some(Earlier::new(&checked, dropped.start)?) };
+        self.forget(dropped.clone())?;
+
+        // On each level, and among the rows, the end is cut off and then the new last items are written.
+        let changed = after.levels(last.clone())?;
+        for (level, held) in (0..).zip(before.levels(0..before.leaf_count())?) {
+            let offsets = changed.get(level as usize).cloned().unwrap_or_default();
+            self.log.delete_nodes(level, offsets.start..held.end)?;
+            if let Some(earlier) = earlier.as_ref().filter(|_| !offsets.is_empty()) {
+                self.log.put_nodes(level, offsets.start, offsets.start, &earlier.nodes(level, offsets.clone())?)?;
+            }
+        }
+        if self.tree.leaf_format().has_values() {
+            self.log.delete_rows(last.start..dropped.end)?;
+            self.log.put_rows(last.start, last.start, &last_row)?;
+        }
+
+        let root = match earlier {
+            Some(earlier) => earlier.root(),
+            None => after.scheme().root(Vec::new())?,
+        };
+        self.tree.advance(after, root)
+    }
+
+    /// Takes rows that have been checked out of the indexes, the totals and the counts.
+    fn forget(&mut self, rows: Range<u64>) -> Result<()> {
+        let old = self.tree.encoded_rows(rows.clone())?;
         for index in self.tree.indexes() {
-            let key = self.tree.keys(index, &old)[0];
-            self.log.trie(index).remove(entry(key, row))?;
-            if index == self.tree.index_of(&self.tree.rules.key) && self.twin(index, key, row..row + 1)?.is_some() {
-                self.tree.metadata.duplicate_keys = self.tree.metadata.duplicate_keys.saturating_sub(1);
+            let keys = self.tree.keys(index, &old);
+            self.log.trie(index).remove(&entries_of(&keys, rows.start))?;
+            if index == self.tree.index_of(&self.tree.rules.key) && self.tree.metadata.duplicate_keys > 0 {
+                let duplicates = self.duplicates_among(index, keys, rows.clone())?;
+                self.tree.metadata.duplicate_keys = self.tree.metadata.duplicate_keys.saturating_sub(duplicates);
             }
         }
         self.totals.subtract(self.tree.leaf_format(), &old);
         self.tree.metadata.row_bytes = self.tree.metadata.row_bytes.saturating_sub(old.bytes.len() as u64);
+        Ok(())
+    }
 
-        self.put(&Slice::updated(&path, row, self.tree.keys(Index::Leaf, new)[0])?, row, new, &[])
+    /// How many of `rows`, which have these keys, add to the count of duplicates: all but one for each key that no
+    /// other row has.
+    fn duplicates_among(&self, index: Index, mut keys: Vec<B256>, rows: Range<u64>) -> Result<u64> {
+        let mut duplicates = keys.len() as u64;
+        keys.sort_unstable();
+        keys.dedup();
+        for key in keys {
+            if self.twin(index, key, rows.clone())?.is_none() {
+                duplicates -= 1;
+            }
+        }
+        Ok(duplicates)
     }
 
     /// Stores rows from `start` on, and the slice of the new tree that is above them.
@@ -212,9 +280,7 @@ impl LogWriter {
                 Index::Leaf => slice.nodes(0, written.clone())?,
                 _ => self.tree.keys(index, rows).into(),
             };
-            let mut entries: Vec<u64> = keys.iter().zip(start..).map(|(&key, row)| entry(key, row)).collect();
-            entries.sort_unstable();
-            self.log.trie(index).insert(&entries)?;
+            self.log.trie(index).insert(&entries_of(&keys, start))?;
             self.notice_repeats(index, &keys, start, lines)?;
         }
         Ok(())
@@ -264,8 +330,4 @@ impl LogWriter {
         })?;
         Ok(twin)
     }
-}
-
-fn entry(key: B256, row: u64) -> u64 {
-    fingerprint(&key) << 32 | row
 }

@@ -14,7 +14,7 @@ use crate::{
     abi::{Type, Types},
     error::{Error, Result},
     event::Events,
-    store::{Kind, atomic::Draft},
+    store::{Expected, Guard, Kind, atomic::Draft},
 };
 
 /// A key and its new value. `None` removes it.
@@ -91,16 +91,21 @@ impl StoredMap {
     }
 
     /// Runs `change` in one transaction, after any other writer's. Once this returns, the write is on the disk.
-    pub(crate) fn write<T>(
+    /// `before_commit` runs when nothing can refuse the write any more, with what `change` gave.
+    pub(crate) fn write<C, T>(
         tiles: &Arc<Tiles>,
+        expected: &Expected,
         events: Events,
-        change: impl FnOnce(&mut Self, Events) -> Result<T>,
+        change: impl FnOnce(&mut Self) -> Result<C>,
+        before_commit: impl FnOnce(B256, C, Events) -> Result<T>,
     ) -> Result<T> {
         tiles.write(events, |events| {
             let mut map = Self::read(tiles.clone())?;
-            let result = change(&mut map, events)?;
+            let guard = Guard::new(expected, map.count(), map.root())?;
+            let changed = change(&mut map)?;
+            guard.check_new_root(map.root())?;
             map.save()?;
-            Ok(result)
+            before_commit(map.root(), changed, events)
         })
     }
 
@@ -122,6 +127,23 @@ impl StoredMap {
 
     pub(crate) fn root(&self) -> B256 {
         self.root.hash
+    }
+
+    /// The number of entries.
+    pub(super) fn count(&self) -> u64 {
+        self.root.count
+    }
+
+    /// Reads every tile, which holds it to the root.
+    pub(super) fn check_tiles(&self) -> Result<()> {
+        let mut pending = vec![(self.root, Place::default())];
+        while let Some((slot, place)) = pending.pop() {
+            if let Content::Slots(slots) = self.load(slot, place)?.content {
+                let children = slots.into_iter().enumerate().filter(|(_, child)| child.count > 0);
+                pending.extend(children.map(|(turn, child)| (child, place.below(turn, LEVELS_PER_TILE))));
+            }
+        }
+        Ok(())
     }
 
     /// Fails unless `holds`, which says that a proof led to the root.

@@ -9,7 +9,7 @@ use std::{
 
 use rusqlite::OptionalExtension;
 
-use super::database::{self, Database, OnDatabase};
+use super::{database::Database, failure::OnDatabase};
 use crate::{
     error::{Error, Result},
     event::Events,
@@ -69,21 +69,10 @@ struct State {
 }
 
 impl Tiles {
-    fn new(database: Database, name: &Path) -> Arc<Self> {
+    pub(super) fn new(database: Database) -> Arc<Self> {
+        let name = database.name.clone();
         let state = State { database, cache: HashMap::new(), cached_bytes: 0 };
-        Arc::new(Self { name: name.into(), state: Mutex::new(state), turn: Mutex::new(()) })
-    }
-
-    /// For [`write`](Self::write).
-    pub(crate) fn open(path: &Path, kind: Kind) -> Result<Arc<Self>> {
-        Ok(Self::new(Database::open(path, path, kind)?, path))
-    }
-
-    /// For reading: it sees one state of the file for as long as it lives. `name` is what messages call the file.
-    pub(crate) fn snapshot(path: &Path, name: &Path, kind: Kind) -> Result<Arc<Self>> {
-        let database = Database::open(path, name, kind)?;
-        database.begin_reading()?;
-        Ok(Self::new(database, name))
+        Arc::new(Self { name, state: Mutex::new(state), turn: Mutex::new(()) })
     }
 
     /// Has `fill` write a new file, which takes the place of any that is there only when it is complete.
@@ -93,14 +82,11 @@ impl Tiles {
         events: Events,
         fill: impl FnOnce(&Arc<Self>, Events) -> Result<T>,
     ) -> Result<T> {
-        let tiles = Self::new(Database::create(&draft, kind)?, draft.destination());
+        let tiles = Self::new(Database::create(&draft, kind)?);
         let result = fill(&tiles, events)?;
         tiles.state().database.complete()?;
         drop(tiles);
 
-        if !Kind::of(draft.destination()).is_database() {
-            database::remove_companions(draft.destination())?;
-        }
         store::replace(draft, events)?;
         Ok(result)
     }
@@ -114,6 +100,10 @@ impl Tiles {
         let outcome = change(events).and_then(|result| self.state().database.commit().map(|()| result));
         self.state().database.roll_back();
         outcome
+    }
+
+    pub(super) fn with_database<T>(&self, ask: impl FnOnce(&Database) -> T) -> T {
+        ask(&self.state().database)
     }
 
     pub(crate) fn name(&self) -> &Path {

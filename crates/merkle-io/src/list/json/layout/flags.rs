@@ -19,7 +19,9 @@ impl Layout {
         table.note_skipped(events);
         let first = &table.rows[0];
         let mut layout = Self::new(table, wants_whole_value(table, request))?;
-        let implied = if table.is_lone_row() { None } else { layout.implied_columns(first, request) };
+        // A batch of one event is read as a longer batch would be.
+        let may_be_no_row = table.is_lone_row() && request.read.index_column.is_none();
+        let implied = if may_be_no_row { None } else { layout.implied_columns(first, request) };
         if let Some(columns) = &implied {
             request.read.columns.clone_from(columns);
         }
@@ -111,7 +113,7 @@ impl Layout {
     /// Keeps the other columns that flags name, under those names.
     fn keep_named(&mut self, request: &Request) {
         let mut kept: Vec<Heading> = Vec::new();
-        for name in request.read.columns.iter().chain(&request.read.sort_by) {
+        for name in request.read.columns.iter().chain(&request.read.sort_by).chain(&request.read.index_column) {
             match self.other(name) {
                 Some(column) if !kept.iter().any(|kept| same_name(&kept.name, name)) => {
                     kept.push(Heading { name: name.clone(), place: self.headings[column].place.clone() });
@@ -131,6 +133,7 @@ impl Request {
         let read = &self.read;
         let mut named: Vec<&str> =
             read.columns.iter().chain(&read.sort_by).chain(&self.key).map(String::as_str).collect();
+        named.extend(read.index_column.as_deref());
         named.extend(read.decimals.iter().filter_map(|rule| Some(rule.rsplit_once('=')?.0)));
         named.extend(read.unique.iter().flat_map(|unique| unique.split(',')));
         named
