@@ -16,6 +16,7 @@ const MAP = { build: `sparse build ${TYPES}`, read: "sparse prove file --key 7 -
 const WRITES = [
   { kind: LOG, words: "append file new.csv" },
   { kind: LOG, words: "update file --index 7 1 1" },
+  { kind: LOG, words: "truncate file --count 7" },
   { kind: LOG, words: `${LOG.build} new.csv -o file` },
   { kind: MAP, words: "sparse set file new.csv" },
   { kind: MAP, words: "sparse remove file --key 7" },
@@ -40,7 +41,7 @@ function withFile(context: TestContext, build: string, count: number) {
     old,
     /** Puts `bytes` in the file's place, with nothing beside it. */
     restore: (bytes: Uint8Array = old) => {
-      for (const suffix of ["", "-wal", "-shm", "-journal"]) rmSync(path + suffix, { force: true });
+      for (const suffix of ["", "-wal", "-shm", "-journal", ".replaced"]) rmSync(path + suffix, { force: true });
       writeFileSync(path, bytes);
     },
     run: (words: string) => spawnSync(MERKLE, words.split(" "), { cwd: space.folder, encoding: "utf8" }),
