@@ -37,9 +37,10 @@ contract DeployTest {
         TOKEN.setDecimals(18);
         _expectFunded();
         _expectTreeRefused(":18", ":6", "the tree was built for 6 decimals, but the token has 18");
-        _expectTreeRefused(":18", ":0", "the tree was built for 0 decimals, but the token has 18");
         _expectTreeRefused(":18", ":24", "the tree was built for 24 decimals, but the token has 18");
         vm.setEnv("TREE", vm.replace(TREE, ',"decimals":18', ""));
+        _expectFunded();
+        vm.setEnv("TREE", vm.replace(TREE, ":18", ":0"));
         _expectFunded();
 
         _expectTreeRefused('"column"', '"group":"0x11","column"', NO_TOTAL);

@@ -77,12 +77,14 @@ contract Deploy {
         string memory digits = VM.toString(decimals);
         // In forge's logs, `%18e` prints a number with 18 decimals.
         string memory inTokens = string.concat("The total is %", digits, "e tokens.");
-        if (!VM.keyExistsJson(tree, ".totals[0].decimals")) {
+        // `--decimals amount=0` says that the list is in base units, as no `--decimals` does.
+        uint256 built =
+            VM.keyExistsJson(tree, ".totals[0].decimals") ? VM.parseJsonUint(tree, ".totals[0].decimals") : 0;
+        if (built == 0) {
             _log(string.concat(inTokens, " The tree states no decimals, so check that yourself."), total);
             return;
         }
 
-        uint256 built = VM.parseJsonUint(tree, ".totals[0].decimals");
         require(
             built == decimals,
             string.concat("the tree was built for ", VM.toString(built), " decimals, but the token has ", digits)
