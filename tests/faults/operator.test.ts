@@ -7,6 +7,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test, type TestContext } from "node:test";
 import { MERKLE, workspace } from "../e2e/merkle.js";
+import { pausable } from "./paused.js";
 
 const LOG = "--scheme positional --types uint64 --live";
 /** In a user namespace of its own, even root is held to a file's mode. */
@@ -169,14 +170,47 @@ for (const copy of ["cp", "cp -p", "mv"]) {
   });
 }
 
+test("two readers that start together both refuse a backup over a stale -wal, at whichever step", async (context) => {
+  const { folder, ok, files, holdOpen } = withLog(context);
+  ok("cp log backup && seq 1000 4999 | merkle append log -");
+  const kill = await holdOpen();
+  ok("echo 5000 | merkle append log -");
+  await kill();
+  ok("cp backup log");
+
+  const [start, before] = [pausable(context, folder), files()];
+  /** Gives false if the first reader has no such step. */
+  const race = async (earlyStep: number, lateStep: number) => {
+    const early = start("prove log --index 0", earlyStep);
+    if (!(await early.halted())) return false;
+    const late = start("prove log --index 0", lateStep);
+    await late.halted();
+    early.resume();
+    await early.halted();
+    late.resume();
+    for (const { stderr } of await Promise.all([early.done, late.done])) {
+      assert.match(stderr, /does not go with/, `steps ${earlyStep} and ${lateStep}`);
+    }
+    assert.deepEqual(files(), before);
+    return true;
+  };
+
+  let steps = 0;
+  while (await race(steps + 1, 1)) steps++;
+  assert.ok(steps > 5);
+  for (let early = 1; early <= steps; early++) {
+    for (let late = 2; late <= steps; late++) await race(early, late);
+  }
+});
+
 test("the manual's way to restore a backup works over a killed writer's log, and keeps that", async (context) => {
   const { ok, holdOpen, leafCount } = withLog(context);
-  ok("merkle build log -o backup.tree && seq 1000 4999 | merkle append log -");
+  ok("merkle build log --live -o backup && seq 1000 4999 | merkle append log -");
   const kill = await holdOpen();
   ok("echo 5000 | merkle append log -");
   await kill();
 
-  ok("merkle build backup.tree --live -o log");
+  ok("merkle build backup --live -o log");
   assert.deepEqual(["log", "log.replaced"].map(leafCount), [1000, 5001]);
 });
 

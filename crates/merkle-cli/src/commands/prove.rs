@@ -61,8 +61,8 @@ enum EarlierTree {
 }
 
 fn earlier_tree(text: &str) -> Result<EarlierTree, &'static str> {
-    let by_root = |_| text.parse().map(EarlierTree::Root);
-    text.parse().map(EarlierTree::LeafCount).or_else(by_root).or(Err("write a leaf count, or a root of 64 hex digits"))
+    let by_count = |_| text.parse().map(EarlierTree::LeafCount);
+    text.parse().map(EarlierTree::Root).or_else(by_count).or(Err("write a leaf count, or a root of 64 hex digits"))
 }
 
 impl Prove {

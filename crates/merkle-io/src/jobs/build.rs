@@ -88,7 +88,10 @@ fn write(list: List, file: &File, path: &Path, events: Events) -> Result<Option<
 
 fn freeze(source: &StoredTree, path: &Path, events: Events) -> Result<Summary> {
     if source.rows().is_empty() {
-        return Err(Error::Input(format!("{} has no rows yet, and a frozen file needs one", source.path().display())));
+        return Err(Error::Input(format!(
+            "{} has no rows yet, and a frozen file needs one: pass --live",
+            source.path().display()
+        )));
     }
     events(Event::stage("checking"));
     let checked = source.checked()?;

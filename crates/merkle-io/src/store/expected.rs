@@ -75,11 +75,12 @@ impl Guard {
 
     /// The refusal of a row, which `row` names, whose index already has another leaf.
     pub(crate) fn differs(self, row: &str, index: u64) -> Error {
-        let cause = if index < self.leaf_count {
-            format!("after a reorg, truncate to a count of at most {index}")
-        } else {
-            "an earlier row of this write has that index".into()
-        };
+        if index >= self.leaf_count {
+            return Error::Input(format!(
+                "{row} has index {index}, as an earlier row of this write has with another leaf"
+            ));
+        }
+        let cause = format!("after a reorg, truncate to a count of at most {index}");
         let conflict = self.conflict(ConflictKind::Differs, &format!("{row} differs from leaf {index}"), &cause);
         Conflict { index: Some(index), ..conflict }.into()
     }

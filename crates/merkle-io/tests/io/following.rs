@@ -141,12 +141,13 @@ fn rows_that_the_tree_has_are_skipped_and_a_gap_or_another_row_is_refused() {
         for (list, kind, index, words) in [
             ("4,4\n5,5\n8,8\n", ConflictKind::Gap, None, "line 3 has index 8, where 6 is next"),
             ("2,2\n3,30\n4,40\n5,5\n", ConflictKind::Differs, Some(3), "a count of at most 3"),
-            ("5,5\n5,6\n", ConflictKind::Differs, Some(5), "an earlier row of this write"),
         ] {
             let found = conflict(append(list));
             assert_eq!((found.kind, found.index, found.leaf_count, found.root), (kind, index, 5, counted_root(5)));
             assert_says(found, &[words]);
         }
+        let contradiction = append("5,5\n5,6\n").unwrap_err();
+        assert!(matches!(contradiction, Error::Input(cause) if cause.starts_with("line 2 has index 5, as an earlier")));
         assert_says(append("5,5\n-1,6\n").unwrap_err(), &["line 2, column 1: --index-column"]);
         assert_says(append("5,5\n,6\n").unwrap_err(), &["line 2, column 1: --index-column"]);
         assert_eq!(TreeFile::open(&tree).unwrap().root(), counted_root(5));

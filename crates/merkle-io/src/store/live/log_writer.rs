@@ -246,8 +246,8 @@ impl LogWriter {
         Ok(())
     }
 
-    /// How many of `rows`, which have these keys, add to the count of duplicates: all but one for each key that no
-    /// other row has.
+    /// How far the count of duplicates falls when `rows`, which have these keys, go. Each row counts, except that a key
+    /// which leaves the log altogether had one row that was no duplicate.
     fn duplicates_among(&self, index: Index, mut keys: Vec<B256>, rows: Range<u64>) -> Result<u64> {
         let mut duplicates = keys.len() as u64;
         keys.sort_unstable();

@@ -1,7 +1,8 @@
 //! Opens a live file, and refuses the ways in which a database gets paired with the wrong write-ahead log.
 
 use std::{
-    fs, io,
+    fs::{self, TryLockError},
+    io,
     path::Path,
     sync::Arc,
     thread,
@@ -24,8 +25,8 @@ use crate::{
     },
 };
 
-/// A command that only reads is done by then, and a service is not.
-const PATIENCE_TO_REPLACE: Duration = Duration::from_secs(2);
+/// How long to wait for others to close the file. A command that only reads is done by then, and a service is not.
+const PATIENCE_FOR_USERS: Duration = Duration::from_secs(2);
 
 /// For [`Tiles::write`].
 pub(crate) fn open_to_write(path: &Path, kind: Kind) -> Result<Arc<Tiles>> {
@@ -55,20 +56,37 @@ fn try_open(path: &Path, name: &Path, wanted: Kind) -> Result<Option<Database>> 
         return Err(kind.mismatch(name, wanted));
     }
 
-    if has_other_names(path) && !companion(path, WAL).exists() {
-        // Whoever has it open has a write-ahead log, and that is not under this name.
-        if let Ok(None) = Database::connect(path, name, Access::Alone) {
-            let cause = "it is open under another name, a hard link, where its latest writes are: use that name";
-            return Err(io::Error::other(cause)).on_file("open", name);
-        }
+    if has_other_names(path) {
+        refuse_if_open_under_another_name(path, name)?;
     }
-    // Any other failure here is either no obstacle, as to a user who may only read, or comes again below.
-    if has_wal_older_than(path)
-        && let Err(Error::Damaged { cause, .. }) = take_alone(path, name)
-    {
-        return Err(wrong_wal(path, name, &cause));
+    if has_wal_older_than(path) {
+        return connect_after_check(path, name);
     }
     Database::connect(path, name, Access::Shared)
+}
+
+/// Whoever has the file open has a write-ahead log, under the name that they used.
+fn refuse_if_open_under_another_name(path: &Path, name: &Path) -> Result<()> {
+    let is_locked = || matches!(Database::connect(path, name, Access::Alone), Ok(None));
+    // A user of this name holds a lock for a moment before its log appears, so one look is not enough.
+    let is_safe = || Ok((!has_other_names(path) || companion(path, WAL).exists() || !is_locked()).then_some(()));
+    let cause = "it is open under another name, a hard link, where its latest writes are: use that name";
+    retry(PATIENCE_FOR_USERS, is_safe)?.ok_or_else(|| io::Error::other(cause)).on_file("open", name)
+}
+
+/// Connects to a file whose write-ahead log may be another file's, unless it is. `None` while someone else checks that.
+fn connect_after_check(path: &Path, name: &Path) -> Result<Option<Database>> {
+    // Those who check take turns, or one would take another's lock for that of a user who has passed the check.
+    // SQLite has no locks on the write-ahead log, so closing this descriptor releases none.
+    let turn = fs::File::open(companion(path, WAL));
+    if let Ok(Err(TryLockError::WouldBlock)) = turn.as_ref().map(fs::File::try_lock) {
+        return Ok(None);
+    }
+    match take_alone(path, name).map(drop) {
+        Err(Error::Damaged { cause, .. }) => Err(wrong_wal(path, name, &cause)),
+        // The file has passed, or is in use by someone for whom it passed. Or we may only read, and so can do no harm.
+        _ => Database::connect(path, name, Access::Shared),
+    }
 }
 
 fn wrong_wal(path: &Path, name: &Path, damage: &str) -> Error {
@@ -110,7 +128,7 @@ pub(in crate::store) struct Evicted {
 
 /// Readies a database to be replaced. Fails if it stays in use: its user would write on into a file that is gone.
 pub(in crate::store) fn evict(path: &Path) -> Result<Evicted> {
-    let tiles = match retry(PATIENCE_TO_REPLACE, || take_alone(path, path)) {
+    let tiles = match retry(PATIENCE_FOR_USERS, || take_alone(path, path)) {
         Ok(Some(tiles)) => tiles,
         Ok(None) => {
             return Err(io::Error::other("another program has it open: stop that first")).on_file("replace", path);
