@@ -4,15 +4,10 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { toFunctionSelector } from "viem";
 import { compilePlanted } from "./launch/planted.js";
-import { madeUpClaims, stage, total, UNISWAP_CLAIM, type Report } from "./launch/stage.js";
+import { assertCause, madeUpClaims, stage, total, UNISWAP_CLAIM } from "./launch/stage.js";
 
 const PLANTED = compilePlanted();
 const CLAIMS = madeUpClaims(9);
-
-function assertCause({ ok, causes }: Report, kind: string, advice: RegExp) {
-  assert.deepEqual([ok, causes.map((cause) => cause.kind)], [false, [kind]]);
-  assert.match(causes[0]!.advice, advice);
-}
 
 test("distributors", async (context) => {
   const { build, launch, report, check, deploy, token, write } = await stage(context);
@@ -69,14 +64,9 @@ test("distributors", async (context) => {
     assert.deepEqual([ok, accepted, rejected], [true, 9, 9 * 4]);
   });
 
-  await context.test("a failed transfer that is ignored", async () => {
-    const { warnings } = await report(await plant("ignoredTransfer", total(CLAIMS) - 1n), UNISWAP_CLAIM, "--rehearse");
-    assert.match(warnings[0]!, /^1 of the accepted claims moved no token.*row 8/);
-  });
-
   await context.test("a fee", async () => {
     const address = await plant("fee");
-    assertCause(await report(address, UNISWAP_CLAIM), "unknown", /holds this tree's root.*--value/);
+    assertCause(await report(address, UNISWAP_CLAIM), "unknown", /merkleRoot\(\) gives this tree's.*--value/);
     assert.ok((await report(address, UNISWAP_CLAIM, "--value", "7", "--rehearse")).ok);
   });
 
@@ -126,5 +116,5 @@ test("structs, as in Flare's claims, and functions that return their verdict", a
   const other = await deploy(PLANTED.structs, [`0x${"11".repeat(32)}`]);
   const refused = await report(other, `${verify} returns (bool)`, "--rehearse");
   assert.deepEqual([refused.refusals[0]!.reason, refused.refusals[0]!.count], ["returned false", 5]);
-  assertCause(refused, "unknown", /Check that the contract was given it/);
+  assertCause(refused, "root", /the contract's root is 0x1{64}, and/);
 });

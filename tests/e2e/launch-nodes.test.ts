@@ -2,8 +2,7 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { setTimeout } from "node:timers/promises";
-import { toHex } from "viem";
+import { concat, keccak256, pad, toHex, type Hex } from "viem";
 import { startAnvil } from "../../ts/test/anvil.js";
 import { proxy, rpcError, type Answer, type Call, type Exchange } from "./launch/proxy.js";
 import { madeUpClaims, stage, total, UNISWAP_CLAIM, uniswapArtifact } from "./launch/stage.js";
@@ -33,6 +32,14 @@ function busyFor(milliseconds: number, headers: Record<string, string> = {}) {
   return answer;
 }
 
+/** Gives `answer` to each call that `matches`, and anvil's own to the others. */
+const inPlaceOf =
+  (matches: (call: Call) => boolean, answer: (id: number) => unknown) =>
+  async ({ calls, forward }: Exchange) => {
+    const ids = calls.filter(matches).map(({ id }) => id);
+    return { body: (await forward()).map((it) => (ids.includes(it.id) ? answer(it.id) : it)) };
+  };
+
 const asks = (method: string) => (exchange: Exchange) => exchange.calls.some((call) => call.method === method);
 
 test("hosted nodes", { concurrency: 4 }, async (context) => {
@@ -40,6 +47,7 @@ test("hosted nodes", { concurrency: 4 }, async (context) => {
   const claims = madeUpClaims(40);
   const address = await launch(uniswapArtifact("MerkleDistributor"), build(claims), total(claims));
   const contract = ["--to", address, "--call", UNISWAP_CLAIM];
+  const rehearsal = [...contract, "--rehearse"];
 
   type Habit = Parameters<typeof proxy>[2];
   const behind = async (habit: Habit, ...flags: string[]) =>
@@ -74,7 +82,7 @@ test("hosted nodes", { concurrency: 4 }, async (context) => {
 
     "one 502, 504 or dropped connection, in any mode": async () => {
       await passes(onlyOnce({ status: 502, body: "<html>" }));
-      await passes(onlyOnce({ status: 504, body: "" }, asks("eth_getStorageAt")), [...contract, "--rehearse"]);
+      await passes(onlyOnce({ status: 504, body: "" }, asks("eth_getStorageAt")), rehearsal);
       await passes(onlyOnce("drop", () => true));
       await passes(
         onlyOnce("drop", ({ bytes }) => bytes > 5000),
@@ -111,8 +119,64 @@ test("hosted nodes", { concurrency: 4 }, async (context) => {
       const pruned = (method: string) => (exchange: Exchange) =>
         asks(method)(exchange) ? { body: rpcError(exchange.calls[0]!.id, -32000, "missing trie node") } : undefined;
       await fails(pruned("eth_call"), /refused eth_call: missing trie node/);
-      await fails(pruned("eth_call"), /refused eth_call: missing trie node/, [...contract, "--rehearse"]);
-      await fails(pruned("eth_getStorageAt"), /the fork lacks state.*missing trie node/, [...contract, "--rehearse"]);
+      for (const method of ["eth_getStorageAt", "eth_getCode", "eth_getBalance"]) {
+        await fails(pruned(method), /the fork lacks state.*missing trie node/, rehearsal);
+      }
+    },
+
+    "one word that it cannot give is not taken for zero": async () => {
+      // Where Uniswap's test token keeps the balance of one account.
+      const slot = BigInt(keccak256(concat([pad(claims[17]!.account), pad("0x00")])));
+      const isThatWord = ({ method, params }: Call) =>
+        method === "eth_getStorageAt" && BigInt(params[1] as Hex) === slot;
+      await fails(
+        inPlaceOf(isThatWord, (id) => rpcError(id, -32000, "execution reverted")),
+        /the fork lacks state.*execution reverted/,
+        rehearsal,
+      );
+      await fails(
+        inPlaceOf(isThatWord, (id) => ({ jsonrpc: "2.0", id, result: "soon" })),
+        /the fork lacks state.*bad answer/,
+        rehearsal,
+      );
+    },
+
+    "a fault that passes, in whatever words": async () => {
+      for (const words of ["request timed out", "context deadline exceeded", "cannot query unfinalized data", "oops"]) {
+        await passes(onlyOnce({ body: rpcError(0, -32000, words) }, asks("eth_getCode")));
+      }
+      await passes(
+        onlyOnce({ body: { jsonrpc: "2.0", id: 0, result: null } }, asks("eth_getBlockByNumber")),
+        rehearsal,
+      );
+    },
+
+    "a null error beside each result": () =>
+      passes(async ({ forward }) => ({ body: (await forward()).map((it) => ({ ...it, error: null })) }), rehearsal),
+
+    "a revert in other words is a refusal": async () => {
+      for (const [error, reason] of [
+        [{ code: -32015, message: "VM execution error.", data: "revert: not yet" }, 'Error("not yet")'],
+        [{ code: -32000, message: "Transaction could not be completed due to an exception" }, "due to an exception"],
+      ] as const) {
+        const isClaim = ({ params }: Call) => (params[0] as { to?: string } | undefined)?.to !== undefined;
+        const { status, stdout } = await behind(
+          inPlaceOf(isClaim, (id) => ({ id, error })),
+          ...contract,
+        );
+        assert.ok(/^40 rows refused: .*/m.exec(stdout)?.[0].includes(reason), stdout);
+        assert.equal(status, 1);
+      }
+    },
+
+    "a chain that will not say which instructions it has": async () => {
+      const habit = inPlaceOf(
+        ({ method }) => method === "eth_call",
+        (id) => rpcError(id, -32000, "not a deployer"),
+      );
+      const { status, stdout } = await behind(habit, ...rehearsal);
+      assert.match(stdout, /warning: the fork runs Osaka's rules.*not a deployer/);
+      assert.equal(status, 0);
     },
 
     "the key stays out of every output": async () => {
@@ -132,9 +196,6 @@ test("hosted nodes", { concurrency: 4 }, async (context) => {
       }
     },
 
-    "a far node, whose state is fetched ahead of each block": () =>
-      passes(() => setTimeout(10, undefined), [...contract, "--rehearse"]),
-
     "a chain from before Cancun": async () => {
       const paris = await startAnvil(context, ["--hardfork", "paris", "--fork-url", url, "--no-storage-caching"]);
       const ours = await chainCheck("tree", "--rpc-url", paris);
@@ -145,7 +206,7 @@ test("hosted nodes", { concurrency: 4 }, async (context) => {
 
     "the node gets reads alone, all at one block": async () => {
       const seen: Call[] = [];
-      await passes(({ calls }) => void seen.push(...calls), [...contract, "--rehearse"]);
+      await passes(({ calls }) => void seen.push(...calls), rehearsal);
 
       const { number, hash } = await client.getBlock();
       const unpinned = ["eth_blockNumber", "eth_chainId", "eth_gasPrice"];
@@ -158,4 +219,43 @@ test("hosted nodes", { concurrency: 4 }, async (context) => {
     },
   };
   await Promise.all(Object.entries(cases).map(([name, run]) => context.test(name, run)));
+});
+
+test("many rows", async (context) => {
+  const { build, launch, chainCheck, url } = await stage(context);
+  const claims = madeUpClaims(1100);
+  const address = await launch(uniswapArtifact("MerkleDistributor"), build(claims), total(claims));
+  const behind = async (habit: Parameters<typeof proxy>[2], ...flags: string[]) => {
+    const node = ["--rpc-url", await proxy(context, url, habit), "--timeout", "120"];
+    const { stdout, stderr } = await chainCheck("tree", ...node, "--to", address, "--call", UNISWAP_CLAIM, ...flags);
+    assert.match(stdout, /^ok: 1,100 rows/m, stderr);
+  };
+
+  await context.test("state is read in batches, and no word twice", async () => {
+    const requests: Call[][] = [];
+    await behind(({ calls }) => void requests.push(calls), "--pays", "amount");
+    const reads = requests.flat().map(({ method, params }) => JSON.stringify([method, params]));
+    assert.equal(new Set(reads).size, reads.length);
+    assert.ok(requests.length <= 1100 / 20, `${requests.length} requests`);
+  });
+
+  await context.test("a limit on batches is learnt once", async () => {
+    const sizes: number[] = [];
+    await behind(({ calls }) => {
+      if (calls.length <= 3) return undefined;
+      sizes.push(calls.length);
+      return { status: 500, body: [rpcError(calls[0]!.id, 31, "Batch of more than 3 requests are not allowed")] };
+    });
+    assert.deepEqual(sizes, [100, 50, 25, 12, 6]);
+  });
+
+  await context.test("or twice, where the node gives no reason", async () => {
+    const sizes: number[] = [];
+    await behind(({ calls }) => {
+      if (calls.length <= 50) return undefined;
+      sizes.push(calls.length);
+      return { status: 502, body: "" };
+    });
+    assert.deepEqual(sizes, [100, 100]);
+  });
 });

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { parseEther } from "viem";
+import { erc20Abi, parseEther } from "viem";
 import { compileFile } from "../../ts/test/solc.js";
 import {
   madeUpClaims,
@@ -16,9 +16,12 @@ import {
 
 const DISTRIBUTOR = uniswapArtifact("MerkleDistributor");
 
-test("Uniswap's distributor takes every row, and the gas is that of real receipts", async (context) => {
-  const { build, launch, report, client, receipt } = await stage(context);
+test("Uniswap's distributor takes every row, and the gas and the balances are those on anvil", async (context) => {
+  const { build, launch, report, client, receipt, token, fund } = await stage(context);
   const claims = madeUpClaims(7);
+  // One account has two rows, and another holds tokens already. Both cost less gas than a first payment.
+  claims[5]!.account = claims[1]!.account;
+  await fund(claims[3]!.account, 9n);
   const { root, proof } = uniswapTree(claims);
   build(claims);
   const address = await launch(DISTRIBUTOR, root, total(claims));
@@ -27,7 +30,7 @@ test("Uniswap's distributor takes every row, and the gas is that of real receipt
   const calls = await report(address, UNISWAP_CLAIM);
   // A sibling and three values are forged in each row.
   assert.deepEqual([calls.ok, calls.accepted, calls.rejected, calls.gas], [true, 7, 7 * 4, null]);
-  const rehearsal = await report(address, UNISWAP_CLAIM, "--rehearse");
+  const rehearsal = await report(address, UNISWAP_CLAIM, "--pays", "amount");
   assert.deepEqual([rehearsal.ok, rehearsal.accepted, rehearsal.warnings], [true, 7, []]);
   assert.ok(rehearsal.replayed >= 7);
   assert.equal(await client.getBlockNumber({ cacheTime: 0 }), block);
@@ -40,15 +43,24 @@ test("Uniswap's distributor takes every row, and the gas is that of real receipt
   }
   const sum = gas.reduce((a, b) => a + b);
   assert.deepEqual(rehearsal.gas, { mean: Math.ceil(sum / 7), max: Math.max(...gas), total: sum });
+  const accounts = [...new Set(claims.map(({ account }) => account))];
+  const balances = await Promise.all(
+    accounts.map((account) =>
+      client.readContract({ abi: erc20Abi, address: token, functionName: "balanceOf", args: [account] }),
+    ),
+  );
+  const gained = String(balances.reduce((a, b) => a + b) - 9n);
+  assert.deepEqual(rehearsal.paid, [{ asset: token.toLowerCase(), total: gained, elsewhere: "0" }]);
+  assert.equal(rehearsal.listTotal, gained);
 
   const spent = await report(address, UNISWAP_CLAIM);
   assert.deepEqual(
-    spent.refusals.map(({ reason, rows }) => [reason, rows]),
-    [['Error("MerkleDistributor: Drop already claimed.")', [0, 1, 2, 3, 4, 5, 6]]],
+    spent.refusals.map(({ reason, rows, total }) => [reason, rows, total]),
+    [['Error("MerkleDistributor: Drop already claimed.")', [0, 1, 2, 3, 4, 5, 6], gained]],
   );
 });
 
-test("one unit short of funds shows only in a rehearsal, over several blocks", async (context) => {
+test("one unit short of funds shows only in a rehearsal", async (context) => {
   const { build, launch, report, token } = await stage(context);
   const claims = madeUpClaims(503);
   const address = await launch(DISTRIBUTOR, build(claims), total(claims) - 1n);
@@ -116,6 +128,10 @@ test("bad usage and a missing contract exit 2, with the cure", async (context) =
     [/no column is named sum/, UNISWAP_CLAIM, "--arg", "amount=@sum"],
     [/--arg amount=1.5: that is no uint256/, UNISWAP_CLAIM, "--arg", "amount=1.5"],
     [/not of addresses/, UNISWAP_CLAIM, "--from", "amount"],
+    [/--pays account: that is a column of address/, UNISWAP_CLAIM, "--pays", "account"],
+    [/--value : it must be a whole number/, UNISWAP_CLAIM, "--value", ""],
+    [/--value 1\*2\*3: it has more than two/, UNISWAP_CLAIM, "--value", "1*2*3"],
+    [/row 0: --value is negative, or too large/, UNISWAP_CLAIM, "--value", `@amount*${2n ** 255n}`],
     [/list.csv is neither an ABI nor an artifact/, UNISWAP_CLAIM, "--abi", "list.csv"],
   ] as const) {
     const { status, stdout, stderr } = await check(address, call, ...flags);
@@ -140,6 +156,7 @@ test("the reward example pays in coin, and is named short by one wei", async (co
 
   const funded = await report(await deploy(artifact, [root], funds), "claim", ...flags);
   assert.deepEqual([funded.ok, funded.accepted, funded.warnings], [true, 5, []]);
+  assert.deepEqual(funded.paid, [{ asset: "coin", total: String(funds), elsewhere: "0" }]);
   const { refusals, causes } = await report(await deploy(artifact, [root], funds - 1n), "claim", ...flags);
   assert.deepEqual([refusals[0]!.reason, refusals[0]!.rows], ["PaymentFailed()", [4]]);
   assert.match(causes[0]!.advice, /need 1 wei, and the contract has 0 left\. Send it 1 more/);

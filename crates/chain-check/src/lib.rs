@@ -5,7 +5,8 @@
 //! report      findings as a person reads them
 //! checks      the default run, one tree, and the user's own contract
 //! findings    what the checks found, as data
-//! node        JSON-RPC, our own anvil, and forks
+//! fork        an EVM in this process, over the state of the user's node
+//! node        JSON-RPC through alloy, and our own anvil
 //! cases       what to ask a contract, and which answer is right
 //! ```
 //!
@@ -34,6 +35,7 @@ mod cases;
 mod checks;
 mod command;
 mod findings;
+mod fork;
 mod node;
 mod report;
 

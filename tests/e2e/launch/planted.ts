@@ -11,7 +11,11 @@ const SOUND = {
   guard: 'require(claimed[index] == 0, "claimed"); claimed[index] = 1;',
   pay: "require(token.transfer(account, amount));",
   payable: "",
+  /** Other members of the contract. */
+  members: "",
 };
+
+type Parts = Partial<typeof SOUND>;
 
 const VARIANTS = {
   sound: {},
@@ -31,7 +35,6 @@ const VARIANTS = {
     parameters: "uint256 index, uint256 amount, bytes32[] calldata proof",
     start: "address account = msg.sender;",
   },
-  ignoredTransfer: { pay: "try token.transfer(account, amount) {} catch {}" },
   fee: { payable: "payable", start: 'require(msg.value == 7, "fee");' },
   manyReasons: {
     start: String.raw`
@@ -39,20 +42,27 @@ const VARIANTS = {
       assert(index != 3);
       if (index > 4) revert InvalidProof(account, amount);`,
   },
-} satisfies Record<string, Partial<typeof SOUND>>;
+} satisfies Record<string, Parts>;
 
 const HEAD = `// SPDX-License-Identifier: MIT OR Apache-2.0
 pragma solidity ^0.8.20;
 import {SortedMerkleProof} from "contracts/src/libraries/SortedMerkleProof.sol";
-interface IToken { function transfer(address to, uint256 amount) external returns (bool); }
+interface IToken {
+    function transfer(address to, uint256 amount) external returns (bool);
+    function transferFrom(address from, address to, uint256 amount) external;
+    function safeTransferFrom(address from, address to, uint256 id, uint256 amount, bytes calldata data) external;
+    function mint(address to, uint256 amount) external;
+    function balanceOf(address holder) external view returns (uint256);
+}
 `;
 
-const distributor = (parts: typeof SOUND) => `${HEAD}
+const distributor = (parts: typeof SOUND) => `
 contract Planted {
     error InvalidProof(address account, uint256 amount);
     IToken immutable token;
     ${parts.root}
     mapping(uint256 => uint256) claimed;
+    ${parts.members}
 
     constructor(IToken token_, bytes32 root) payable { (token, merkleRoot) = (token_, root); }
 
@@ -66,7 +76,7 @@ contract Planted {
 }`;
 
 /** Takes a claim in the shape of Flare's RewardManager: an array of structs, each with a struct in it. */
-const STRUCTS = `${HEAD}
+const STRUCTS = `
 contract Structs {
     struct Reward { uint24 rewardEpochId; bytes20 beneficiary; uint120 amount; uint8 claimType; }
     struct WithProof { bytes32[] merkleProof; Reward body; }
@@ -90,12 +100,17 @@ contract Structs {
     }
 }`;
 
-export function compilePlanted(): Record<keyof typeof VARIANTS | "structs", Artifact> {
-  const variants = Object.entries(VARIANTS).map(
-    ([name, parts]) => [name, distributor({ ...SOUND, ...parts })] as const,
-  );
-  const sources = { ...Object.fromEntries(variants), structs: STRUCTS };
-  const artifacts = compile(sources);
-  const named = Object.keys(sources).map((name, place) => [name, artifacts[place]]);
-  return Object.fromEntries(named) as ReturnType<typeof compilePlanted>;
+/** Compiles each source, of which the contract with the last name is taken. */
+export function compileNamed<Name extends string>(sources: Record<Name, string>): Record<Name, Artifact> {
+  const texts = Object.entries<string>(sources).map(([name, source]) => [name, HEAD + source] as const);
+  const artifacts = compile(Object.fromEntries(texts));
+  return Object.fromEntries(texts.map(([name], place) => [name, artifacts[place]])) as Record<Name, Artifact>;
 }
+
+/** Compiles a distributor for each name, which differs from the sound one in the parts given. */
+export function compileDistributors<Name extends string>(variants: Record<Name, Parts>): Record<Name, Artifact> {
+  const sources = Object.entries<Parts>(variants).map(([name, parts]) => [name, distributor({ ...SOUND, ...parts })]);
+  return compileNamed(Object.fromEntries(sources) as Record<Name, string>);
+}
+
+export const compilePlanted = () => ({ ...compileDistributors(VARIANTS), ...compileNamed({ structs: STRUCTS }) });

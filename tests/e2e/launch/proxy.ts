@@ -12,6 +12,8 @@ export interface Call {
   params: unknown[];
 }
 
+type Sent = Omit<Call, "params"> & Partial<Call>;
+
 export interface Exchange {
   calls: Call[];
   isBatch: boolean;
@@ -40,8 +42,9 @@ export async function proxy(
 
   const server = createServer((request, response) => {
     void text(request).then(async (body) => {
-      const parsed = JSON.parse(body) as Call | Call[];
-      const calls = [parsed].flat();
+      const parsed = JSON.parse(body) as Sent | Sent[];
+      // A method that has no parameters may leave them out.
+      const calls = [parsed].flat().map((call) => ({ params: [], ...call }));
       const forward = () => post(JSON.stringify(calls)) as Promise<{ id: number }[]>;
       const exchange = { calls, isBatch: Array.isArray(parsed), bytes: body.length, request, forward };
 

@@ -27,20 +27,40 @@ interface Run {
   stderr: string;
 }
 
+interface Group {
+  reason: string;
+  count: number;
+  total: string | null;
+  rows: number[];
+}
+
 /** What `--json` prints. */
 export interface Report {
   ok: boolean;
   accepted: number;
   rejected: number;
   replayed: number;
-  refusals: { reason: string; count: number; rows: number[] }[];
+  refusals: Group[];
   acceptedForgeries: { row: number; forgery: string }[];
   paidTwice: number[];
+  stolen: number[];
+  listTotal: string | null;
+  paid: { asset: string; total: string; elsewhere: string }[];
+  mispaid: Group[];
   contractRoot: Hex | null;
+  contractLeaf?: Hex;
   causes: { kind: string; advice: string }[];
   warnings: string[];
   gas: { mean: number; max: number; total: number } | null;
 }
+
+/** Asserts that the run failed for one cause. */
+export function assertCause({ ok, causes }: Report, kind: string, advice: RegExp) {
+  assert.deepEqual([ok, causes.map((cause) => cause.kind)], [false, [kind]], JSON.stringify(causes));
+  assert.match(causes[0]!.advice, advice);
+}
+
+export const reasonsAndRows = (groups: Group[]) => groups.map(({ reason, rows }) => [reason, rows]);
 
 export function uniswapArtifact(name: string): Artifact {
   const path = join(PROJECT, `node_modules/@uniswap/merkle-distributor/build/${name}.json`);
@@ -90,7 +110,9 @@ export async function stage(context: TestContext) {
   /** Does not block, so that a server in this process can answer it. */
   const chainCheck = (...words: string[]) =>
     new Promise<Run>((resolve) => {
-      execFile(CHAIN_CHECK, words, { cwd: files.folder, env: ENVIRONMENT }, (error, stdout, stderr) => {
+      // A check of the user's contract must need no anvil of its own.
+      const env = words.includes("--to") ? { PATH: files.folder } : ENVIRONMENT;
+      execFile(CHAIN_CHECK, words, { cwd: files.folder, env }, (error, stdout, stderr) => {
         resolve({ status: error ? error.code : 0, stdout, stderr });
       });
     });

@@ -15,12 +15,18 @@ const DEEPEST: usize = 16;
 
 /// Reads an ABI, or an artifact of forge or Hardhat that holds one.
 pub(crate) fn read_abi(path: &Path) -> Result<JsonAbi> {
-    let text = decode(&fs::read(path).with_context(|| format!("cannot read {}", path.display()))?);
+    let text = read_text(path)?;
     let parse = || {
-        let json: Value = serde_json::from_str(text.trim_start_matches('\u{feff}'))?;
+        let json: Value = serde_json::from_str(&text)?;
         serde_json::from_str(&json.get("abi").unwrap_or(&json).to_string())
     };
     parse().with_context(|| format!("{} is neither an ABI nor an artifact with one", path.display()))
+}
+
+/// A file's text, without its byte order mark.
+pub(super) fn read_text(path: &Path) -> Result<String> {
+    let bytes = fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
+    Ok(decode(&bytes).trim_start_matches('\u{feff}').to_owned())
 }
 
 /// PowerShell writes a command's output as UTF-16.
@@ -60,7 +66,9 @@ fn parse_signature(text: &str) -> Result<Function> {
     let (outputs, rest) = parse_list(returned, 0)?;
     let is_plain = modifiers.split_whitespace().all(|word| is_identifier(word.trim_end_matches(';')));
     ensure!(is_plain && matches!(rest.trim(), "" | ";"), "only modifiers and `returns (…)` may follow the parameters");
-    Ok(Function { name, inputs, outputs, state_mutability: StateMutability::NonPayable })
+    let is_view = modifiers.split_whitespace().any(|word| matches!(word.trim_end_matches(';'), "view" | "pure"));
+    let state_mutability = if is_view { StateMutability::View } else { StateMutability::NonPayable };
+    Ok(Function { name, inputs, outputs, state_mutability })
 }
 
 /// Reads parameters up to the closing parenthesis, and also gives what follows it.

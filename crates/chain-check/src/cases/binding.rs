@@ -45,7 +45,8 @@ pub(crate) struct Offer<'a> {
     pub(crate) columns: &'a Columns,
     /// Each is `NAME=VALUE`.
     pub(crate) args: &'a [String],
-    pub(crate) sender_column: Option<usize>,
+    /// The columns that `--from` and `--value` use, which no parameter need take.
+    pub(crate) spare_columns: &'a [usize],
     pub(crate) root: B256,
     pub(crate) leaf_count: u64,
 }
@@ -119,12 +120,24 @@ impl<'a> Binder<'a> {
             None => columns.named(&param.name)?.map(Source::Column),
         };
 
-        if let Some(source) = &source {
-            let given = self.type_of(source, &ty);
-            ensure!(converts(&given, &ty), "{path} is a {ty}, so it cannot take a {given}: see --arg");
+        let Some(source) = source else { return Ok(self.add_slot(path, ty, None)) };
+        let given = self.type_of(&source, &ty);
+        let shape = self.place(&path, &ty, source, &given);
+        shape.with_context(|| format!("{path} is a {ty}, so it cannot take a {given}: see --arg"))
+    }
+
+    /// Gives `source` to a parameter that can take it whole, or else as an array of one.
+    fn place(&mut self, path: &str, ty: &DynSolType, source: Source, given: &DynSolType) -> Option<Shape> {
+        if converts(given, ty) || (source == Source::Proof && *ty == DynSolType::Bytes) {
+            return Some(self.add_slot(path.to_owned(), ty.clone(), Some(source)));
         }
+        let DynSolType::Array(item) = ty else { return None };
+        Some(Shape::ArrayOfOne(self.place(path, item, source, given)?.into()))
+    }
+
+    fn add_slot(&mut self, path: String, ty: DynSolType, source: Option<Source>) -> Shape {
         self.slots.push(OpenSlot { path, ty, source });
-        Ok(Shape::Slot(self.slots.len() - 1))
+        Shape::Slot(self.slots.len() - 1)
     }
 
     /// The value of the `--arg` with this path, or else with this name.
@@ -145,7 +158,7 @@ impl<'a> Binder<'a> {
     fn source(&self, value: &str, ty: &DynSolType) -> Result<Source> {
         let Offer { columns, root, leaf_count, .. } = *self.offer;
         let Some(word) = value.strip_prefix('@') else {
-            return Ok(Source::Literal(ty.coerce_str(value).ok().with_context(|| format!("that is no {ty}"))?));
+            return Ok(Source::Literal(literal(value, ty).with_context(|| format!("that is no {ty}"))?));
         };
         if let Some(column) = columns.named(word)? {
             return Ok(Source::Column(column));
@@ -182,14 +195,16 @@ impl<'a> Binder<'a> {
         }
     }
 
-    /// The open slots take the columns that are left, or those but the sender's, if the types are the same.
+    /// The open slots take the columns that are left, or those that are not spare, if the types are the same.
     fn by_place(&mut self) {
-        let Offer { columns, sender_column, .. } = *self.offer;
+        let Offer { columns, spare_columns, .. } = *self.offer;
         let left: Vec<_> = (0..columns.types.len()).filter(|&column| !self.takes(&Source::Column(column))).collect();
-        let without_sender = left.iter().copied().filter(|&column| Some(column) != sender_column).collect();
+        let without = |spare: &[usize]| left.iter().copied().filter(|column| !spare.contains(column)).collect();
+        let mut choices: Vec<Vec<usize>> = vec![left.clone()];
+        choices.extend(spare_columns.chunks(1).chain([spare_columns]).map(without));
 
         let mut open: Vec<_> = self.slots.iter_mut().filter(|slot| slot.source.is_none()).collect();
-        for candidates in [left, without_sender] {
+        for candidates in choices {
             let offered = candidates.iter().map(|&column| &columns.types[column]);
             let wanted = open.iter().map(|slot| &slot.ty);
             if offered.eq(wanted) {
@@ -203,6 +218,15 @@ impl<'a> Binder<'a> {
 
     fn takes(&self, source: &Source) -> bool {
         self.slots.iter().any(|slot| slot.source.as_ref() == Some(source))
+    }
+}
+
+/// `text` as a value of this type, or else as one item of it.
+fn literal(text: &str, ty: &DynSolType) -> Option<DynSolValue> {
+    match (ty.coerce_str(text), ty) {
+        (Ok(value), _) => Some(value),
+        (Err(_), DynSolType::Array(item)) => Some(DynSolValue::Array(vec![literal(text, item)?])),
+        (Err(_), _) => None,
     }
 }
 

@@ -1,15 +1,15 @@
 //! One call to someone else's contract, and what came of it.
 
 use alloy_primitives::{Address, Bytes, U256};
-use serde::Serialize;
 
-/// It serializes as JSON-RPC's transaction object.
-#[derive(Clone, Serialize)]
+/// Under EIP-7825's cap on a transaction.
+pub(crate) const TRANSACTION_GAS: u64 = 16_000_000;
+
+#[derive(Clone)]
 pub(crate) struct Message {
     pub(crate) from: Address,
     pub(crate) to: Address,
     pub(crate) value: U256,
-    /// Every node reads `data`, while older ones do not know `input`.
     pub(crate) data: Bytes,
 }
 
@@ -20,6 +20,6 @@ pub(crate) type Outcome = Result<Bytes, Revert>;
 pub(crate) struct Revert {
     /// What the contract reverted with. Some nodes leave it out.
     pub(crate) data: Bytes,
-    /// The node's own words.
+    /// The words of the node, or of the fork.
     pub(crate) message: String,
 }

@@ -9,12 +9,20 @@ use crate::cases::{
     binding::{Binding, Shape, Slot, Source},
     forgery::corrupt,
     message::Message,
+    price::Price,
     row::{Columns, Row},
-    value::{changes, convert, converts, show},
+    value::{as_number, changes, convert, converts, show},
 };
 
 /// Sends where `--from` names nobody. Any address would do that is in no list and holds no role.
 pub(crate) const NOBODY: Address = address!("c4a1c4ec00000000000000000000000000000001");
+
+/// Another address like [`NOBODY`] for each number.
+pub(crate) fn stranger(number: u32) -> Address {
+    let mut address = NOBODY;
+    address[4..8].copy_from_slice(&(number + 1).to_be_bytes());
+    address
+}
 
 #[derive(Clone, Copy)]
 pub(crate) enum Sender {
@@ -27,14 +35,22 @@ pub(crate) struct Plan {
     pub(crate) selector: Selector,
     pub(crate) binding: Binding,
     pub(crate) sender: Sender,
-    pub(crate) value: U256,
+    pub(crate) price: Price,
 }
 
 pub(crate) struct Forgery {
+    pub(crate) row: u64,
     /// Such as "a changed sibling".
     pub(crate) name: String,
     /// What a contract that accepts it leaves unchecked.
     pub(crate) unchecked: Unchecked,
+    pub(crate) message: Message,
+}
+
+/// A stranger's try at having a row's claim paid to them.
+pub(crate) struct Theft {
+    /// The parameter in which they name themselves, if any.
+    pub(crate) parameter: Option<String>,
     pub(crate) message: Message,
 }
 
@@ -78,16 +94,36 @@ impl Sender {
 
 impl Plan {
     pub(crate) fn message(&self, row: &Row) -> Result<Message> {
-        let arguments = self.fill(&self.binding.parameters, row)?.abi_encode_params();
-        let data = [self.selector.as_slice(), &arguments].concat().into();
-        let from = self.sender.of(row).context("the sender is no address")?;
-        Ok(Message { from, to: self.contract, value: self.value, data })
+        self.message_of(row, &self.arguments(row)?)
     }
 
     /// What the call carries besides the proof, in its own order and types.
     pub(crate) fn fields(&self, row: &Row) -> Result<Vec<DynSolValue>> {
         let slots = self.binding.slots.iter().filter(|slot| slot.source != Source::Proof);
         slots.map(|slot| value(slot, row)).collect()
+    }
+
+    /// Whether `--arg` gives a parameter this number, as it does the quantity of a mint.
+    pub(crate) fn asks_for(&self, quantity: U256) -> bool {
+        let is_quantity = |value| as_number(value) == Some(quantity);
+        self.binding.slots.iter().any(|slot| matches!(&slot.source, Source::Literal(value) if is_quantity(value)))
+    }
+
+    /// The row's claim as `thief` would send it: as it is, and with the thief in place of each address in turn.
+    pub(crate) fn thefts(&self, row: &Row, thief: Address) -> Result<Vec<Theft>> {
+        let honest = self.arguments(row)?;
+        let mut thefts = vec![Theft { parameter: None, message: self.message_of(row, &honest)? }];
+        for (place, slot) in self.binding.slots.iter().enumerate() {
+            if let Some(own_address) = convert(thief.into(), &slot.ty) {
+                let mut arguments = honest.clone();
+                arguments[place] = own_address;
+                thefts.push(Theft { parameter: Some(slot.path.clone()), message: self.message_of(row, &arguments)? });
+            }
+        }
+        for theft in &mut thefts {
+            theft.message.from = thief;
+        }
+        Ok(thefts)
     }
 
     pub(crate) fn passes(&self, source: &Source) -> bool {
@@ -102,7 +138,7 @@ impl Plan {
             change(&mut forged);
             // What does not fit the parameter cannot be sent by anyone.
             if let Ok(message) = self.message(&forged) {
-                forgeries.push(Forgery { name: name.to_owned(), unchecked, message });
+                forgeries.push(Forgery { row: row.number, name: name.to_owned(), unchecked, message });
             }
         };
 
@@ -138,14 +174,24 @@ impl Plan {
         forgeries
     }
 
-    fn fill(&self, shape: &Shape, row: &Row) -> Result<DynSolValue> {
-        Ok(match shape {
-            Shape::Slot(slot) => value(&self.binding.slots[*slot], row)?,
-            Shape::ArrayOfOne(item) => DynSolValue::Array(vec![self.fill(item, row)?]),
-            Shape::Struct(members) => {
-                DynSolValue::Tuple(members.iter().map(|member| self.fill(member, row)).collect::<Result<_>>()?)
-            }
-        })
+    /// The value of each slot.
+    fn arguments(&self, row: &Row) -> Result<Vec<DynSolValue>> {
+        self.binding.slots.iter().map(|slot| value(slot, row)).collect()
+    }
+
+    fn message_of(&self, row: &Row, arguments: &[DynSolValue]) -> Result<Message> {
+        let encoded = fill(&self.binding.parameters, arguments).abi_encode_params();
+        let data = [self.selector.as_slice(), &encoded].concat().into();
+        let from = self.sender.of(row).context("the sender is no address")?;
+        Ok(Message { from, to: self.contract, value: self.price.of(row)?, data })
+    }
+}
+
+fn fill(shape: &Shape, arguments: &[DynSolValue]) -> DynSolValue {
+    match shape {
+        Shape::Slot(slot) => arguments[*slot].clone(),
+        Shape::ArrayOfOne(item) => DynSolValue::Array(vec![fill(item, arguments)]),
+        Shape::Struct(members) => DynSolValue::Tuple(members.iter().map(|member| fill(member, arguments)).collect()),
     }
 }
 
@@ -154,6 +200,9 @@ fn value(slot: &Slot, row: &Row) -> Result<DynSolValue> {
     let value = match &slot.source {
         Source::Literal(value) => value.clone(),
         Source::Column(column) => row.values[*column].clone(),
+        Source::Proof if slot.ty == DynSolType::Bytes => {
+            DynSolValue::Bytes(row.proof.iter().flatten().copied().collect())
+        }
         Source::Proof => DynSolValue::Array(row.proof.iter().map(hash).collect()),
         Source::Leaf => hash(&row.leaf),
         Source::Index => row.index.into(),

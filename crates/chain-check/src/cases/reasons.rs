@@ -1,5 +1,7 @@
 //! Whether the user's contract accepted a call, and if not, why.
 
+use std::fmt;
+
 use alloy_dyn_abi::{DynSolValue, JsonAbiExt};
 use alloy_json_abi::{Error, Function, JsonAbi};
 use alloy_primitives::{B256, hex};
@@ -18,6 +20,7 @@ const FALSE: B256 = B256::ZERO;
 const TRUE: B256 = B256::with_last_byte(1);
 
 /// Why a call was refused.
+#[derive(Clone)]
 pub(crate) struct Reason {
     /// What rows are grouped by.
     pub(crate) name: String,
@@ -48,10 +51,6 @@ impl Judge {
         Self { expected, errors: abis.iter().flat_map(JsonAbi::errors).cloned().collect() }
     }
 
-    pub(crate) fn reads_output(&self) -> bool {
-        self.expected != Expected::Anything
-    }
-
     pub(crate) fn accepts(&self, outcome: &Outcome) -> bool {
         self.refusal(outcome).is_none()
     }
@@ -70,7 +69,7 @@ impl Judge {
         }
     }
 
-    fn decode(&self, revert: &Revert) -> Reason {
+    pub(crate) fn decode(&self, revert: &Revert) -> Reason {
         let data = &revert.data[..];
         if let Ok(error) = ErrorString::abi_decode(data) {
             return Reason::plain(&format!("Error(\"{}\")", error.reason));
@@ -95,8 +94,17 @@ impl Judge {
     }
 }
 
+impl fmt::Display for Reason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.arguments {
+            Some(arguments) => write!(f, "{}, with {arguments}", self.name),
+            None => f.write_str(&self.name),
+        }
+    }
+}
+
 impl Reason {
-    fn plain(name: &str) -> Self {
+    pub(crate) fn plain(name: &str) -> Self {
         Self { name: brief(name, LONGEST), arguments: None }
     }
 

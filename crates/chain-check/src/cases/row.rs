@@ -2,10 +2,10 @@
 
 use alloy_dyn_abi::{DynSolType, DynSolValue};
 use alloy_primitives::{B256, U256};
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use merkle_io::TreeFile;
 
-use crate::cases::value::from_json_array;
+use crate::cases::value::{converts, from_json_array};
 
 #[derive(Clone)]
 pub(crate) struct Row {
@@ -64,6 +64,14 @@ impl Columns {
             Ok(number) if (1..=self.types.len()).contains(&number) => Ok(number - 1),
             _ => bail!("no column is named {word}; a row has {}", self.describe()),
         }
+    }
+
+    /// A column of integers. It may be named with an `@` before it.
+    pub(crate) fn find_numbers(&self, word: &str) -> Result<usize> {
+        let column = self.find(word.strip_prefix('@').unwrap_or(word))?;
+        let ty = &self.types[column];
+        ensure!(converts(ty, &DynSolType::Uint(256)), "that is a column of {ty}, and not of numbers");
+        Ok(column)
     }
 
     /// As [`find`](Self::find) takes it.

@@ -1,7 +1,7 @@
 //! Solidity values: read from JSON, converted, forged and shown.
 
 use alloy_dyn_abi::{DynSolType, DynSolValue};
-use alloy_primitives::{B256, I256, U256, hex};
+use alloy_primitives::{Address, B256, I256, U256, hex};
 use anyhow::{Context, Result};
 use serde_json::Value;
 
@@ -24,9 +24,9 @@ pub(crate) fn from_json(ty: &DynSolType, json: &Value) -> Result<DynSolValue> {
 
 /// Whether [`convert`] takes some values of one type to the other.
 pub(crate) fn converts(from: &DynSolType, to: &DynSolType) -> bool {
-    use DynSolType::{Address, Array, FixedArray, FixedBytes, Uint};
+    use DynSolType::{Address, Array, FixedArray, FixedBytes, Int, Uint};
     match (from, to) {
-        (Uint(_), Uint(_)) | (Address, FixedBytes(20)) | (FixedBytes(20), Address) => true,
+        (Uint(_) | Int(_), Uint(_) | Int(_)) | (Address, FixedBytes(20)) | (FixedBytes(20), Address) => true,
         (Array(from), FixedArray(to, _)) => from == to,
         _ => from == to,
     }
@@ -35,9 +35,16 @@ pub(crate) fn converts(from: &DynSolType, to: &DynSolType) -> bool {
 /// The same value as another type, if nothing is lost.
 pub(crate) fn convert(value: DynSolValue, to: &DynSolType) -> Option<DynSolValue> {
     match (value, to) {
-        (DynSolValue::Uint(number, _), &DynSolType::Uint(bits)) if number.bit_len() <= bits => {
-            Some(DynSolValue::Uint(number, bits))
+        (DynSolValue::Uint(number, _), &DynSolType::Uint(bits)) => {
+            (number.bit_len() <= bits).then_some(DynSolValue::Uint(number, bits))
         }
+        (DynSolValue::Int(number, _), &DynSolType::Int(bits)) => {
+            // All that is cut off must be copies of the sign bit.
+            let cut_off = number.asr(bits - 1);
+            (cut_off == I256::ZERO || cut_off == I256::MINUS_ONE).then_some(DynSolValue::Int(number, bits))
+        }
+        (DynSolValue::Uint(number, _), DynSolType::Int(_)) => convert(I256::try_from(number).ok()?.into(), to),
+        (DynSolValue::Int(number, _), DynSolType::Uint(_)) => convert(U256::try_from(number).ok()?.into(), to),
         (DynSolValue::Address(address), DynSolType::FixedBytes(20)) => {
             Some(DynSolValue::FixedBytes(B256::right_padding_from(address.as_slice()), 20))
         }
@@ -50,6 +57,27 @@ pub(crate) fn convert(value: DynSolValue, to: &DynSolType) -> Option<DynSolValue
         (value, _) if to.matches(&value) => Some(value),
         _ => None,
     }
+}
+
+/// A number that is not negative.
+pub(crate) fn as_number(value: &DynSolValue) -> Option<U256> {
+    Some(convert(value.clone(), &DynSolType::Uint(256))?.as_uint()?.0)
+}
+
+/// Every address in `values`, in order, with those inside structs and arrays. A `bytes20` counts as one.
+pub(crate) fn addresses(values: &[DynSolValue]) -> Vec<Address> {
+    let mut found = Vec::new();
+    for value in values {
+        match value {
+            DynSolValue::Address(address) => found.push(*address),
+            DynSolValue::FixedBytes(word, 20) => found.push(Address::from_slice(&word[..20])),
+            DynSolValue::Array(items) | DynSolValue::FixedArray(items) | DynSolValue::Tuple(items) => {
+                found.extend(addresses(items));
+            }
+            _ => {}
+        }
+    }
+    found
 }
 
 /// The least changes to a value: one for each member of a struct.
@@ -96,5 +124,30 @@ pub(crate) fn show(value: &DynSolValue) -> String {
         DynSolValue::Array(items) | DynSolValue::FixedArray(items) => format!("[{}]", list(items)),
         DynSolValue::Tuple(items) => format!("({})", list(items)),
         bytes => hex::encode_prefixed(bytes.abi_encode_packed()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_integer_goes_into_any_type_that_holds_it() {
+        for (from, text, to, fits) in [
+            ("int256", "2147483647", "int32", true),
+            ("int256", "2147483648", "int32", false),
+            ("int256", "-2147483648", "int32", true),
+            ("int256", "-2147483649", "int32", false),
+            ("uint256", "127", "int8", true),
+            ("uint256", "128", "int8", false),
+            ("uint256", &U256::MAX.to_string(), "int256", false),
+            ("int256", "255", "uint8", true),
+            ("int256", "256", "uint8", false),
+            ("int8", "-1", "uint256", false),
+        ] {
+            let (from, to): (DynSolType, DynSolType) = (from.parse().unwrap(), to.parse().unwrap());
+            let expected = fits.then(|| to.coerce_str(text).unwrap());
+            assert_eq!(convert(from.coerce_str(text).unwrap(), &to), expected, "{from} {text} as {to}");
+        }
     }
 }

@@ -13,11 +13,11 @@ Examples:
   chain-check leaves.txt --scheme positional    every proof of a list of hashes
   chain-check airdrop.csv --scheme openzeppelin --types address,uint256
   chain-check airdrop.tree --rpc-url http://127.0.0.1:8545
-  chain-check airdrop.tree --rpc-url URL --to ADDRESS --rehearse \\
+  chain-check airdrop.tree --rpc-url URL --to ADDRESS --pays amount \\
       --call 'claim(uint256 index,address account,uint256 amount,bytes32[] proof)'
 
-Exit status: 0 if all is well; 1 for a mismatch, a refused row, an accepted forgery or a second payment; 2 for bad \
-usage, bad input or a bad node.";
+Exit status: 0 if all is well; 1 for a mismatch, a refused row, an accepted forgery or a wrong payment; 2 for bad \
+usage, bad input, a failed step or a bad node.";
 
 /// Checks Merkle roots and proofs on a real EVM, against our Solidity verifiers or your own contract
 #[derive(Parser)]

@@ -1,22 +1,17 @@
 //! What the user's own contract made of their rows.
 
-use std::ops::Range;
+use alloy_primitives::{Address, B256, Bytes, U256};
+use serde::Serialize;
 
-use alloy_primitives::{Address, B256};
-use serde::{Serialize, Serializer};
-
-use crate::cases::{reasons::Reason, row::Row, value::show};
-
-/// A contract may word its reason anew for every row. Those past this many share one group.
-const MOST_REASONS: usize = 20;
-
-/// The rows of each reason whose values are kept.
-const EXAMPLES: usize = 3;
+use crate::{
+    cases::{reasons::Reason, row::Row},
+    findings::{groups::Groups, payments::Payments},
+};
 
 /// It displays as the command's text, and serializes as its JSON.
 #[derive(Debug, Serialize)]
 pub(crate) struct ContractReport {
-    /// Whether every row was accepted, no forgery was, and nothing was paid twice.
+    /// Whether every row was accepted, no forgery was, and no payment went wrong.
     pub(crate) ok: bool,
     #[serde(flatten)]
     pub(crate) subject: Subject,
@@ -37,6 +32,9 @@ pub(crate) struct Subject {
     pub(crate) rehearsed: bool,
     /// The rows in the file, of which a sample may be checked.
     pub(crate) row_count: u64,
+    /// How many steps of `--before` came first.
+    #[serde(skip)]
+    pub(crate) step_count: usize,
 }
 
 #[derive(Debug, Default, Serialize)]
@@ -48,34 +46,39 @@ pub(crate) struct Findings {
     pub(crate) rejected: u64,
     /// Claims that were sent a second time.
     pub(crate) replayed: u64,
-    pub(crate) refusals: Vec<Refusal>,
+    /// Whether a replay was paid and that is no fault, as a second mint within a quota is not.
+    #[serde(skip)]
+    pub(crate) replays_paid: bool,
+    pub(crate) refusals: Groups,
     pub(crate) accepted_forgeries: Vec<AcceptedForgery>,
     pub(crate) paid_twice: Vec<u64>,
-    /// Looked for only when every row is refused.
+    /// Rows that a stranger could have paid to themselves.
+    pub(crate) stolen: Vec<u64>,
+    #[serde(flatten)]
+    pub(crate) payments: Payments,
+    /// Looked for only when rows are refused.
     pub(crate) contract_root: Option<B256>,
+    #[serde(flatten)]
+    pub(crate) other_leaf: Option<OtherLeaf>,
     pub(crate) causes: Vec<Cause>,
     pub(crate) warnings: Vec<String>,
     /// From the receipts of the accepted claims.
     pub(crate) gas: Option<ClaimGas>,
 }
 
-/// The rows that were refused for one reason.
+/// A leaf that the contract makes otherwise than the tree does.
 #[derive(Debug, Serialize)]
-pub(crate) struct Refusal {
-    pub(crate) reason: String,
-    pub(crate) count: u64,
-    pub(crate) examples: Vec<Example>,
-    /// In runs, so that a million refused rows take no room.
-    #[serde(serialize_with = "every_row")]
-    pub(crate) rows: Vec<Range<u64>>,
-}
-
-#[derive(Debug, Serialize)]
-pub(crate) struct Example {
+#[serde(rename_all = "camelCase")]
+pub(crate) struct OtherLeaf {
+    /// The bytes that the contract hashes, or else the leaf itself.
+    pub(crate) contract_leaf: Bytes,
+    #[serde(rename = "contractLeafRow")]
     pub(crate) row: u64,
-    pub(crate) values: Vec<String>,
-    /// Those of a custom error.
-    pub(crate) arguments: Option<String>,
+    /// Both leaves in words, such as "keccak256 of 84 bytes: 0x…".
+    #[serde(skip)]
+    pub(crate) theirs: String,
+    #[serde(skip)]
+    pub(crate) ours: String,
 }
 
 #[derive(Debug, Serialize)]
@@ -94,6 +97,7 @@ pub(crate) struct Cause {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) enum CauseKind {
+    Amount,
     Call,
     Conflict,
     Funds,
@@ -103,6 +107,7 @@ pub(crate) enum CauseKind {
     Replay,
     Root,
     Sender,
+    Theft,
     Unchecked,
     Unknown,
 }
@@ -116,7 +121,11 @@ pub(crate) struct ClaimGas {
 
 impl ContractReport {
     pub(crate) fn new(subject: Subject, findings: Findings) -> Self {
-        let ok = findings.refused == 0 && findings.accepted_forgeries.is_empty() && findings.paid_twice.is_empty();
+        let ok = findings.refused == 0
+            && findings.accepted_forgeries.is_empty()
+            && findings.paid_twice.is_empty()
+            && findings.stolen.is_empty()
+            && findings.payments.faults().next().is_none();
         Self { ok, subject, findings }
     }
 }
@@ -131,18 +140,9 @@ impl Findings {
     }
 
     /// Rows must come in order.
-    pub(crate) fn refuse(&mut self, row: &Row, reason: Reason) {
+    pub(crate) fn refuse(&mut self, row: &Row, amount: Option<U256>, reason: Reason) {
         self.refused += 1;
-        let refusal = self.group(&reason.name);
-        refusal.count += 1;
-        if refusal.examples.len() < EXAMPLES {
-            let values = row.values.iter().map(show).collect();
-            refusal.examples.push(Example { row: row.number, values, arguments: reason.arguments });
-        }
-        match refusal.rows.last_mut() {
-            Some(run) if run.end == row.number => run.end += 1,
-            _ => refusal.rows.push(row.number..row.number + 1),
-        }
+        self.refusals.add(row, amount, reason);
     }
 
     pub(crate) fn explain(&mut self, kind: CauseKind, advice: impl Into<String>) {
@@ -151,21 +151,4 @@ impl Findings {
             self.causes.push(cause);
         }
     }
-
-    fn group(&mut self, reason: &str) -> &mut Refusal {
-        if let Some(known) = self.refusals.iter().position(|refusal| refusal.reason == reason) {
-            return &mut self.refusals[known];
-        }
-
-        let place = self.refusals.len().min(MOST_REASONS);
-        if place == self.refusals.len() {
-            let reason = if place < MOST_REASONS { reason } else { "other reasons" };
-            self.refusals.push(Refusal { reason: reason.to_owned(), count: 0, examples: Vec::new(), rows: Vec::new() });
-        }
-        &mut self.refusals[place]
-    }
-}
-
-fn every_row<S: Serializer>(runs: &[Range<u64>], serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_seq(runs.iter().cloned().flatten())
 }

@@ -2,6 +2,8 @@
 
 pub(crate) mod contract;
 pub(crate) mod gas;
+pub(crate) mod groups;
+pub(crate) mod payments;
 pub(crate) mod targets;
 
 use alloy_primitives::B256;

@@ -1,12 +1,12 @@
 //! Tells a contract's "no" from a node's "not now" and a node's "never". Nodes agree on no codes for them.
 
-use std::time::Duration;
-
+use alloy::rpc::json_rpc::ErrorPayload;
 use alloy_primitives::Bytes;
+use alloy_sol_types::{Revert, SolError};
 use serde_json::Value;
 
 /// How geth, anvil, Hardhat, Nethermind, Besu and reth word a call that the EVM ended.
-const ENDED_BY_THE_EVM: [&str; 11] = [
+const ENDED_BY_THE_EVM: [&str; 12] = [
     "revert",
     "invalid opcode",
     "invalid jump",
@@ -18,56 +18,59 @@ const ENDED_BY_THE_EVM: [&str; 11] = [
     "evm error",
     "vm exception",
     "vm execution error",
+    "due to an exception",
 ];
 
-/// The last three come from a node behind a load balancer that lags the one that named our block.
-const PASSING: [&str; 9] = [
+/// The last four come from a node behind a load balancer that lags the one that named our block.
+const PASSING: [&str; 12] = [
     "rate limit",
     "too many requests",
     "request limit",
     "per second",
     "try again",
     "timeout",
+    "timed out",
+    "deadline exceeded",
     "header not found",
     "unknown block",
     "block not found",
+    "unfinalized data",
 ];
 
-/// Why a request got no answer, in words that follow "the node at …".
-pub(super) enum Fault {
-    /// It may pass, perhaps after the time that the node named.
-    Busy { words: String, retry_after: Option<Duration> },
-    /// Nothing came within the timeout.
-    Silent,
-    /// The same request would get the same refusal, though a smaller one may not.
-    Refused { words: String },
-}
-
 /// Whether a JSON-RPC error is the contract's own, and so a verdict.
-pub(super) fn is_revert(error: &Value) -> bool {
-    error["code"] == 3 || mentions(error, &ENDED_BY_THE_EVM)
+pub(super) fn is_revert(error: &ErrorPayload) -> bool {
+    error.code == 3 || mentions(&error.message, &ENDED_BY_THE_EVM) || data(error).to_lowercase().starts_with("revert")
 }
 
 /// Whether a JSON-RPC error may pass with time.
-pub(super) fn is_passing(error: &Value) -> bool {
-    let has_limit_code = error["code"] == 429 || error["code"] == -32005;
-    mentions(error, &PASSING) || (has_limit_code && !mentions(error, &["batch"]))
+pub(super) fn is_passing(error: &ErrorPayload) -> bool {
+    matches!(error.code, 429 | -32005) || mentions(&error.message, &PASSING)
 }
 
-/// What the contract reverted with. Hardhat nests it, and Nethermind puts a word before it.
-pub(super) fn revert_data(error: &Value) -> Bytes {
-    let data = error["data"].as_str().or(error["data"]["data"].as_str()).unwrap_or("");
+/// Whether a node's words blame the size of a batch, under whatever code or status.
+pub(super) fn blames_batch(words: &str) -> bool {
+    mentions(words, &["batch", "too large"]) && !mentions(words, &PASSING)
+}
+
+/// What the contract reverted with. Nethermind puts a word before it, or gives only the reason, as text.
+pub(super) fn revert_data(error: &ErrorPayload) -> Bytes {
+    let data = data(error);
+    if let Some(reason) = data.strip_prefix("revert: ") {
+        return Revert::from(reason).abi_encode().into();
+    }
     let hex = data.rsplit(' ').next().filter(|word| word.starts_with("0x"));
     hex.and_then(|hex| hex.parse().ok()).unwrap_or_default()
 }
 
-pub(super) fn message(error: &Value) -> String {
-    error["message"].as_str().map_or_else(|| error.to_string(), str::to_owned)
+/// The text in an error's `data`. Hardhat nests it.
+fn data(error: &ErrorPayload) -> String {
+    let data: Value = error.try_data_as().and_then(Result::ok).unwrap_or_default();
+    data.as_str().or(data["data"].as_str()).unwrap_or("").to_owned()
 }
 
-fn mentions(error: &Value, phrases: &[&str]) -> bool {
-    let message = message(error).to_lowercase();
-    phrases.iter().any(|phrase| message.contains(phrase))
+fn mentions(words: &str, phrases: &[&str]) -> bool {
+    let words = words.to_lowercase();
+    phrases.iter().any(|phrase| words.contains(phrase))
 }
 
 #[cfg(test)]
@@ -76,6 +79,10 @@ mod tests {
 
     use super::*;
 
+    fn payload(error: Value) -> ErrorPayload {
+        serde_json::from_str(&error.to_string()).unwrap()
+    }
+
     #[test]
     fn each_kind_of_node_gives_its_revert_data() {
         for error in [
@@ -83,6 +90,7 @@ mod tests {
             json!({ "code": -32603, "message": "Error: VM Exception", "data": { "data": "0x09bde339" } }),
             json!({ "code": -32015, "message": "VM execution error.", "data": "Reverted 0x09bde339" }),
         ] {
+            let error = payload(error);
             assert!(is_revert(&error));
             assert_eq!(revert_data(&error).to_string(), "0x09bde339");
         }
@@ -91,7 +99,7 @@ mod tests {
     #[test]
     fn a_fault_of_the_node_is_no_verdict() {
         for (message, passes) in [("missing trie node", false), ("header not found", true), ("Rate limited", true)] {
-            let error = json!({ "code": -32000, "message": message });
+            let error = payload(json!({ "code": -32000, "message": message }));
             assert_eq!((is_revert(&error), is_passing(&error)), (false, passes), "{message}");
         }
     }

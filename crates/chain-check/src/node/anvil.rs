@@ -39,15 +39,10 @@ impl Anvil {
     /// Starts the binary named by `$ANVIL`, or else the one from npm's `@foundry-rs/anvil`, or else the
     /// one on `PATH`, and waits until it listens.
     pub fn start() -> Result<Self> {
-        Self::start_with(&["--hardfork", HARDFORK], START_TIMEOUT)
-    }
-
-    pub(super) fn start_with(options: &[&str], timeout: Duration) -> Result<Self> {
         let binary = find()?;
         let (output, writer) = io::pipe()?;
         let child = guarded(&binary)
-            .args(["--host", "127.0.0.1", "--port", "0", "--accounts", "1"])
-            .args(options)
+            .args(["--host", "127.0.0.1", "--port", "0", "--accounts", "1", "--hardfork", HARDFORK])
             // Otherwise old states go to a folder in the user's home, and stay there after a kill.
             .arg("--prune-history")
             .stdin(Stdio::piped())
@@ -57,8 +52,7 @@ impl Anvil {
             .with_context(|| format!("cannot run {}", binary.display()))?;
 
         let mut anvil = Self { child, url: String::new() };
-        let address =
-            listening_address(output, timeout).with_context(|| format!("{} did not start", binary.display()))?;
+        let address = listening_address(output).with_context(|| format!("{} did not start", binary.display()))?;
         anvil.url = format!("http://{address}");
         Ok(anvil)
     }
@@ -103,7 +97,7 @@ fn guarded(binary: &Path) -> Command {
     Command::new(binary)
 }
 
-fn listening_address(output: PipeReader, timeout: Duration) -> Result<String> {
+fn listening_address(output: PipeReader) -> Result<String> {
     let (sender, receiver) = mpsc::channel();
     thread::spawn(move || {
         let mut output = BufReader::new(output);
@@ -111,7 +105,7 @@ fn listening_address(output: PipeReader, timeout: Duration) -> Result<String> {
         // anvil logs every request, and would stall on a full pipe.
         let _ = io::copy(&mut output, &mut io::sink());
     });
-    receiver.recv_timeout(timeout).map_err(|_| anyhow!("it was not listening after {timeout:?}"))?
+    receiver.recv_timeout(START_TIMEOUT).map_err(|_| anyhow!("it was not listening after {START_TIMEOUT:?}"))?
 }
 
 fn read_address(output: impl BufRead) -> Result<String> {
@@ -140,7 +134,7 @@ fn find() -> Result<PathBuf> {
         .find(|binary| binary.is_file());
     from_npm.or_else(|| on_path(&name)).context(
         "anvil is not in $ANVIL, in node_modules or on PATH: \
-         run `npm install @foundry-rs/anvil`, install Foundry, or give --rpc-url without --rehearse",
+         run `npm install @foundry-rs/anvil`, install Foundry, or give --rpc-url",
     )
 }
 

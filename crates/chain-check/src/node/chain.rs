@@ -5,14 +5,21 @@ use std::{
     time::{Duration, Instant},
 };
 
-use alloy_primitives::{Address, B256, Bytes, U64, hex, keccak256};
+use alloy::{
+    eips::BlockId,
+    providers::{Provider, RootProvider},
+    rpc::types::{
+        TransactionReceipt, TransactionRequest,
+        state::{StateOverride, StateOverridesBuilder},
+    },
+};
+use alloy_primitives::{Address, B256, Bytes, TxKind, hex, keccak256};
 use anyhow::{Context, Result, bail, ensure};
-use serde_json::{Map, json};
 
-use crate::node::{receipt::Receipt, rpc::Rpc};
-
-/// Under EIP-7825's cap on a transaction. A call names no gas, since a node may refuse more than its own cap.
-pub(super) const TRANSACTION_GAS: U64 = U64::from_limbs([16_000_000]);
+use crate::{
+    cases::message::{Outcome, TRANSACTION_GAS},
+    node::rpc::{Call, Rpc, as_data},
+};
 
 /// A node of our own is slow only because the machine is busy.
 const DEVELOPMENT_TIMEOUT: Duration = Duration::from_secs(60);
@@ -49,7 +56,7 @@ impl Chain {
     /// send transactions from its first unlocked account.
     pub fn deploying(url: &str) -> Result<Self> {
         let rpc = Rpc::direct(url, DEVELOPMENT_TIMEOUT)?;
-        let accounts: Vec<Address> = rpc.request("eth_accounts", json!([]))?;
+        let accounts = rpc.ask("eth_accounts", async |provider| provider.get_accounts().await)?;
         let sender = *accounts.first().context("the node has no unlocked account")?;
         Ok(Self { rpc, sender: Some(sender) })
     }
@@ -75,11 +82,11 @@ impl Chain {
     /// Fails on a chain that lacks the instructions which our contracts were compiled to.
     pub(crate) fn require_cancun(&self) -> Result<()> {
         // MCOPY(0, 0, 0), with Shanghai's PUSH0.
-        const NEW_INSTRUCTIONS: &str = "0x5f5f5f5e";
+        const NEW_INSTRUCTIONS: &[u8] = &hex!("5f 5f 5f 5e");
 
-        let probe = Address::from_word(keccak256(NEW_INSTRUCTIONS)).to_string();
-        let params = json!([{ "to": probe }, "latest", { &probe: { "code": NEW_INSTRUCTIONS } }]);
-        if self.rpc.call(params)?.is_err() {
+        let probe = Address::from_word(keccak256(NEW_INSTRUCTIONS));
+        let overrides = StateOverridesBuilder::default().with_code(probe, NEW_INSTRUCTIONS).build();
+        if self.call_at_latest(probe, Vec::new(), overrides)?.is_err() {
             bail!(
                 "{} runs a hardfork older than Cancun, which chain-check's own contracts need. Leave out --rpc-url \
                  to use anvil, or check your own contract with --to, which works on any hardfork",
@@ -97,42 +104,55 @@ impl Chain {
         // PUSH2 length, DUP1, CODECOPY(0, 12, length), RETURN(0, length): returns what follows its own 12 bytes.
         let length = u16::try_from(code.len())?.to_be_bytes();
         let creation = [&hex!("61")[..], &length, &hex!("80 600c 6000 39 6000 f3"), code].concat();
-        let address = self.send(None, creation)?.contract_address.context("no contract was deployed")?;
+        let address = self.send(TxKind::Create, creation)?.contract_address.context("no contract was deployed")?;
         Ok(Installed { address, override_code: None })
     }
 
     /// Calls the first of `contracts`, which may call the others.
     pub(crate) fn call(&self, contracts: &[&Installed], calldata: Vec<u8>) -> Result<Bytes> {
-        let mut overrides = Map::new();
+        let mut overrides = StateOverridesBuilder::default();
         for contract in contracts {
             if let Some(code) = &contract.override_code {
-                overrides.insert(contract.address.to_string(), json!({ "code": code }));
+                overrides = overrides.with_code(contract.address, code.clone());
             }
         }
-        let call = json!({ "to": contracts[0].address, "data": Bytes::from(calldata) });
-        match self.rpc.call(json!([call, "latest", overrides]))? {
+        match self.call_at_latest(contracts[0].address, calldata, overrides.build())? {
             Ok(output) => Ok(output),
             Err(revert) => {
                 self.require_cancun()?;
-                Err(self.rpc.refusal("eth_call", &revert))
+                Err(self.rpc.refusal("eth_call", &revert.message))
             }
         }
     }
 
     /// Sends a transaction, and gives the gas on its receipt.
     pub(crate) fn transact(&self, contract: &Installed, calldata: Vec<u8>) -> Result<u64> {
-        Ok(self.send(Some(contract.address), calldata)?.gas())
+        Ok(self.send(contract.address.into(), calldata)?.gas_used)
     }
 
-    fn send(&self, to: Option<Address>, calldata: Vec<u8>) -> Result<Receipt> {
-        let transaction =
-            json!({ "from": self.sender, "to": to, "gas": TRANSACTION_GAS, "data": Bytes::from(calldata) });
-        let hash: B256 = self.rpc.request("eth_sendTransaction", json!([transaction]))?;
+    fn call_at_latest(&self, to: Address, calldata: Vec<u8>, overrides: StateOverride) -> Result<Outcome> {
+        let request = TransactionRequest::default().to(to).input(as_data(calldata.into()));
+        Ok(self.rpc.call_all(&[Call { request, overrides }], BlockId::latest())?.remove(0))
+    }
+
+    fn send(&self, to: TxKind, calldata: Vec<u8>) -> Result<TransactionReceipt> {
+        const SEND: &str = "eth_sendTransaction";
+
+        let transaction = TransactionRequest {
+            from: self.sender,
+            to: Some(to),
+            gas: Some(TRANSACTION_GAS),
+            input: as_data(calldata.into()),
+            ..TransactionRequest::default()
+        };
+        // The provider's own `send_transaction` would start a task that polls for blocks.
+        let hash: B256 = self.rpc.ask(SEND, async |provider| provider.raw_request(SEND.into(), [transaction]).await)?;
 
         let deadline = Instant::now() + DEVELOPMENT_TIMEOUT;
         while Instant::now() < deadline {
-            if let Some(receipt) = self.rpc.request::<Option<Receipt>>("eth_getTransactionReceipt", json!([hash]))? {
-                ensure!(receipt.succeeded(), "transaction {hash} reverted");
+            let get_receipt = async |provider: &RootProvider| provider.get_transaction_receipt(hash).await;
+            if let Some(receipt) = self.rpc.ask("eth_getTransactionReceipt", get_receipt)? {
+                ensure!(receipt.status(), "transaction {hash} reverted");
                 return Ok(receipt);
             }
             thread::sleep(Duration::from_millis(1));

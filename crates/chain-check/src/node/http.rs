@@ -1,28 +1,31 @@
-//! Posts JSON to one URL, and waits for the response.
+//! Posts one packet of requests, and reads the response.
+//!
+//! alloy's own HTTP transport drops the status and `Retry-After` of a response whose body is a JSON-RPC error, as
+//! most rate limits' is. Retries need both, so this takes its place under alloy's provider.
 
 use std::{
     sync::atomic::{AtomicBool, Ordering::Relaxed},
     time::{Duration, SystemTime},
 };
 
+use alloy::rpc::json_rpc::{RequestPacket, Response, ResponsePacket};
 use anyhow::{Context, Result};
 use reqwest::{
     Client, StatusCode, Url,
     header::{self, HeaderMap},
 };
-use tokio::runtime::{self, Runtime};
+use serde_json::{Value, json};
 
 use crate::node::secrets::Secrets;
 
 pub(super) struct Http {
     client: Client,
-    runtime: Runtime,
     url: Url,
     pub(super) timeout: Duration,
     has_spoken: AtomicBool,
 }
 
-pub(super) struct Response {
+pub(super) struct HttpResponse {
     pub(super) status: StatusCode,
     pub(super) retry_after: Option<Duration>,
     pub(super) body: Vec<u8>,
@@ -32,8 +35,7 @@ impl Http {
     pub(super) fn new(url: &str, timeout: Duration) -> Result<Self> {
         let url = Url::parse(url).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
         let url = url.context("the node's URL must be a valid one that starts with http:// or https://")?;
-        let runtime = runtime::Builder::new_current_thread().enable_all().build()?;
-        Ok(Self { client: client(&url)?, runtime, url, timeout, has_spoken: AtomicBool::new(false) })
+        Ok(Self { client: client(&url)?, url, timeout, has_spoken: AtomicBool::new(false) })
     }
 
     pub(super) fn secrets(&self) -> Secrets {
@@ -45,16 +47,41 @@ impl Http {
         self.has_spoken.load(Relaxed)
     }
 
-    pub(super) fn post(&self, body: String) -> reqwest::Result<Response> {
-        self.runtime.block_on(async {
-            let request = self.client.post(self.url.clone()).header(header::CONTENT_TYPE, "application/json");
-            let response = request.timeout(self.timeout).body(body).send().await?;
-            self.has_spoken.store(true, Relaxed);
+    pub(super) async fn post(&self, packet: &RequestPacket) -> reqwest::Result<HttpResponse> {
+        let response = self.client.post(self.url.clone()).timeout(self.timeout).json(packet).send().await?;
+        self.has_spoken.store(true, Relaxed);
 
-            let (status, retry_after) = (response.status(), retry_after(response.headers(), SystemTime::now()));
-            Ok(Response { status, retry_after, body: response.bytes().await?.into() })
-        })
+        let (status, retry_after) = (response.status(), retry_after(response.headers(), SystemTime::now()));
+        Ok(HttpResponse { status, retry_after, body: response.bytes().await?.into() })
     }
+}
+
+impl HttpResponse {
+    /// The JSON-RPC responses in the body, if there are any.
+    pub(super) fn answers(&self) -> Vec<Response> {
+        match serde_json::from_slice(&self.body) {
+            Ok(ResponsePacket::Single(answer)) => vec![answer],
+            Ok(ResponsePacket::Batch(answers)) => answers,
+            Err(_) => match serde_json::from_slice(&self.body) {
+                Ok(Value::Array(items)) => items.iter().filter_map(read_loosely).collect(),
+                Ok(item) => read_loosely(&item).into_iter().collect(),
+                Err(_) => Vec::new(),
+            },
+        }
+    }
+}
+
+/// Some nodes bend the standard: `"error": null` beside a result, or an error that has no code or is a bare text.
+fn read_loosely(item: &Value) -> Option<Response> {
+    let (id, error) = (&item["id"], &item["error"]);
+    let standard = if error.is_null() {
+        json!({ "id": id, "result": item.get("result")? })
+    } else {
+        let message = error["message"].as_str().map_or_else(|| error.to_string(), str::to_owned);
+        let code = error["code"].as_i64().unwrap_or_default();
+        json!({ "id": id, "error": { "code": code, "message": message, "data": error["data"] } })
+    };
+    serde_json::from_str(&standard.to_string()).ok()
 }
 
 /// `Retry-After` is a number of seconds, or a date. A date is by the node's clock, which may differ from ours.

@@ -1,246 +1,122 @@
-//! JSON-RPC over HTTP, with the patience that hosted nodes need.
+//! alloy's provider, for callers that block. Its errors name the node, and never the rest of its URL.
 
-use std::{
-    error, fmt,
-    sync::atomic::{AtomicUsize, Ordering::Relaxed},
-    thread,
-    time::{Duration, Instant},
+use std::{error, fmt, time::Duration};
+
+use alloy::{
+    eips::BlockId,
+    providers::{Provider, RootProvider},
+    rpc::{
+        client::{BatchRequest, RpcClient},
+        types::{TransactionInput, TransactionRequest, state::StateOverride},
+    },
+    transports::{RpcError, TransportError, TransportResult},
 };
-
-use anyhow::{Result, anyhow, bail};
-use serde::de::DeserializeOwned;
-use serde_json::{Value, json};
+use alloy_primitives::Bytes;
+use anyhow::{Result, anyhow};
+use tokio::runtime::{self, Runtime};
 
 use crate::{
-    cases::{
-        message::{Outcome, Revert},
-        text::{brief, one_line},
-    },
+    cases::message::{Outcome, Revert},
     node::{
-        answers::{self, Fault},
-        http::{Http, Response},
+        answers,
+        http::Http,
+        retries::{Fault, FaultKind, Retries},
         secrets::Secrets,
     },
 };
 
-/// The most that hosted nodes commonly take.
-const LARGEST_BATCH: usize = 100;
+pub(crate) struct Rpc {
+    provider: RootProvider,
+    runtime: Runtime,
+    secrets: Secrets,
+}
 
-/// How long a node may go on failing, from its last answer.
-const PATIENCE: Duration = Duration::from_secs(120);
-
-/// For a URL where nothing has ever spoken HTTP, which is more likely a wrong one.
-const PATIENCE_AT_FIRST: Duration = Duration::from_secs(4);
-
-const FIRST_PAUSE: Duration = Duration::from_millis(250);
-const LONGEST_PAUSE: Duration = Duration::from_secs(8);
-
-/// How much of a node's own words is repeated.
-const QUOTED_CHARACTERS: usize = 200;
-
-/// A result, or the end of an `eth_call` that the contract refused.
-type Reply = Result<Value, Revert>;
+/// An `eth_call`. It names no gas, since a node may refuse more than its own cap.
+pub(super) struct Call {
+    pub(super) request: TransactionRequest,
+    pub(super) overrides: StateOverride,
+}
 
 /// An error that a smaller request might avoid.
 #[derive(Debug)]
 pub(crate) struct Refused(String);
 
-pub(crate) struct Rpc {
-    http: Http,
-    secrets: Secrets,
-    /// Only a read is safe to send again.
-    retries: bool,
-    batch_limit: AtomicUsize,
-}
-
-/// Pauses that double, for as long as patience lasts.
-struct Backoff {
-    last_answer: Instant,
-    pause: Duration,
-}
-
 impl Rpc {
     /// For a node that is only read from.
-    pub(crate) fn patient(url: &str, timeout: Duration) -> Result<Self> {
-        Ok(Self { retries: true, ..Self::direct(url, timeout)? })
+    pub(super) fn patient(url: &str, timeout: Duration) -> Result<Self> {
+        Self::new(url, timeout, true)
     }
 
     /// For a development node, where every fault is final.
-    pub(crate) fn direct(url: &str, timeout: Duration) -> Result<Self> {
+    pub(super) fn direct(url: &str, timeout: Duration) -> Result<Self> {
+        Self::new(url, timeout, false)
+    }
+
+    fn new(url: &str, timeout: Duration, may_retry: bool) -> Result<Self> {
         let http = Http::new(url, timeout)?;
-        Ok(Self { secrets: http.secrets(), http, retries: false, batch_limit: AtomicUsize::new(LARGEST_BATCH) })
+        let secrets = http.secrets();
+        let provider = RootProvider::new(RpcClient::new(Retries::over(http, may_retry), false));
+        Ok(Self { provider, runtime: runtime::Builder::new_current_thread().enable_all().build()?, secrets })
     }
 
-    pub(crate) fn request<T: DeserializeOwned>(&self, method: &str, params: Value) -> Result<T> {
-        Ok(self.request_all(method, &[params])?.remove(0))
-    }
-
-    /// One result for each of `params`. A revert is an error.
-    pub(crate) fn request_all<T: DeserializeOwned>(&self, method: &str, params: &[Value]) -> Result<Vec<T>> {
-        let mut results = Vec::new();
-        for reply in self.replies(method, params)? {
-            match reply {
-                Ok(result) => results.push(self.read(method, result)?),
-                Err(revert) => return Err(self.refusal(method, &revert)),
-            }
-        }
-        Ok(results)
-    }
-
-    /// One `eth_call` for each of `params`. A revert is an outcome, and not an error.
-    pub(crate) fn call_all(&self, params: &[Value]) -> Result<Vec<Outcome>> {
-        let mut outcomes = Vec::new();
-        for reply in self.replies("eth_call", params)? {
-            match reply {
-                Ok(output) => outcomes.push(Ok(self.read("eth_call", output)?)),
-                Err(revert) => outcomes.push(Err(revert)),
-            }
-        }
-        Ok(outcomes)
-    }
-
-    pub(crate) fn call(&self, params: Value) -> Result<Outcome> {
-        Ok(self.call_all(&[params])?.remove(0))
-    }
-
-    pub(crate) fn refusal(&self, method: &str, revert: &Revert) -> anyhow::Error {
-        anyhow!("{self} refused {method}: {}", self.quote(&revert.message))
-    }
-
-    fn read<T: DeserializeOwned>(&self, method: &str, result: Value) -> Result<T> {
-        serde_json::from_value(result)
-            .map_err(|error| anyhow!("{self} gave a bad answer to {method}: {}", self.quote(&error.to_string())))
-    }
-
-    /// One reply for each of `params`, sent in batches that shrink until the node takes them.
-    fn replies(&self, method: &str, params: &[Value]) -> Result<Vec<Reply>> {
-        let mut replies = vec![None; params.len()];
-        let mut waiting: Vec<usize> = (0..params.len()).collect();
-        let mut size = self.batch_limit.load(Relaxed);
-        let mut backoff = Backoff::new();
-
-        while !waiting.is_empty() {
-            let (before, sent) = (waiting.len(), size.min(waiting.len()));
-            let outcome = self.exchange(method, params, &waiting[..sent], &mut replies);
-            waiting.retain(|&id| replies[id].is_none());
-            if waiting.len() < before {
-                backoff = Backoff::new();
-            }
-
-            let Err(fault) = outcome else { continue };
-            size = (sent / 2).max(1);
-            let may_be_too_large = sent > 1 && !matches!(fault, Fault::Busy { .. });
-            if self.retries && may_be_too_large {
-                self.batch_limit.store(size, Relaxed);
-            } else {
-                self.wait_out(fault, &mut backoff)?;
-            }
-        }
-        Ok(replies.into_iter().flatten().collect())
-    }
-
-    /// Returns once it is worth trying again.
-    fn wait_out(&self, fault: Fault, backoff: &mut Backoff) -> Result<()> {
-        let (has_spoken, timeout) = (self.http.has_spoken(), self.http.timeout);
-        let (words, retry_after) = match fault {
-            Fault::Refused { words } => bail!(Refused(format!("{self} {words}"))),
-            Fault::Silent if !has_spoken => bail!("{self} did not answer within {timeout:?}"),
-            Fault::Silent => (format!("did not answer within {timeout:?}"), None),
-            Fault::Busy { words, retry_after } => (words, retry_after),
-        };
-        if !self.retries {
-            bail!("{self} {words}");
-        }
-
-        let patience = if has_spoken { PATIENCE } else { PATIENCE_AT_FIRST };
-        let pause = backoff.pause.max(retry_after.unwrap_or_default());
-        if backoff.last_answer.elapsed().saturating_add(pause) > patience {
-            bail!("{self} {words} (gave up rather than wait more than {patience:?})");
-        }
-        thread::sleep(pause);
-        backoff.pause = LONGEST_PAUSE.min(backoff.pause * 2);
-        Ok(())
-    }
-
-    /// Sends the requests numbered `ids` once, and fills in the replies that come. Fails unless all do.
-    fn exchange(
+    /// Waits for what `requests` asks of the provider. `what` names them in an error.
+    pub(super) fn ask<T>(
         &self,
-        method: &str,
-        params: &[Value],
-        ids: &[usize],
-        replies: &mut [Option<Reply>],
-    ) -> Result<(), Fault> {
-        let request = |&id: &usize| json!({ "jsonrpc": "2.0", "id": id, "method": method, "params": params[id] });
-        // Some nodes take no batch at all.
-        let body = if let [id] = ids { request(id) } else { ids.iter().map(request).collect() };
-        let response = self.http.post(body.to_string()).map_err(|error| self.lost(error))?;
+        what: &str,
+        requests: impl AsyncFnOnce(&RootProvider) -> TransportResult<T>,
+    ) -> Result<T> {
+        self.runtime.block_on(requests(&self.provider)).map_err(|error| self.explain(what, &error))
+    }
 
-        let items = match serde_json::from_slice(&response.body) {
-            Ok(Value::Array(items)) => items,
-            Ok(item) => vec![item],
-            Err(_) => Vec::new(),
-        };
-        let mut first_error = None;
-        for mut item in items {
-            let id = ids.iter().copied().find(|&id| ids.len() == 1 || item["id"] == id);
-            let error = item.get_mut("error").map(Value::take).filter(|error| !error.is_null());
-            match (id, error, item.get_mut("result")) {
-                (Some(id), None, Some(result)) => replies[id] = Some(Ok(result.take())),
-                (Some(id), Some(error), _) if method == "eth_call" && answers::is_revert(&error) => {
-                    let message = self.secrets.hide(&answers::message(&error));
-                    replies[id] = Some(Err(Revert { data: answers::revert_data(&error), message }));
-                }
-                (_, error, _) => first_error = first_error.or(error),
+    /// One outcome for each of `calls`. A revert is an outcome, and not an error.
+    pub(super) fn call_all(&self, calls: &[Call], block: BlockId) -> Result<Vec<Outcome>> {
+        self.ask("eth_call", async |provider| {
+            let mut batch = BatchRequest::new(provider.client());
+            let mut waiters = Vec::new();
+            for Call { request, overrides } in calls {
+                // Overrides are left out where they can be, as some nodes have none.
+                waiters.push(if overrides.is_empty() {
+                    batch.add_call("eth_call", &(request, block))?
+                } else {
+                    batch.add_call("eth_call", &(request, block, overrides))?
+                });
             }
-        }
+            batch.send().await?;
 
-        if ids.iter().all(|&id| replies[id].is_some()) {
-            return Ok(());
-        }
-        Err(self.fault(method, &response, first_error))
+            let mut outcomes = Vec::new();
+            for waiter in waiters {
+                outcomes.push(match waiter.await {
+                    Ok(output) => Ok(output),
+                    // The layer under the provider lets no other error of the node's through.
+                    Err(RpcError::ErrorResp(error)) => {
+                        Err(Revert { data: answers::revert_data(&error), message: self.secrets.hide(&error.message) })
+                    }
+                    Err(error) => return Err(error),
+                });
+            }
+            Ok(outcomes)
+        })
     }
 
-    fn lost(&self, error: reqwest::Error) -> Fault {
-        if error.is_timeout() {
-            return Fault::Silent;
-        }
-        let cause = anyhow!(error.without_url()).root_cause().to_string();
-        Fault::Busy { words: format!("is not answering: {}", self.quote(&cause)), retry_after: None }
+    pub(super) fn refusal(&self, method: &str, message: &str) -> anyhow::Error {
+        anyhow!("{self} refused {method}: {}", self.secrets.quote(message))
     }
 
-    /// What a response that left a request unanswered comes to.
-    fn fault(&self, method: &str, response: &Response, error: Option<Value>) -> Fault {
-        let Response { status, retry_after, body } = response;
-        let said = match &error {
-            Some(error) => self.quote(&answers::message(error)),
-            None => self.quote(&String::from_utf8_lossy(body)),
+    fn explain(&self, what: &str, error: &TransportError) -> anyhow::Error {
+        let fault = error.as_transport_err().and_then(|error| error.as_custom()?.downcast_ref::<Fault>());
+        let cause = match (fault, error) {
+            (Some(fault), _) if fault.kind == FaultKind::Refused => return Refused(format!("{self} {fault}")).into(),
+            (Some(fault), _) => return anyhow!("{self} {fault}"),
+            (None, RpcError::DeserError { err, .. }) => err.to_string(),
+            (None, _) => error.to_string(),
         };
-        let words = if !status.is_success() {
-            format!("refused {method} with HTTP status {}: {said}", status.as_u16())
-        } else if error.is_some() {
-            format!("refused {method}: {said}")
-        } else {
-            format!("does not speak JSON-RPC; it said: {said}")
-        };
-
-        let is_busy = status.is_server_error() || matches!(status.as_u16(), 408 | 429);
-        if is_busy || error.is_some_and(|error| answers::is_passing(&error)) {
-            Fault::Busy { words, retry_after: *retry_after }
-        } else {
-            Fault::Refused { words }
-        }
-    }
-
-    /// The node's own words, made fit to print.
-    fn quote(&self, text: &str) -> String {
-        one_line(&brief(&self.secrets.hide(text.trim()), QUOTED_CHARACTERS))
+        anyhow!("{self} gave a bad answer to {what}: {}", self.secrets.quote(&cause))
     }
 }
 
-impl Backoff {
-    fn new() -> Self {
-        Self { last_answer: Instant::now(), pause: FIRST_PAUSE }
-    }
+/// Every node reads calldata from `data`, while older ones do not know `input`.
+pub(super) fn as_data(calldata: Bytes) -> TransactionInput {
+    TransactionInput { input: None, data: Some(calldata) }
 }
 
 /// Names the node without the rest of its URL, where API keys live.

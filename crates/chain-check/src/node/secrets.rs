@@ -2,6 +2,11 @@
 
 use reqwest::{Client, Url, header::AUTHORIZATION};
 
+use crate::cases::text::{brief, one_line};
+
+/// How much of a node's own words is repeated.
+const QUOTED_CHARACTERS: usize = 200;
+
 /// A shorter word, such as `v3` or `rpc`, is no key.
 const SHORTEST: usize = 4;
 
@@ -46,6 +51,11 @@ impl Secrets {
             }
         }
         Self { origin, pieces }
+    }
+
+    /// The node's own words, made fit to print.
+    pub(super) fn quote(&self, text: &str) -> String {
+        one_line(&brief(&self.hide(text.trim()), QUOTED_CHARACTERS))
     }
 
     /// `text`, with `*` for each character of a secret.

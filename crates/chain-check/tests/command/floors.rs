@@ -3,7 +3,7 @@
 use super::*;
 
 /// From the ground up.
-const FLOORS: [&str; 6] = ["cases", "node", "findings", "checks", "report", "command"];
+const FLOORS: [&str; 7] = ["cases", "node", "fork", "findings", "checks", "report", "command"];
 
 fn files(folder: &Path) -> Vec<PathBuf> {
     let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());

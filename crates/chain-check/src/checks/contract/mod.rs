@@ -1,12 +1,10 @@
 //! Puts every row of a tree to the user's own contract.
 
 mod calls;
-mod conflicts;
 mod diagnosis;
-mod leaf_search;
+mod forgeries;
 mod options;
 mod rehearsal;
-mod replays;
 mod spread;
 mod trial;
 
@@ -15,7 +13,11 @@ use std::time::Duration;
 use anyhow::Result;
 use merkle_io::TreeFile;
 
-use crate::findings::contract::{ContractReport, Findings};
+use crate::{
+    findings::contract::{ContractReport, Findings},
+    fork::Fork,
+    node::remote::Remote,
+};
 pub(crate) use diagnosis::List;
 pub(crate) use options::ContractOptions;
 use trial::Trial;
@@ -33,18 +35,22 @@ pub(crate) fn check_contract(
     timeout: Duration,
     progress: Progress,
 ) -> Result<ContractReport> {
-    let trial = Trial::new(tree, contract, url, timeout)?;
-
+    let mut trial = Trial::new(tree, contract)?;
+    let remote = Remote::at_latest_block(url, timeout)?;
     let mut findings = Findings::default();
-    let accepted = if contract.rehearse {
-        rehearsal::run(&trial, &mut findings, progress)?
-    } else {
-        calls::run(&trial, &mut findings, progress)?
-    };
-    calls::forge(&trial, &accepted.rows(), &mut findings)?;
 
-    if findings.accepted == 0 && findings.causes.is_empty() {
-        diagnosis::run(&trial, list, &mut findings, progress)?;
+    if trial.is_rehearsal {
+        progress("forking", 0, trial.turns);
+        let mut fork = Fork::of(&remote, trial.turns)?;
+        rehearsal::run(&mut trial, &mut fork, &mut findings, progress)?;
+        diagnosis::run(&trial, &mut fork, list, &mut findings, progress)?;
+    } else {
+        calls::run(&trial, &remote, &mut findings, progress)?;
+        if findings.accepted == 0 {
+            // Only an EVM of our own can show what the contract hashes.
+            diagnosis::run(&trial, &mut Fork::of(&remote, trial.turns)?, list, &mut findings, progress)?;
+        }
     }
-    Ok(ContractReport::new(trial.subject(contract.rehearse), findings))
+    findings.payments.amount_column = trial.dues.amount().map(|column| trial.columns.label(column));
+    Ok(ContractReport::new(trial.subject(remote.block), findings))
 }

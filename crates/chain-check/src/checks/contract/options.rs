@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use alloy_primitives::{Address, U256};
+use alloy_primitives::Address;
 use clap::value_parser;
 
 // `--to` and `--call` are not `required`, since a run may have none of these flags.
@@ -25,9 +25,9 @@ pub(crate) struct ContractOptions {
     #[arg(long, value_name = "COLUMN|ADDRESS", requires = "to")]
     pub(super) from: Option<String>,
 
-    /// The coin to send with each call
-    #[arg(long, value_name = "WEI", requires = "to", value_parser = wei)]
-    pub(super) value: Option<U256>,
+    /// The wei to send with each call: a number or @COLUMN, or two of those multiplied
+    #[arg(long, value_name = "A[*B]", requires = "to")]
+    pub(super) value: Option<String>,
 
     /// An ABI, or an artifact of forge or Hardhat, to name custom errors
     #[arg(long, value_name = "PATH", requires = "to")]
@@ -37,15 +37,16 @@ pub(crate) struct ContractOptions {
     #[arg(long, value_name = "N", requires = "to", value_parser = value_parser!(u64).range(1..))]
     pub(super) sample: Option<u64>,
 
-    /// Fork the node into our own anvil, and send every claim there in turn, and some of them again
+    /// Send every claim in turn on a fork of the node, and some of them again, and see who is paid
     #[arg(long, requires = "to")]
     pub(super) rehearse: bool,
-}
 
-fn wei(text: &str) -> Result<U256, &'static str> {
-    match text.parse() {
-        // An empty word, as an unset shell variable gives, would pass for zero.
-        Ok(wei) if !text.is_empty() => Ok(wei),
-        _ => Err("it must be a whole number"),
-    }
+    /// Rehearse, and fail unless each row's key ends with exactly this column more of one token or of coin
+    #[arg(long, value_name = "COLUMN", requires = "to")]
+    pub(super) pays: Option<String>,
+
+    /// Rehearse after this step: FROM:TO:CALLDATA, a wait such as +7d, an RFC 3339 date, the file of a `forge script`
+    /// dry run, or a Safe batch. Steps run in the order given
+    #[arg(long, value_name = "STEP", requires = "to")]
+    pub(super) before: Vec<String>,
 }

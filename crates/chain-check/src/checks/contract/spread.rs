@@ -1,35 +1,42 @@
 //! Picks the rows that are forged and replayed.
 
-/// A few rows, evenly spread over all that were offered to it, in constant memory.
-#[derive(Default)]
-pub(super) struct Spread {
-    kept: Vec<u64>,
-    last: Option<u64>,
+/// The most that a [`Spread`] keeps.
+const MOST: usize = 16;
+
+/// A few items, evenly spread over all that were offered to it, in constant memory.
+pub(super) struct Spread<T> {
+    kept: Vec<T>,
+    /// The last item, unless it is among those.
+    last: Option<T>,
     offered: u64,
-    /// One row in `2^thinnings` is kept.
+    /// One item in `2^thinnings` is kept.
     thinnings: u32,
 }
 
-impl Spread {
-    const MOST: usize = 16;
+impl<T> Default for Spread<T> {
+    fn default() -> Self {
+        Self { kept: Vec::new(), last: None, offered: 0, thinnings: 0 }
+    }
+}
 
-    pub(super) fn offer(&mut self, row: u64) {
-        if self.offered.is_multiple_of(1 << self.thinnings) {
-            self.kept.push(row);
-        }
-        if self.kept.len() == Self::MOST {
-            self.kept = self.kept.iter().copied().step_by(2).collect();
+impl<T: Clone> Spread<T> {
+    pub(super) fn offer(&mut self, item: T) {
+        if !self.offered.is_multiple_of(1 << self.thinnings) {
+            self.last = Some(item);
+        } else if self.kept.len() + 1 < MOST {
+            self.kept.push(item);
+            self.last = None;
+        } else {
+            self.kept = self.kept.iter().step_by(2).cloned().collect();
             self.thinnings += 1;
+            self.last = Some(item);
         }
         self.offered += 1;
-        self.last = Some(row);
     }
 
-    /// At most 16, with the first and the last.
-    pub(super) fn rows(&self) -> Vec<u64> {
-        let mut rows: Vec<u64> = self.kept.iter().copied().chain(self.last).collect();
-        rows.dedup();
-        rows
+    /// With the first and the last.
+    pub(super) fn kept(&self) -> Vec<T> {
+        self.kept.iter().chain(&self.last).cloned().collect()
     }
 }
 
@@ -39,12 +46,12 @@ mod tests {
 
     #[test]
     fn a_spread_is_small_and_even_and_has_both_ends() {
-        let spread = |count| {
+        let spread = |count: u64| {
             let mut spread = Spread::default();
             for row in 0..count {
                 spread.offer(row);
             }
-            spread.rows()
+            spread.kept()
         };
         assert_eq!(spread(0), [0; 0]);
         assert_eq!(spread(3), [0, 1, 2]);

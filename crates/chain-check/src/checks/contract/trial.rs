@@ -1,10 +1,9 @@
 //! What every step of a check of the user's contract works with.
 
-use std::{ops::Range, time::Duration};
+use std::ops::Range;
 
-use alloy_json_abi::{Function, JsonAbi};
-use alloy_primitives::Bytes;
-use anyhow::{Result, ensure};
+use alloy_json_abi::{Function, JsonAbi, StateMutability};
+use anyhow::{Context, Result, ensure};
 use merkle_core::Prover;
 use merkle_io::TreeFile;
 
@@ -13,15 +12,22 @@ use crate::{
     cases::{
         abi,
         binding::{Offer, Source, bind},
+        due::DueColumns,
         message::Message,
         plan::{Plan, Sender},
+        price::Price,
         reasons::Judge,
         row::{Columns, Row},
+        step::Step,
+        text::brief,
         value::show,
     },
-    findings::contract::Subject,
+    findings::{contract::Subject, payments::Expected},
     node::remote::Remote,
 };
+
+/// How much of a step is repeated in an error: two addresses and a selector.
+const LONGEST_STEP: usize = 96;
 
 pub(super) struct Trial<'a> {
     pub(super) tree: &'a TreeFile,
@@ -30,8 +36,11 @@ pub(super) struct Trial<'a> {
     pub(super) abis: Vec<JsonAbi>,
     pub(super) plan: Plan,
     pub(super) judge: Judge,
-    pub(super) remote: Remote,
-    pub(super) code: Bytes,
+    pub(super) dues: DueColumns,
+    pub(super) is_rehearsal: bool,
+    pub(super) expected: Expected,
+    /// Each step of `--before`, after its text.
+    pub(super) steps: Vec<(String, Step)>,
     /// The rows in the file.
     pub(super) row_count: u64,
     /// Those of them that are checked.
@@ -39,8 +48,8 @@ pub(super) struct Trial<'a> {
 }
 
 impl<'a> Trial<'a> {
-    /// Refuses bad options before it asks the node anything.
-    pub(super) fn new(tree: &'a TreeFile, options: &ContractOptions, url: &str, timeout: Duration) -> Result<Self> {
+    /// Refuses bad options before the node is asked anything.
+    pub(super) fn new(tree: &'a TreeFile, options: &ContractOptions) -> Result<Self> {
         let row_count = tree.summary().row_count;
         let turns = options.sample.unwrap_or(row_count).min(row_count);
         ensure!(turns > 0, "there are no rows to check");
@@ -51,20 +60,33 @@ impl<'a> Trial<'a> {
 
         let columns = Columns::of(tree)?;
         let sender = Sender::parse(options.from.as_deref(), &columns)?;
+        let value = options.value.as_deref().unwrap_or("0");
+        let price = Price::parse(value, &columns).with_context(|| format!("--value {value}"))?;
+        let spare_columns: Vec<usize> = sender.column().iter().chain(&price.columns).copied().collect();
         let offer = Offer {
             columns: &columns,
             args: &options.arg,
-            sender_column: sender.column(),
+            spare_columns: &spare_columns,
             root: tree.root(),
             leaf_count: tree.layout().leaf_count(),
         };
         let binding = bind(&function, &offer)?;
-        let value = options.value.unwrap_or_default();
-        let plan = Plan { contract: options.to, selector: function.selector(), binding, sender, value };
+        let plan = Plan { contract: options.to, selector: function.selector(), binding, sender, price };
 
-        let remote = Remote::at_latest_block(url, timeout)?;
-        let code = remote.code(options.to)?;
-        Ok(Self { tree, columns, function, abis, plan, judge, remote, code, row_count, turns })
+        let dues = DueColumns::of(tree, &columns, options.pays.as_deref())?;
+        let mut steps = Vec::new();
+        for text in &options.before {
+            let text_in_brief = brief(text, LONGEST_STEP);
+            let step = Step::parse(text).with_context(|| format!("--before {text_in_brief}"))?;
+            steps.push((text_in_brief, step));
+        }
+        let is_rehearsal = options.rehearse || options.pays.is_some() || !steps.is_empty();
+        let expected = match function.state_mutability {
+            _ if options.pays.is_some() => Expected::Exactly,
+            StateMutability::View | StateMutability::Pure => Expected::Nothing,
+            _ => Expected::Unstated,
+        };
+        Ok(Self { tree, columns, function, abis, plan, judge, dues, is_rehearsal, expected, steps, row_count, turns })
     }
 
     /// The number of the row that is checked in this turn. A sample has the first row and the last.
@@ -75,6 +97,16 @@ impl<'a> Trial<'a> {
 
     pub(super) fn row(&self, number: u64) -> Result<Row> {
         self.columns.read(self.tree, number)
+    }
+
+    pub(super) fn rows(&self, numbers: &[u64]) -> Result<Vec<Row>> {
+        numbers.iter().map(|&number| self.row(number)).collect()
+    }
+
+    /// The numbers of at most `most` of the rows that are checked, evenly spread from the first to the last.
+    pub(super) fn spread(&self, most: u64) -> Vec<u64> {
+        let count = most.min(self.turns);
+        (0..count).map(|place| self.row_number(place * (self.turns - 1) / (count - 1).max(1))).collect()
     }
 
     /// The rows of these turns, `size` at a time.
@@ -89,12 +121,16 @@ impl<'a> Trial<'a> {
         rows.iter().map(|row| self.plan.message(row)).collect()
     }
 
-    /// Whether the user's node accepts this call, with nothing before it.
-    pub(super) fn passes_alone(&self, message: &Message) -> Result<bool> {
-        Ok(self.judge.accepts(&self.remote.call(message, None)?))
+    /// An error, since every call to an address with no code succeeds.
+    pub(super) fn no_code_in(&self, remote: &Remote) -> String {
+        let steps = if self.steps.is_empty() { "" } else { ", even after --before" };
+        format!(
+            "there is no code at {} in {remote}{steps}: check --to, and that this is the right chain",
+            self.plan.contract
+        )
     }
 
-    pub(super) fn subject(&self, rehearsed: bool) -> Subject {
+    pub(super) fn subject(&self, block: u64) -> Subject {
         let mut arguments = Vec::new();
         for slot in &self.plan.binding.slots {
             let value = match &slot.source {
@@ -109,10 +145,11 @@ impl<'a> Trial<'a> {
         Subject {
             root: self.tree.root(),
             contract: self.plan.contract,
-            block: self.remote.block.to(),
+            block,
             function: self.function.signature(),
             arguments,
-            rehearsed,
+            rehearsed: self.is_rehearsal,
+            step_count: self.steps.len(),
             row_count: self.row_count,
         }
     }

@@ -2,25 +2,25 @@
 
 use anyhow::Result;
 
-use super::trial::Trial;
 use crate::{
     cases::{row::Row, value::show},
+    checks::contract::trial::Trial,
     findings::contract::{CauseKind, Findings},
-    node::fork::Fork,
+    fork::Fork,
 };
 
 /// How many rows are worth explaining, since each costs a pass over the list.
 pub(super) const MOST: usize = 3;
 
 /// The fork must be in the state before any claim.
-pub(super) fn explain(trial: &Trial, fork: &Fork, refused: u64, findings: &mut Findings) -> Result<()> {
+pub(super) fn explain(trial: &Trial, fork: &mut Fork, refused: u64, findings: &mut Findings) -> Result<()> {
     let row = trial.row(refused)?;
-    if !trial.passes_alone(&trial.plan.message(&row)?)? {
+    if !passes_after(trial, fork, None, &row)? {
         return Ok(());
     }
 
     for earlier in suspects(trial, &row)? {
-        if !blocks(trial, fork, &earlier, &row)? {
+        if passes_after(trial, fork, Some(&earlier), &row)? {
             continue;
         }
         let mut shared = Vec::new();
@@ -61,11 +61,13 @@ fn suspects(trial: &Trial, row: &Row) -> Result<Vec<Row>> {
     Ok(suspects)
 }
 
-/// Whether the claim of `earlier` alone gets `row` refused.
-fn blocks(trial: &Trial, fork: &Fork, earlier: &Row, row: &Row) -> Result<bool> {
-    let before = fork.snapshot()?;
-    let receipts = fork.send(&[trial.plan.message(earlier)?, trial.plan.message(row)?])?;
-    let traces = fork.traces(receipts.iter())?;
-    fork.go_back(before)?;
-    Ok(!trial.judge.accepts(&traces[1].outcome()))
+/// Whether `row` is accepted after no other claim than that of `earlier`.
+fn passes_after(trial: &Trial, fork: &mut Fork, earlier: Option<&Row>, row: &Row) -> Result<bool> {
+    fork.try_out(|machine| {
+        if let Some(earlier) = earlier {
+            let mut receipt = machine.run(&trial.plan.message(earlier)?)?;
+            machine.commit(&mut receipt)?;
+        }
+        Ok(trial.judge.accepts(&machine.run(&trial.plan.message(row)?)?.outcome))
+    })
 }
