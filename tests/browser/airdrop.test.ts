@@ -11,8 +11,14 @@ import { DISTRIBUTOR, setStage, TOKEN } from "./stage.js";
 test("the airdrop example", { timeout: 900_000 }, async (suite) => {
   const stage = await setStage(suite);
 
-  await suite.test("its commands deploy, fund and rehearse", async () => {
-    assert.match(stage.output, new RegExp(`Deployed to: ${TOKEN}.*Distributor ${DISTRIBUTOR}.*\nok: `, "s"));
+  await suite.test("its commands rehearse, deploy and fund", async () => {
+    assert.match(
+      stage.output,
+      new RegExp(
+        `Deployed to: ${TOKEN}.*Distributor ${DISTRIBUTOR}.*after 1 step\n.*\nok: .*Distributor ${DISTRIBUTOR}`,
+        "s",
+      ),
+    );
     assert.equal(await stage.balanceOf(DISTRIBUTOR), parseEther("4737.75"));
   });
 

@@ -2,7 +2,7 @@
 // the sender or with the distributor that was meant.
 
 import assert from "node:assert/strict";
-import { execFile } from "node:child_process";
+import { execFile, execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test, type TestContext } from "node:test";
@@ -22,7 +22,7 @@ import { foundry } from "viem/chains";
 import { startAnvil } from "../../ts/test/anvil.js";
 import { PROJECT } from "../../ts/test/support.js";
 import { uniswapArtifact } from "./launch/stage.js";
-import { workspace } from "./merkle.js";
+import { CHAIN_CHECK, workspace } from "./merkle.js";
 
 /** anvil's first account. */
 const SENDER = "0xf39Fd6e51aad88F6F4ce6aB8827279cffFb92266";
@@ -30,6 +30,7 @@ const SUPPLY = parseEther("1000");
 /** Of samples/airdrop.csv. */
 const TOTAL = parseEther("149.75");
 const DAYS = 30;
+const DRY_RUN = "broadcast/Deploy.s.sol/31337/dry-run/run-latest.json";
 /** The sender's first transaction makes the token. */
 const [TOKEN, DISTRIBUTOR] = [0n, 1n].map((nonce) => getContractAddress({ from: SENDER, nonce })) as [Address, Address];
 
@@ -111,7 +112,7 @@ test("the airdrop's deploy script", { timeout: 900_000 }, async (suite) => {
   async function dryRun(url: string, changes = {}): Promise<Transaction[]> {
     const { ok, output } = await forgeScript(url, [], changes);
     assert.ok(ok, output);
-    const json = readFileSync(join(folder, "broadcast/Deploy.s.sol/31337/dry-run/run-latest.json"), "utf8");
+    const json = readFileSync(join(folder, DRY_RUN), "utf8");
     const file = JSON.parse(json) as { transactions: { transaction: { to?: string | null; input: Hex } }[] };
     return file.transactions.map(({ transaction: { to, input } }) => ({
       data: input,
@@ -125,6 +126,18 @@ test("the airdrop's deploy script", { timeout: 900_000 }, async (suite) => {
     assert.ok(ok, output);
     assert.match(output, /The total is 149\.75 tokens\.\n/);
     assert.deepEqual([await balances(), await allowance()], [FUNDED, 0n]);
+  });
+
+  await suite.test("is rehearsed from its dry run, with nothing deployed and no anvil to be found", async (context) => {
+    const { url, client, balances } = await startChain(context);
+    await dryRun(url);
+    treeOf("--decimals amount=18");
+    const contract = `--to ${DISTRIBUTOR} --abi out/Distributor.sol/Distributor.json --call claim --arg index=@index`;
+    const words = `tree --rpc-url ${url} ${contract} --before ${DRY_RUN} --pays amount`.split(" ");
+
+    const report = execFileSync(CHAIN_CHECK, words, { cwd: folder, env: { PATH: folder }, encoding: "utf8" });
+    assert.match(report, new RegExp(`^paid +${TOTAL} of token ${TOKEN}\n\nok: 5 rows`, "m"));
+    assert.deepEqual([await client.getCode({ address: DISTRIBUTOR }), await balances()], [undefined, UNTOUCHED]);
   });
 
   for (const [cause, hardfork] of [
