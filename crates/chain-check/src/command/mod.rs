@@ -6,10 +6,10 @@ mod signals;
 
 use std::{fs, path::Path, process, time::Duration};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::Parser;
 use indicatif::ProgressBar;
-use merkle_io::{ListOptions, TreeFile};
+use merkle_io::{ListOptions, LiveMap, TreeFile};
 
 use crate::{
     checks::{
@@ -39,6 +39,15 @@ pub async fn main() {
 async fn supervise(args: Args) -> Result<i32> {
     if let (Some(list), Some(url), Some(contract)) = (args.list.clone(), args.rpc_url.clone(), args.contract.clone()) {
         return until_stopped(move || run_contract(&args, &list, &url, &contract)).await;
+    }
+
+    if let Some(path) = &args.svg {
+        // A live log is a database, and may hold the only copy of its rows.
+        ensure!(
+            !LiveMap::is_candidate(path),
+            "--svg would replace {}, which is a tree file or a database",
+            path.display()
+        );
     }
 
     let tree = match &args.list {

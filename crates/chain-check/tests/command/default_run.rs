@@ -57,3 +57,12 @@ fn the_embedded_contracts_are_current() {
     let output = Command::new(project().join("scripts/embed-contracts")).arg("--check").output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
 }
+
+#[test]
+fn the_chart_replaces_no_database() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, bytes) = (folder.path().join("rows.log"), b"SQLite format 3\0 and its pages");
+    fs::write(&path, bytes).unwrap();
+    assert_refused(chain_check().arg("--svg").arg(&path).output().unwrap(), "a tree file or a database");
+    assert_eq!(fs::read(&path).unwrap(), bytes);
+}
