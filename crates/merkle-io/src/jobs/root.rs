@@ -41,11 +41,13 @@ fn root_of(list: List, events: Events) -> Result<Summary> {
     let streams = accumulator.is_some() && rules.unique.is_empty();
     let read = &list.request.read;
     let row_limit = if streams { read.max_rows.unwrap_or(u64::MAX) } else { read.row_limit() };
-    let watched_rows = match streams {
+    let watched_rows = if rules.unique == rules.key {
         // No key can repeat, or the list is refused.
-        _ if rules.unique == rules.key => 0,
-        true => WATCHED_ROWS,
-        false => usize::MAX,
+        0
+    } else if streams {
+        WATCHED_ROWS
+    } else {
+        usize::MAX
     };
     let mut keys = Repeats::new(&rules.key, watched_rows);
 

@@ -11,10 +11,19 @@ use crate::{
     limits::REPORTED,
 };
 
+/// The characters of a key that a warning shows.
+const LONGEST_KEY: usize = 140;
+
 /// A 64-bit fingerprint of some fields of each row. A repeat is never missed, and is false about once in 2^64 pairs.
 pub(crate) struct Repeats {
     fields: Vec<usize>,
     fingerprints: Vec<u64>,
+    /// All of those. Asking it is far faster than a sort, and tells of a repeat while its row is still at hand.
+    seen: Sieve,
+    /// The rows that it took for repeats: all that are, and a few in a hundred of the others.
+    suspects: Vec<u32>,
+    /// The first of those rows' keys, in words.
+    keys: HashMap<usize, String>,
     /// Only the rows that are not on the line after the row before them.
     jumps: Vec<Jump>,
     most_rows: usize,
@@ -28,7 +37,15 @@ struct Jump {
 impl Repeats {
     /// It stops looking once it has `most_rows`.
     pub(crate) fn new(fields: &[usize], most_rows: usize) -> Self {
-        Self { fields: fields.to_vec(), fingerprints: Vec::new(), jumps: Vec::new(), most_rows }
+        Self {
+            fields: fields.to_vec(),
+            fingerprints: Vec::new(),
+            seen: Sieve(Vec::new()),
+            suspects: Vec::new(),
+            keys: HashMap::new(),
+            jumps: Vec::new(),
+            most_rows: most_rows.min(u32::MAX as usize),
+        }
     }
 
     pub(crate) fn extend(&mut self, format: &LeafFormat, rows: &Rows, lines: &[u64]) -> Result<()> {
@@ -41,12 +58,31 @@ impl Repeats {
         }
 
         let fingerprint = |row| self.fields.iter().fold(0, |so_far, &field| absorb(so_far, format.key(field, row)));
-        try_extend(&mut self.fingerprints, rows.iter().take(lines.len()).map(fingerprint))
+        try_extend(&mut self.fingerprints, rows.iter().take(lines.len()).map(fingerprint))?;
+        if self.fingerprints.len() > self.seen.capacity() {
+            self.seen = Sieve::of(self.fingerprints[..start].iter().copied(), self.fingerprints.len())?;
+        }
+
+        for row in start..self.fingerprints.len() {
+            if self.seen.insert(self.fingerprints[row]) {
+                try_extend(&mut self.suspects, [row as u32].into_iter())?;
+                // Far more than are wrongly suspected, so those that are reported are among them.
+                if self.keys.len() < 4 * REPORTED + row / 16 {
+                    self.keys.try_reserve(1).map_err(out_of_memory)?;
+                    self.keys.insert(
+                        row,
+                        format.describe(&self.fields, rows.get(row - start)).chars().take(LONGEST_KEY).collect(),
+                    );
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Says which lines repeat a `noun`, and returns whether any do.
     pub(crate) fn warn(self, noun: &str, consequence: &str, events: Events) -> Result<bool> {
-        let suspects = self.suspects()?;
+        let suspects = self.suspects.iter().map(|&row| self.fingerprints[row as usize]);
+        let suspects = Sieve::of(suspects, self.fingerprints.len().min(8 * self.suspects.len()))?;
         let (mut first_rows, mut count) = (HashMap::new(), 0);
         for (row, &fingerprint) in self.fingerprints.iter().enumerate() {
             if !suspects.contains(fingerprint) {
@@ -59,26 +95,14 @@ impl Repeats {
             }
             count += 1;
             if count <= REPORTED {
-                let places = self.places(first, row);
-                events(Event::Warning(format!("duplicate {noun}: one is {places}{consequence}")));
+                let (key, places) = (self.keys.get(&row).map_or("one", String::as_str), self.places(first, row));
+                events(Event::Warning(format!("duplicate {noun}: {key} is {places}{consequence}")));
             }
         }
         if count > REPORTED {
             events(Event::Warning(format!("{} more rows have a duplicate {noun}", count - REPORTED)));
         }
         Ok(count > 0)
-    }
-
-    /// Every fingerprint that repeats, and about one in a hundred of the others. This is far faster than a sort.
-    fn suspects(&self) -> Result<Sieve> {
-        let (mut seen, mut suspects) = (Sieve::new(self.fingerprints.len())?, Sieve::new(self.fingerprints.len())?);
-        for &fingerprint in &self.fingerprints {
-            if seen.contains(fingerprint) {
-                suspects.insert(fingerprint);
-            }
-            seen.insert(fingerprint);
-        }
-        Ok(suspects)
     }
 
     fn places(&self, first: usize, second: usize) -> String {
@@ -101,11 +125,18 @@ impl Repeats {
 struct Sieve(Vec<u64>);
 
 impl Sieve {
-    /// It takes one or two bytes for each.
-    fn new(capacity: usize) -> Result<Self> {
-        let mut words = Vec::new();
-        try_extend(&mut words, repeat_n(0, (capacity / 8).next_power_of_two()))?;
-        Ok(Self(words))
+    /// It takes one or two bytes for each of `capacity`.
+    fn of(fingerprints: impl Iterator<Item = u64>, capacity: usize) -> Result<Self> {
+        let mut sieve = Self(Vec::new());
+        try_extend(&mut sieve.0, repeat_n(0, capacity.div_ceil(8).next_power_of_two()))?;
+        for fingerprint in fingerprints {
+            sieve.insert(fingerprint);
+        }
+        Ok(sieve)
+    }
+
+    fn capacity(&self) -> usize {
+        8 * self.0.len()
     }
 
     /// A fingerprint's word, and its bits there.
@@ -119,9 +150,12 @@ impl Sieve {
         self.0[word] & bits == bits
     }
 
-    fn insert(&mut self, fingerprint: u64) {
+    /// Returns whether it seemed to be there already.
+    fn insert(&mut self, fingerprint: u64) -> bool {
         let (word, bits) = self.locate(fingerprint);
+        let before = self.0[word];
         self.0[word] |= bits;
+        before & bits == bits
     }
 }
 

@@ -16,21 +16,21 @@ fn said_by_build(list: &str, flags: &str) -> String {
     folder.said
 }
 
-fn warning(first: usize, second: usize) -> String {
-    format!("warning: duplicate key: one is on line {first} and on line {second}\n")
+fn warning(key: u64, first: usize, second: usize) -> String {
+    format!("warning: duplicate key: {key} is on line {first} and on line {second}\n")
 }
 
 #[test]
 fn a_repeat_has_its_lines_however_rows_lie_on_them() {
-    for (list, flags, first, second) in [
-        ("1,1\n2,1\n3,1\n2,1\n", "", 2, 4),
-        ("\n1,1\n\n\n2,1\n3,1\n,\n4,1\n2,1\n", "", 5, 9),
-        ("1,1,\"a\r\nb\"\r\n2,1,\r\n\r\n2,1,\r\n", "--columns 1,2", 3, 5),
-        ("[1,1]\n\n[2,1]\n[3,1]\n\n[3,1]\n", "", 4, 6),
-        ("[[1,1],[2,1],[3,1],\n[4,1],[5,1],[3,1]]", "", 1, 2),
-        ("7,4\n8,3\n7,2\n9,1\n", "--sort-by 2", 3, 1),
+    for (list, flags, key, first, second) in [
+        ("1,1\n2,1\n3,1\n2,1\n", "", 2, 2, 4),
+        ("\n1,1\n\n\n2,1\n3,1\n,\n4,1\n2,1\n", "", 2, 5, 9),
+        ("1,1,\"a\r\nb\"\r\n2,1,\r\n\r\n2,1,\r\n", "--columns 1,2", 2, 3, 5),
+        ("[1,1]\n\n[2,1]\n[3,1]\n\n[3,1]\n", "", 3, 4, 6),
+        ("[[1,1],[2,1],[3,1],\n[4,1],[5,1],[3,1]]", "", 3, 1, 2),
+        ("7,4\n8,3\n7,2\n9,1\n", "--sort-by 2", 7, 3, 1),
     ] {
-        assert_eq!(said_by_root(list, &format!("--types uint8,uint8 {flags}")), warning(first, second), "{list}");
+        assert_eq!(said_by_root(list, &format!("--types uint8,uint8 {flags}")), warning(key, first, second), "{list}");
     }
 }
 
@@ -39,10 +39,7 @@ fn repeats_in_minified_json_are_told_apart_by_their_rows() {
     let list = expand(r#"[[0,"@A",5],[1,"@B",5],[0,"@C",5],[3,"@B",5]]"#);
     for said_by in [said_by_root, said_by_build] {
         let said = said_by(&list, "--types uint8,address,uint8");
-        assert_says(
-            said,
-            &["index: one is on line 1, row 0 and on line 1, row 2", "line 1, row 1 and on line 1, row 3"],
-        );
+        assert_says(said, &["index: 0 is on line 1, row 0 and on line 1, row 2", "line 1, row 1 and on line 1, row 3"]);
     }
 }
 
@@ -60,7 +57,7 @@ fn the_few_repeats_among_many_thousand_rows_are_found_and_no_others() {
     for (line, key) in (1..).zip(&lines).filter(|(_, key)| !key.is_empty()) {
         let first = *first_lines.entry(key).or_insert(line);
         if first != line {
-            expected += &warning(first, line);
+            expected += &warning(key.parse().unwrap(), first, line);
         }
     }
     assert_eq!(expected.lines().count(), 6);
