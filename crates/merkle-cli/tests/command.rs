@@ -304,6 +304,49 @@ fn a_sparse_tree_proves_presence_and_absence() {
 }
 
 #[test]
+fn an_audit_s_json_says_all_that_its_text_does() {
+    let shell = Shell::new();
+    let json = |run: Ran| serde_json::from_str::<Value>(&run.stdout).unwrap();
+    fs::write(shell.0.path().join("drop.csv"), format!("to,amount,bonus\n0x{:040},0,5\n0x{:040},7,6\n", 1, 2)).unwrap();
+    let known = "--scheme flare --types address,uint256 --columns to,amount";
+    let root = shell.run(&format!("root drop.csv {known}")).exits(0).stdout.trim().to_owned();
+    let audit = format!("audit drop.csv --root {root} {known} --strict");
+
+    let expression = "keccak256(abi.encode(address to, uint256 amount))";
+    let text =
+        shell.run(&audit).exits(1).says("from --root").says("DOUBTFUL").says("settle it with --ignore bonus").stdout;
+    assert!(text.lines().next().unwrap().ends_with(expression), "{text}");
+    shell.run(&format!("{audit} --ignore bonus")).exits(0).says("and 2 values are unproved");
+
+    let report = json(shell.run(&format!("{audit} --json")).exits(1));
+    assert_eq!(
+        [&report["finding"], &report["leafExpression"], &report["expectedRoot"]],
+        ["doubtful", expression, &root]
+    );
+    assert_eq!(report["unproved"], json!([{ "path": "bonus", "count": 2, "example": "\"5\"" }]));
+    assert_eq!(report["doubts"][0]["settle"], "--ignore bonus");
+    assert_eq!(report["warnings"][0], "a zero amount is on line 2");
+    assert_eq!(report["unclaimable"], json!([]));
+
+    let refused = shell.run("audit drop.csv --json").says("pass --root");
+    assert_eq!(refused.status, Some(2));
+    let refusal = json(refused);
+    assert!(refusal["ok"] == false && refusal["error"].as_str().unwrap().contains("pass --root"), "{refusal}");
+}
+
+#[test]
+fn verify_warns_of_each_flag_that_has_no_effect_and_does_not_offer_it() {
+    let shell = Shell::new();
+    fs::write(shell.0.path().join("proof.json"), r#"{"values": ["7"], "proof": []}"#).unwrap();
+    let verify = format!("verify proof.json --scheme sorted-pairs --types uint8 --root {}", keccak256([7]));
+    let run = shell.run(&format!("{verify} --columns nope --sort-by x --key a --max-rows 1")).exits(0);
+    let help = shell.run("verify --help").exits(0).says("--types").stdout;
+    for flag in ["--columns", "--sort-by", "--key", "--max-rows"] {
+        assert!(run.stderr.contains(&format!("warning: {flag} has no effect")) && !help.contains(flag), "{flag}");
+    }
+}
+
+#[test]
 fn every_command_has_examples_and_completions() {
     let shell = Shell::new();
     let completions = shell.run("completions bash").exits(0).stdout;

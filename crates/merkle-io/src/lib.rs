@@ -41,7 +41,7 @@ pub use error::{BadRow, Conflict, ConflictKind, Error};
 pub use event::Event;
 pub use jobs::{
     append::{append, append_expecting, append_if},
-    audit::{Audit, FileAudit, Finding, audit, audit_file},
+    audit::{Audit, AuditOptions, Checked, Doubt, FileAudit, Finding, Unproved, audit, audit_file, audit_with},
     build::{build, build_live},
     diff::{Change, Cumulative, Diff, Row},
     edit::{truncate, update, update_if},

@@ -1,13 +1,14 @@
 use std::{cell::RefCell, path::PathBuf};
 
 use anyhow::Result;
+use clap::Arg;
 use merkle_io::{ListOptions, Trusted, Verdict};
 
 use crate::console::Console;
 
 /// Check proofs against a root that you trust
 #[derive(clap::Args)]
-#[command(after_help = "\
+#[command(mut_args = set_aside_list_options, after_help = "\
 Examples:
   merkle verify proof.json --scheme positional --types address,uint256 --root 0x… --leaf-count 1000
   merkle verify feeds.json --scheme flare --root 0x… \\
@@ -19,6 +20,15 @@ pub(crate) struct Verify {
     trusted: Trusted,
     #[command(flatten)]
     options: ListOptions,
+}
+
+/// They stay for the scripts that pass one set of options to every command.
+fn set_aside_list_options(arg: Arg) -> Arg {
+    if arg.get_help_heading() == Some("List options") || arg.get_id() == "key" {
+        arg.help_heading("Accepted with a warning, as they have no effect").help(None).hide_long_help(true)
+    } else {
+        arg
+    }
 }
 
 impl Verify {

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use serde::{Deserialize, de::IgnoredAny};
+use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::{Cell, Form};
@@ -42,12 +42,17 @@ pub(crate) fn big_number(object: &str) -> Option<Cell<'static>> {
         #[serde(alias = "_hex")]
         hex: &'a str,
         #[serde(rename = "type", alias = "_isBigNumber")]
-        _mark: Option<IgnoredAny>,
+        #[serde(borrow)]
+        mark: Option<&'a RawValue>,
     }
     if object.len() > 512 || !object.starts_with('{') || !object.contains("hex\"") {
         return None;
     }
-    let BigNumber { hex, .. } = serde_json::from_str(object).ok()?;
+    let BigNumber { hex, mark } = serde_json::from_str(object).ok()?;
+    // The mark is not hashed, so it must be a word and no second number.
+    if mark.is_some_and(|mark| !mark.get().trim_matches('"').bytes().all(|byte| byte.is_ascii_alphabetic())) {
+        return None;
+    }
     // Some writers leave the prefix out.
     let text = if hex.contains("0x") { hex.to_owned() } else { format!("0x{hex}") };
     Some(Cell { text: text.into_bytes().into(), form: Form::Json })

@@ -25,6 +25,7 @@ pub(crate) fn parse_value(
 ) -> Result<DynSolValue, Refusal> {
     match ty {
         Type::Word(word) => Ok(word.value(word.parse_cell(cell, decimals, context)?)),
+        Type::Bytes if context.style.is_verbatim => Ok(DynSolValue::Bytes(verbatim_bytes(&cell.text))),
         Type::Bytes => bytes(cell.trimmed()).map(DynSolValue::Bytes).map_err(|fault| fault.of(cell.trimmed())),
         Type::String if cell.form == Form::Json => Err(Fault::NotAString.of(&cell.text)),
         Type::String => match str::from_utf8(&cell.text) {
@@ -47,6 +48,11 @@ fn bytes(text: &[u8]) -> Result<Vec<u8>, Fault> {
         Some(digits) if !digits.iter().all(u8::is_ascii_hexdigit) => Err(Fault::NotHex),
         Some(digits) => hex::decode(digits).or(Err(Fault::OddHex)),
     }
+}
+
+fn verbatim_bytes(text: &[u8]) -> Vec<u8> {
+    let decode = |digits: &[u8]| hex::decode([&b"0x0"[..2 + digits.len() % 2], digits].concat()).ok();
+    text.strip_prefix(b"0x").and_then(decode).unwrap_or_else(|| text.into())
 }
 
 struct Reader<'a> {

@@ -21,6 +21,9 @@ pub(crate) struct Style {
     pub(crate) reads_exponents: bool,
     /// As JavaScript libraries read values: any checksum, and 0 or 1 as a bool.
     pub(crate) is_lenient: bool,
+    /// Reads `bytes` as JavaScript's tools do, which is how they hash a malformed address: hex of any length as bytes,
+    /// anything else as text, and nothing trimmed.
+    pub(crate) is_verbatim: bool,
 }
 
 impl DecimalMark {

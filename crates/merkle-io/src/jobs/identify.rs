@@ -9,7 +9,8 @@ use serde::Serialize;
 use crate::{
     error::Result,
     event::Event,
-    list::{ListOptions, Loaded, Text},
+    limits::keep_reported,
+    list::{ListOptions, Loaded, Text, is_name},
     recipe::{self, Goal, Outcome, Subjects},
     store::{self, StoredTree},
 };
@@ -68,14 +69,16 @@ pub fn identify(
     options: &ListOptions,
     events: &mut dyn FnMut(Event),
 ) -> Result<Identification> {
-    let file = load(list)?;
+    let (file, _) = load(list)?;
     let subjects = Subjects::new(file.book(options)?)?;
     let Outcome { solutions, tried, tried_count, untried } =
-        recipe::solve(&subjects, options, Goal::Root(root), events)?;
+        recipe::solve_as_written(&subjects, options, Goal::Root(root), events)?;
 
     let mut matches = Vec::new();
     for solution in solutions {
-        for options in solution.equivalents(&subjects.all[solution.subject], options)? {
+        let subject = &subjects.all[solution.subject];
+        for recipe in solution.equivalents(subject, options)? {
+            let options = recipe.options(options);
             let (scheme, format) = options.resolve()?;
             matches.push(Match {
                 scheme: scheme.to_string(),
@@ -90,20 +93,32 @@ pub fn identify(
         for event in solution.read.said.into_iter().chain(solution.read.forbidden.map(Event::Warning)) {
             events(event);
         }
+        let describe = |(row, cause): &(usize, String)| format!("line {}: {cause}", subject.sheet.line(*row));
+        let mut locked: Vec<String> = solution.locked.iter().map(describe).collect();
+        keep_reported(&mut locked);
+        if !locked.is_empty() {
+            events(Event::Warning(format!(
+                "the root has rows that nobody can claim, so no other command gives it from this list:\n  {}",
+                locked.join("\n  ")
+            )));
+        }
     }
     Ok(Identification { matches, tried, tried_count, untried })
 }
 
-/// A list, or a tree file's rows as one.
-pub(super) fn load(path: &Path) -> Result<Loaded> {
+/// A list, or a tree file's rows as one, and then that tree too.
+pub(super) fn load(path: &Path) -> Result<(Loaded, Option<StoredTree>)> {
     if !store::is_tree_file(path) {
-        return Loaded::read(Text::open(path)?);
+        return Ok((Loaded::read(Text::open(path)?)?, None));
     }
     let tree = StoredTree::open(path)?;
     tree.check()?;
     let names: Option<Vec<String>> = tree.names().iter().cloned().collect();
     let mut lines = Vec::new();
-    if let Some(names) = names.filter(|_| tree.leaf_format().has_values()) {
+    // Only names over values are told from a row.
+    let format = tree.leaf_format();
+    let is_header = |names: &Vec<String>| names.iter().all(|name| is_name(name.as_bytes())) && !format.is_all_strings();
+    if let Some(names) = names.filter(|names| format.has_values() && is_header(names)) {
         lines.push(serde_json::json!(names).to_string());
     }
     for row in tree.rows() {
@@ -115,5 +130,6 @@ pub(super) fn load(path: &Path) -> Result<Loaded> {
 
     // As JSON Lines, one row alone would pass for a list of its values.
     let document = format!("[{}]", lines.join(",\n"));
-    Loaded::read(Text::decoded(path, Box::new(document.as_bytes()), None))
+    let list = Loaded::read(Text::decoded(path, Box::new(document.as_bytes()), None))?;
+    Ok((list, Some(tree)))
 }

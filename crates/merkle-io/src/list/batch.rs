@@ -1,10 +1,12 @@
 //! Turns rows of cells into encoded rows and leaves, a block at a time.
 
+use std::ops::Range;
+
 use alloy_primitives::{B256, U256};
 use memchr::memchr2;
 
 use super::{
-    Request,
+    Json, Request,
     columns::Columns,
     doubts::{Doubt, Doubts},
     order::{is_numbered, sort_key},
@@ -25,6 +27,8 @@ pub(crate) struct Batch {
     pub(crate) leaves: Vec<B256>,
     /// Each row's index in the tree. Empty without `--index-column`.
     pub(crate) indices: Vec<u64>,
+    /// If the columns ask: the [addresses](Json::address) of each JSON value that was read.
+    pub(crate) addresses: Vec<Range<usize>>,
     /// Row by row, one for each column of `--sort-by`.
     pub(super) sort_keys: Vec<U256>,
     pub(super) doubts: Doubts,
@@ -101,6 +105,12 @@ impl<'a> Encoder<'a> {
         self.batch.doubts.note(doubt, line);
     }
 
+    pub(super) fn note_read(&mut self, value: Json) {
+        if self.columns.keeps_addresses {
+            self.batch.addresses.push(value.addresses());
+        }
+    }
+
     /// Adds a record of delimited text, unless it is blank.
     pub(super) fn push_record(&mut self, line: u64, cells: &[Cell], separator: u8) {
         if cells.iter().any(|cell| cell.form == Form::Quoted && self.holds_row(&cell.text, separator)) {
@@ -125,12 +135,15 @@ impl<'a> Encoder<'a> {
             let cells: Vec<Cell> = line.split(|&byte| byte == separator).map(Cell::plain).collect();
             cells.len() > 1
                 && self.columns.used().all(|column| column < cells.len())
-                && (0..self.format.fields.len()).all(|field| self.reads(field, self.columns.cell(field, &cells)))
+                && (0..self.format.fields.len()).all(|field| self.reads(field, field, &cells))
         };
         memchr2(b'\n', b'\r', text).is_some() && text.split(|byte| b"\r\n".contains(byte)).any(is_row)
     }
 
-    pub(super) fn reads(&self, field: usize, cell: &Cell) -> bool {
+    /// Whether the type of `field` reads the cell that a row has for the field `of`.
+    pub(super) fn reads(&self, field: usize, of: usize, cells: &[Cell]) -> bool {
+        let joined = self.columns.join(self.format, cells, self.context.style);
+        let cell = self.columns.cell(of, cells, &joined);
         self.format.fields[field].ty.reads_in(self.context.style, cell, self.columns.rules.decimals[field])
     }
 
@@ -144,8 +157,13 @@ impl<'a> Encoder<'a> {
         }
         let (start, addresses) = (batch.rows.bytes.len(), context.addresses.len());
         context.row = batch.lines.len();
-        let encoded =
-            format.encode(|field| columns.cell(field, cells), &columns.rules.decimals, context, &mut batch.rows.bytes);
+        let joined = columns.join(format, cells, context.style);
+        let encoded = format.encode(
+            |field| columns.cell(field, cells, &joined),
+            &columns.rules.decimals,
+            context,
+            &mut batch.rows.bytes,
+        );
         if let Err((field, refusal)) = encoded {
             batch.rows.bytes.truncate(start);
             context.addresses.truncate(addresses);
@@ -174,18 +192,18 @@ impl<'a> Encoder<'a> {
                 }
             }
         }
-        self.note_doubts(line, cells, start);
+        self.note_doubts(line, cells, &joined, start);
     }
 
     /// Whether a field that was refused and another would each read the other's cell.
     fn hint(&self, cells: &[Cell], refused: usize) -> &'static str {
-        let reads = |field: usize, other: usize| self.reads(field, self.columns.cell(other, cells));
+        let reads = |field: usize, other: usize| self.reads(field, other, cells);
         let is_swapped = (0..self.format.fields.len())
             .any(|other| other != refused && reads(refused, other) && reads(other, refused));
         if is_swapped { ". If the columns are in another order, use --columns" } else { "" }
     }
 
-    fn note_doubts(&mut self, line: u64, cells: &[Cell], row_start: usize) {
+    fn note_doubts(&mut self, line: u64, cells: &[Cell], joined: &[Cell], row_start: usize) {
         let Batch { rows, doubts, .. } = &mut self.batch;
         let is_zero = |&field: &usize| self.format.key(field, &rows.bytes[row_start..]).is_zero();
         if self.payee.as_ref().is_some_and(is_zero) {
@@ -195,7 +213,7 @@ impl<'a> Encoder<'a> {
             doubts.note(Doubt::ZeroAmount, line);
         }
         for &field in &self.spelled {
-            let cell = self.columns.cell(field, cells);
+            let cell = self.columns.cell(field, cells, joined);
             if self.format.fields[field].ty == Type::String {
                 if cell.trimmed() != &*cell.text {
                     doubts.note(Doubt::SpacedString, line);

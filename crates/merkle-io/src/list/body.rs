@@ -98,7 +98,7 @@ fn encode_json<'a>(
                 continue;
             }
         };
-        match layout.cells(&row, columns) {
+        match layout.cells(&row, columns, |value| encoder.note_read(value)) {
             Ok(cells) => {
                 if request.read.lenient && cells.iter().any(Cell::is_big_number) {
                     encoder.doubt(Doubt::BigNumber, row.line);

@@ -6,11 +6,11 @@ use super::{
     source::{self, Source, locate, same_name},
 };
 use crate::{
-    abi::{Cell, Context, Field, Form, Type, WordType, parse_value},
+    abi::{Cell, Context, Field, Form, Style, Type, WordType, parse_value},
     error::{Error, Result},
     event::Event,
     limits,
-    row::Rules,
+    row::{LeafFormat, Rules},
 };
 
 const ADD_A_COLUMN: &str = "in --columns, @row or @rank adds an index, and =VALUE a constant";
@@ -19,14 +19,18 @@ pub(crate) struct Columns {
     pub(crate) header: Option<Vec<String>>,
     pub(crate) rules: Rules,
     /// One for each field.
-    pub(super) sources: Vec<Source>,
+    pub(crate) sources: Vec<Source>,
     /// The cell of each field that has no column. A number is zero until its row's place is known.
     stand_ins: Vec<Cell<'static>>,
+    /// Whether any field is made of several columns.
+    has_joined: bool,
     pub(super) sort_by: Vec<usize>,
     /// The column of `--index-column`.
     pub(super) index: Option<usize>,
     /// Whether there may be columns that no field uses.
-    pub(super) has_others: bool,
+    pub(crate) has_others: bool,
+    /// Whether batches say which of a document's values they were read from.
+    pub(crate) keeps_addresses: bool,
     width: usize,
     trailing: Trailing,
 }
@@ -52,13 +56,13 @@ impl Columns {
         let sort_by = request.read.sort_by.iter().map(|column| locate("--sort-by", column, names));
         let sort_by = sort_by.collect::<Result<Vec<_>>>()?;
 
-        let used = sources.iter().filter_map(Source::column).chain(sort_by.iter().copied()).chain(index);
-        let needed = used.max().map_or(0, |last| last + 1);
+        let hashed = || sources.iter().flat_map(Source::columns);
+        let needed = hashed().chain(&sort_by).chain(&index).max().map_or(0, |last| last + 1);
         let has_others = !request.read.columns.is_empty();
         let has_unhashed_index = index.is_some_and(|index| !sources.contains(&Source::Column(index)));
         let width = match names {
             Some(names)
-                if names.len() > fields.len() + usize::from(has_unhashed_index) && !has_others
+                if names.len() > hashed().count() + usize::from(has_unhashed_index) && !has_others
                     || names.len() < needed =>
             {
                 return Err(width_mismatch(request, names));
@@ -85,7 +89,20 @@ impl Columns {
             unique: Vec::new(),
         };
         let stand_ins = sources.iter().map(stand_in).collect();
-        let mut columns = Self { header, rules, sources, stand_ins, sort_by, index, has_others, width, trailing };
+        let has_joined = sources.iter().any(|source| matches!(source, Source::Sum(_) | Source::Members(_)));
+        let mut columns = Self {
+            header,
+            rules,
+            sources,
+            stand_ins,
+            has_joined,
+            sort_by,
+            index,
+            has_others,
+            keeps_addresses: false,
+            width,
+            trailing,
+        };
         columns.read_rules(request)?;
         columns.check_generated(request)?;
         Ok(columns)
@@ -111,12 +128,13 @@ impl Columns {
         for (field, source) in self.sources.iter().enumerate() {
             let (ty, decimals) = (&fields[field].ty, self.rules.decimals[field]);
             let cause = match source {
-                Source::Column(_) => None,
+                Source::Column(_) | Source::Members(_) => None,
                 Source::Constant(_) => {
                     let context = &mut Context::new(request.read.style());
                     parse_value(ty, &self.stand_ins[field], decimals, context).err().map(|refusal| refusal.to_string())
                 }
                 _ if !ty.is_integer() => Some(format!("it is a number, but its type is {}", ty.describe(false))),
+                Source::Sum(_) => None,
                 _ if decimals.is_some() => Some("it takes no --decimals".into()),
                 Source::Rank if self.ranked_field(request).is_none() => Some("no field is an address to rank".into()),
                 _ => None,
@@ -137,16 +155,34 @@ impl Columns {
         std::iter::once(self.rules.key[0]).chain(0..fields.len()).find(is_address)
     }
 
-    pub(super) fn cell<'c>(&'c self, field: usize, cells: &'c [Cell<'c>]) -> &'c Cell<'c> {
+    /// A cell for each field, if any is made of several columns. Only those fields' cells are filled in.
+    #[inline]
+    pub(super) fn join(&self, format: &LeafFormat, cells: &[Cell], style: Style) -> Vec<Cell<'static>> {
+        if !self.has_joined {
+            return Vec::new();
+        }
+        let join = |(source, field): (&Source, &Field)| match source {
+            Source::Sum(columns) | Source::Members(columns) => {
+                let parts: Vec<Cell> = columns.iter().map(|&column| cells[column].clone()).collect();
+                source.join(&parts, &field.ty, style)
+            }
+            _ => Cell::default(),
+        };
+        self.sources.iter().zip(&format.fields).map(join).collect()
+    }
+
+    /// `joined` is what [`join`](Self::join) made of the same `cells`.
+    pub(super) fn cell<'c>(&'c self, field: usize, cells: &'c [Cell<'c>], joined: &'c [Cell<'c>]) -> &'c Cell<'c> {
         match self.sources[field] {
             Source::Column(column) => &cells[column],
+            Source::Sum(_) | Source::Members(_) => &joined[field],
             _ => &self.stand_ins[field],
         }
     }
 
     /// The columns whose cells are read.
     pub(super) fn used(&self) -> impl Iterator<Item = usize> {
-        self.sources.iter().filter_map(Source::column).chain(self.sort_by.iter().copied()).chain(self.index)
+        self.sources.iter().flat_map(Source::columns).chain(&self.sort_by).chain(&self.index).copied()
     }
 
     /// Says where names in the types moved a column, or differ from the header's.
@@ -265,6 +301,8 @@ fn name_of(field: &Field, source: &Source, header: Option<&[String]>) -> Option<
     let own = field.name.clone();
     match source {
         Source::Column(column) => header.map(|names| names[*column].clone()).filter(|name| !name.is_empty()).or(own),
+        Source::Sum(_) => own.or_else(|| header.map(|names| source.spell(|column| names[column].clone()))),
+        Source::Members(_) => own,
         Source::Row | Source::Rank => own.or_else(|| Some("index".into())),
         Source::Constant(_) => own.or_else(|| Some("constant".into())),
     }

@@ -44,6 +44,27 @@ impl<'a> Records<'a> {
         }
     }
 
+    /// The cells of the next record as they are written, quotes and all.
+    pub(super) fn written_cells(mut self) -> Vec<&'a [u8]> {
+        let mut cells = Vec::new();
+        loop {
+            let start = self.rest;
+            if start.starts_with(b"\"") {
+                self.quoted(&mut None);
+            } else {
+                self.plain();
+            }
+            cells.push(&start[..start.len() - self.rest.len()]);
+            let Some(rest) = self.rest.strip_prefix(&[self.separator]) else { return cells };
+            self.rest = rest;
+        }
+    }
+
+    /// The value of one of those.
+    pub(super) fn cell(mut self) -> Cell<'a> {
+        if self.rest.starts_with(b"\"") { self.quoted(&mut None) } else { Cell::plain(self.rest) }
+    }
+
     /// Takes the text up to the cell's end.
     fn plain(&mut self) -> &'a [u8] {
         let end = memchr3(self.separator, b'\n', b'\r', self.rest).unwrap_or(self.rest.len());

@@ -5,7 +5,7 @@ use super::{
     columns::Columns,
     csv::{Records, whole_records},
     header::{self, Record, is_number},
-    source::Source,
+    source::{Source, member_count},
     text::Text,
 };
 use crate::{
@@ -66,7 +66,10 @@ impl<'a> Sample<'a> {
         let fields = &request.format.fields;
         let most_columns = fields.len() + usize::from(request.read.index_column.is_some());
         let fits = |record: &&Record| match &request.read.columns[..] {
-            [] => record.width() <= most_columns && fields.len() <= record.cells.len(),
+            [] => {
+                let is_flat = (record.width()..=record.cells.len()).contains(&member_count(fields));
+                is_flat || record.width() <= most_columns && fields.len() <= record.cells.len()
+            }
             columns => {
                 record.cells.len() >= columns.iter().filter(|column| Source::generated(column).is_none()).count()
             }

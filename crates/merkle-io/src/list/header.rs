@@ -1,7 +1,7 @@
 //! Tells titles and a header from data. When in doubt a row is data, so that it is read or refused,
 //! never dropped.
 
-use super::{Request, source};
+use super::{Request, Source, source};
 use crate::{
     abi::{Cell, Type},
     error::{Error, Result, quoted},
@@ -52,9 +52,16 @@ impl Record<'_> {
     fn typed_cells<'r>(&'r self, request: &'r Request) -> Option<Vec<TypedCell<'r>>> {
         let sources = source::of_fields(request, Some(&self.names()), self.width()).ok()?;
         source::of_index(request, Some(&self.names()), &sources).ok()?;
-        let columns =
-            request.format.fields.iter().zip(sources).filter_map(|(field, source)| Some((&field.ty, source.column()?)));
-        let typed = columns.filter(|(ty, _)| **ty != Type::String);
+        let mut columns: Vec<(&Type, usize)> = Vec::new();
+        for (field, source) in request.format.fields.iter().zip(&sources) {
+            match source {
+                Source::Members(own) => {
+                    columns.extend(source::members(field).iter().map(|member| &member.ty).zip(own.clone()))
+                }
+                _ => columns.extend(source.columns().iter().map(|&column| (&field.ty, column))),
+            }
+        }
+        let typed = columns.into_iter().filter(|(ty, _)| **ty != Type::String);
         Some(typed.map(|(ty, column)| (ty, self.cells.get(column).map(Cell::trimmed))).collect())
     }
 
@@ -102,7 +109,10 @@ pub(super) fn find(records: &[Record], request: &Request, events: Events) -> Res
     let must_have_header = request.read.header || request.names_columns();
     let header =
         if found.is_none() && must_have_header && lone_titles < records.len() { Some(lone_titles) } else { found };
-    if header.is_none() && request.format.is_all_strings() {
+    let has_flat_strings = records[0].width() == source::member_count(fields)
+        && records[0].width() > 1
+        && fields.iter().flat_map(source::members).all(|member| member.ty == Type::String);
+    if header.is_none() && (request.format.is_all_strings() || has_flat_strings) {
         let (line, row) = (records[0].line, records[0].describe());
         return Err(Error::Options(format!(
             "line {line}: every column is a string, so {row} could be a header or data: pass --header or --no-header"

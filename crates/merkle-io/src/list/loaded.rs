@@ -33,12 +33,24 @@ impl Delimited {
 pub(crate) struct Book<'a> {
     pub(crate) sheets: Vec<Sheet<'a>>,
     pub(crate) facts: Vec<Fact<'a>>,
+    pub(crate) written: Written<'a>,
+}
+
+/// How a file is written.
+#[derive(Clone, Copy)]
+pub(crate) enum Written<'a> {
+    /// Its one sheet has all of its cells.
+    Delimited,
+    /// One JSON value.
+    Json(&'a Document),
+    /// Several in a row.
+    JsonLines(&'a Document),
 }
 
 impl Loaded {
     pub(crate) fn read(mut text: Text) -> Result<Self> {
         text.read_ahead(SAMPLE_ROWS)?;
-        Ok(match json::syntax(&text.buffer) {
+        Ok(match json::syntax(&text.buffer)? {
             Syntax::Delimited => Self::Delimited(Delimited { bytes: text.read_whole()?, path: text.path }),
             _ => Self::Json(Box::new(Document::read(&mut text)?)),
         })
@@ -47,11 +59,14 @@ impl Loaded {
     pub(crate) fn book(&self, options: &ListOptions) -> Result<Book<'_>> {
         let document = match self {
             Self::Delimited(file) => {
-                return Ok(Book { sheets: vec![Sheet::delimited(file, &options.read)?], facts: Vec::new() });
+                let sheets = vec![Sheet::delimited(file, &options.read)?];
+                return Ok(Book { sheets, facts: Vec::new(), written: Written::Delimited });
             }
             Self::Json(document) => document,
         };
-        let mut contents = json::find(document, None)?;
+        let top = document.top()?;
+        let written = if top.only.is_some() { Written::Json(document) } else { Written::JsonLines(document) };
+        let mut contents = json::find_in(document, top, None)?;
         let states_root = contents.facts.iter().any(|fact| fact.path.names().any(names::is_root));
         if contents.tables.is_empty() && !states_root {
             contents.tables.extend(json::plain(document, &document.top()?, options));
@@ -78,14 +93,7 @@ impl Loaded {
                 "the JSON has no rows that hold addresses, numbers or hashes: if it has rows, name their place with --rows".into(),
             ));
         }
-        Ok(Book { sheets, facts: contents.facts })
-    }
-
-    /// Whether it was read as CSV, though one of its first lines opens JSON, as under a comment or a code fence.
-    pub(crate) fn hides_json(&self) -> bool {
-        let Self::Delimited(file) = self else { return false };
-        let mut lines = file.bytes.split(|&byte| byte == b'\n').take(SAMPLE_ROWS).map(<[u8]>::trim_ascii);
-        lines.any(|line| matches!(line, [b'{' | b'['] | [b'{' | b'[', b'"' | b'{', ..]))
+        Ok(Book { sheets, facts: contents.facts, written })
     }
 
     /// The list as [`open`](super::open) reads it, with no search.

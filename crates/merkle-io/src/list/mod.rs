@@ -13,10 +13,12 @@ mod decode;
 mod dialect;
 mod doubts;
 mod header;
+mod joined;
 mod json;
 mod loaded;
 mod options;
 mod order;
+mod recipe;
 mod sheet;
 mod source;
 mod text;
@@ -36,14 +38,17 @@ pub(crate) use batch::Batch;
 use body::Body;
 pub(crate) use columns::Columns;
 use doubts::Doubts;
-pub(crate) use json::{Document, Dump, Fact, Json, Path as JsonPath, is_uniform, names, read_hashes, several_tables};
+pub(crate) use header::is_name;
+pub(crate) use json::{Document, Dump, Fact, Json, Path as JsonPath, Step, is_uniform, names, several_tables};
 use json::{Layout, Syntax, Table};
-pub(crate) use loaded::{Book, Loaded};
+pub(crate) use loaded::{Book, Loaded, Written};
+pub(crate) use options::shell_word;
 pub use options::{ListOptions, ReadOptions};
 use order::Numberer;
 pub(crate) use order::sort_key;
-pub(crate) use sheet::{Origin, Sheet};
-pub(crate) use source::{Source, check_column_count, parse_scale};
+pub(crate) use recipe::{LeafField, Recipe, named};
+pub(crate) use sheet::{Extent, Origin, Sheet, addresses};
+pub(crate) use source::{Source, group_members, member_count, parse_scale};
 pub(crate) use text::{Block, TREE_FILE_MAGIC, Text, not_utf8};
 
 pub(crate) use watch::WATCHED_ROWS;
@@ -64,9 +69,10 @@ impl Request {
 
     /// Whether `--columns` or `--index-column` uses a name that only a header can have.
     fn names_columns(&self) -> bool {
+        let is_numbers = |item: &str| item.split('+').all(|part| part.trim().parse::<usize>().is_ok());
         let index_column = self.read.index_column.iter().filter(|_| self.index_field().is_none());
         let mut items = self.read.columns.iter().chain(index_column);
-        items.any(|item| item.trim().parse::<usize>().is_err() && Source::generated(item).is_none())
+        items.any(|item| !is_numbers(item) && Source::generated(item).is_none())
     }
 
     /// The field that has the name given to `--index-column`.
@@ -93,7 +99,7 @@ pub(crate) struct List<'a> {
 /// Whether the text is JSON that `options` do not say how to hash, and so has to be read whole.
 pub(crate) fn needs_recipe(text: &mut Text, options: &ListOptions) -> Result<bool> {
     text.read_ahead(dialect::SAMPLE_ROWS)?;
-    Ok(match json::syntax(&text.buffer) {
+    Ok(match json::syntax(&text.buffer)? {
         Syntax::Delimited => false,
         Syntax::JsonLines => options.scheme.is_none(),
         Syntax::JsonDocument => options.scheme.is_none() || options.types.is_none(),
@@ -108,7 +114,7 @@ pub(crate) fn open<T>(
     then: impl FnOnce(List, Events) -> Result<T>,
 ) -> Result<T> {
     text.read_ahead(dialect::SAMPLE_ROWS)?;
-    let syntax = json::syntax(&text.buffer);
+    let syntax = json::syntax(&text.buffer)?;
     if syntax == Syntax::JsonDocument || syntax == Syntax::JsonLines && options.read.rows.is_some() {
         return open_document(&Document::read(&mut text)?, options, events, then);
     }
@@ -175,6 +181,11 @@ impl<'a> List<'a> {
         Ok(Self { stated_root: own.root.filter(|_| is_as_published), ..list })
     }
 
+    /// `None` for JSON.
+    pub(crate) fn separator(&self) -> Option<u8> {
+        if let Body::Delimited(_, separator) = self.body { Some(separator) } else { None }
+    }
+
     /// Hands every batch to `sink`, in order, and returns the number of rows. Once a row is bad, the rest
     /// are only checked.
     pub(crate) fn read(self, row_limit: u64, events: Events, mut sink: impl FnMut(Batch) -> Result<()>) -> Result<u64> {
@@ -184,7 +195,7 @@ impl<'a> List<'a> {
             events(surprise);
         }
 
-        let mut watch = Watch::new(format, &columns, &body);
+        let mut watch = Watch::new(&request, &columns, &body);
         let mut watched_sink = |batch: Batch| {
             watch.see(&batch)?;
             sink(batch)

@@ -65,7 +65,7 @@ pub struct ReadOptions {
     pub rows: Option<String>,
 
     /// The columns to use, in the order of the types: header names, numbers from 1, @row (the row's number from 0),
-    /// @rank (its address's rank, as Uniswap numbers claims) or =VALUE (a constant)
+    /// @rank (its address's rank, as Uniswap numbers claims), =VALUE (a constant) or A+B (a sum)
     #[cfg_attr(feature = "clap", arg(long, value_name = "A,B", value_delimiter = ','))]
     pub columns: Vec<String>,
 
@@ -100,6 +100,10 @@ pub struct ReadOptions {
     /// The column that gives each row's index in the tree. Only an append has one.
     #[cfg_attr(feature = "clap", arg(skip))]
     pub(crate) index_column: Option<String>,
+
+    /// See [`Style::is_verbatim`]. A map may then repeat a key, too. Only the search sets this.
+    #[cfg_attr(feature = "clap", arg(skip))]
+    pub(crate) verbatim: bool,
 }
 
 const NO_SCHEME: &str = "--scheme is needed, since a wrong guess is a wrong root. The schemes:
@@ -190,8 +194,28 @@ impl ListOptions {
 
     /// All that changes the root, as flags for a shell.
     pub(crate) fn flags(&self) -> String {
+        self.each_flag().join(" ")
+    }
+
+    /// The same, each with its value.
+    pub(crate) fn each_flag(&self) -> Vec<String> {
         // A JSON object is read into a tuple by the names inside its type.
-        self.tree_flags(true).into_iter().chain(self.read.flags()).collect::<Vec<_>>().join(" ")
+        self.tree_flags(true).into_iter().chain(self.read.flags()).collect()
+    }
+
+    /// The names of the flags that are given, and that only say how to read a list.
+    pub(crate) fn list_flags(&self) -> Vec<String> {
+        let name = |flag: String| flag.split(' ').take(1).collect();
+        let others = [
+            ("--key", !self.key.is_empty()),
+            ("--unique", self.read.unique.is_some()),
+            ("--max-rows", self.read.max_rows.is_some()),
+        ];
+        self.read
+            .flags()
+            .map(name)
+            .chain(others.into_iter().filter(|(_, is_given)| *is_given).map(|(flag, _)| flag.into()))
+            .collect()
     }
 
     pub(crate) fn describe(&self) -> Vec<String> {
@@ -220,7 +244,12 @@ impl ReadOptions {
     }
 
     pub(crate) fn style(&self) -> Style {
-        Style { mark: self.decimal_mark, reads_exponents: self.exponents, is_lenient: self.lenient }
+        Style {
+            mark: self.decimal_mark,
+            reads_exponents: self.exponents,
+            is_lenient: self.lenient,
+            is_verbatim: self.verbatim,
+        }
     }
 
     /// The options that change the root, as flags for a shell.

@@ -49,12 +49,13 @@ impl<'a> Numberer<'a> {
             return sink(batch);
         };
         held.rows.try_append(&batch.rows)?;
+        try_extend(&mut held.addresses, batch.addresses.into_iter())?;
         try_extend(&mut held.lines, batch.lines.into_iter())?;
         try_extend(&mut held.sort_keys, batch.sort_keys.into_iter())
     }
 
     pub(super) fn finish(mut self, sink: &mut dyn FnMut(Batch) -> Result<()>) -> Result<()> {
-        let Some(held) = self.held.take() else { return Ok(()) };
+        let Some(mut held) = self.held.take() else { return Ok(()) };
         let mut all_ranks = Vec::new();
         if self.columns.sources.contains(&Source::Rank)
             && let Some(field) = self.columns.ranked_field(self.request)
@@ -68,6 +69,7 @@ impl<'a> Numberer<'a> {
 
         for rows in order.chunks(ROWS_PER_BATCH) {
             let (mut batch, mut ranks) = (Batch::default(), Vec::new());
+            batch.addresses = std::mem::take(&mut held.addresses);
             for &row in rows {
                 batch.rows.push(held.rows.get(row));
                 batch.lines.push(held.lines[row]);

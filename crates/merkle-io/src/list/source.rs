@@ -2,6 +2,7 @@
 
 use super::Request;
 use crate::{
+    abi::{Field, Type},
     error::{Error, Result},
     limits,
 };
@@ -15,6 +16,10 @@ pub(crate) enum Source {
     /// The rank of the row's address.
     Rank,
     Constant(String),
+    /// These columns, added up.
+    Sum(Vec<usize>),
+    /// A tuple, with a column for each member.
+    Members(Vec<usize>),
 }
 
 impl Source {
@@ -31,6 +36,9 @@ impl Source {
         let is_in_header = header.is_some_and(|names| names.iter().any(|name| same_name(name, item)));
         match Self::generated(item) {
             Some(generated) if !is_in_header => Ok(generated),
+            None if !is_in_header && item.trim().trim_start_matches('+').contains('+') => {
+                item.split('+').map(|part| locate(flag, part, header)).collect::<Result<_>>().map(Self::Sum)
+            }
             _ => locate(flag, item, header).map(Self::Column),
         }
     }
@@ -39,10 +47,26 @@ impl Source {
         if let Self::Column(column) = self { Some(*column) } else { None }
     }
 
-    /// As `--columns` takes it.
-    pub(crate) fn item(&self) -> String {
+    /// Every column that it reads.
+    pub(crate) fn columns(&self) -> &[usize] {
         match self {
-            Self::Column(column) => (column + 1).to_string(),
+            Self::Column(column) => std::slice::from_ref(column),
+            Self::Sum(columns) | Self::Members(columns) => columns,
+            Self::Row | Self::Rank | Self::Constant(_) => &[],
+        }
+    }
+
+    /// As `--columns` takes it, with each column by its number.
+    pub(crate) fn item(&self) -> String {
+        self.spell(|column| (column + 1).to_string())
+    }
+
+    /// The same, with each column as `name` gives it.
+    pub(crate) fn spell(&self, name: impl Fn(usize) -> String) -> String {
+        let joined = |mark| self.columns().iter().map(|&column| name(column)).collect::<Vec<_>>().join(mark);
+        match self {
+            Self::Column(_) | Self::Members(_) => joined(","),
+            Self::Sum(_) => joined("+"),
             Self::Row => "@row".into(),
             Self::Rank => "@rank".into(),
             Self::Constant(value) => format!("={value}"),
@@ -50,20 +74,29 @@ impl Source {
     }
 }
 
-/// Each field's source: by `--columns`, else by the names in the types, else the columns in order.
-/// `width` is the number of columns. If there is one too many, it is the index column that is not hashed.
+/// Each field's source: by `--columns`, else by the names in the types, else the `width` columns in order.
+/// If there is one too many, it is the index column that is not hashed.
 pub(super) fn of_fields(request: &Request, header: Option<&[String]>, width: usize) -> Result<Vec<Source>> {
     let (fields, wanted) = (&request.format.fields, &request.read.columns);
-    if wanted.is_empty() {
-        let by_name: Option<Vec<usize>> =
-            fields.iter().map(|field| locate("", field.name.as_ref()?, header).ok()).collect();
-        let index_column = request.read.index_column.as_ref().filter(|_| width == fields.len() + 1);
-        let unhashed = index_column.and_then(|column| locate("", column, header).ok());
-        let in_order = || (0..).filter(|&column| Some(column) != unhashed).take(fields.len()).collect();
-        return Ok(by_name.unwrap_or_else(in_order).into_iter().map(Source::Column).collect());
+    if !wanted.is_empty() {
+        let sources = wanted.iter().map(|item| Source::parse("--columns", item, header));
+        return group_members(fields, sources.collect::<Result<_>>()?);
     }
-    check_column_count(wanted.len(), fields.len())?;
-    wanted.iter().map(|item| Source::parse("--columns", item, header)).collect()
+    let by_name = |fields: &[&Field]| -> Option<Vec<usize>> {
+        fields.iter().map(|field| locate("", field.name.as_ref()?, header).ok()).collect()
+    };
+    let (whole, members): (Vec<&Field>, Vec<&Field>) =
+        (fields.iter().collect(), fields.iter().flat_map(members).collect());
+    let index_column = request.read.index_column.as_ref().filter(|_| width == fields.len() + 1);
+    let unhashed = index_column.and_then(|column| locate("", column, header).ok());
+    let columns = match by_name(&whole) {
+        Some(columns) => columns,
+        None if width == members.len() && unhashed.is_none() => {
+            by_name(&members).unwrap_or_else(|| (0..width).collect())
+        }
+        None => (0..).filter(|&column| Some(column) != unhashed).take(fields.len()).collect(),
+    };
+    group_members(fields, columns.into_iter().map(Source::Column).collect())
 }
 
 /// The column of `--index-column`. Where no header has its name, that may be a field's.
@@ -76,13 +109,40 @@ pub(super) fn of_index(request: &Request, header: Option<&[String]>, sources: &[
     locate("--index-column", column, header).or_else(|error| of_field.ok_or(error)).map(Some)
 }
 
-pub(crate) fn check_column_count(columns: usize, types: usize) -> Result<()> {
-    if columns != types {
+/// A tuple's members, or any other field itself.
+pub(super) fn members(field: &Field) -> &[Field] {
+    if let Type::Tuple(members) = &field.ty { members } else { std::slice::from_ref(field) }
+}
+
+/// How many columns these fields take if each member of a tuple has its own.
+pub(crate) fn member_count(fields: &[Field]) -> usize {
+    fields.iter().flat_map(members).count()
+}
+
+/// A source for each field, given one for each field or one for each member.
+pub(crate) fn group_members(fields: &[Field], sources: Vec<Source>) -> Result<Vec<Source>> {
+    let (columns, types) = (sources.len(), fields.len());
+    if columns == types {
+        return Ok(sources);
+    }
+    if columns != member_count(fields) {
         return Err(Error::Options(format!(
             "--columns names {columns} columns, but a row has {types} values: see --types"
         )));
     }
-    Ok(())
+    let (mut grouped, mut rest) = (Vec::new(), &sources[..]);
+    for field in fields {
+        let own;
+        (own, rest) = rest.split_at(members(field).len());
+        if !matches!(field.ty, Type::Tuple(_)) {
+            grouped.push(own[0].clone());
+            continue;
+        }
+        let columns = own.iter().map(Source::column).collect::<Option<_>>();
+        let refusal = || Error::Options("--columns: each member of a tuple must be one column".into());
+        grouped.push(Source::Members(columns.ok_or_else(refusal)?));
+    }
+    Ok(grouped)
 }
 
 /// The column and the decimals of one item of `--decimals`.

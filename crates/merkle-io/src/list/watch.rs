@@ -1,7 +1,7 @@
 //! What must not repeat in a list: a JSON map's keys, the indices by which a distributor marks claims, and the columns
 //! of `--unique`.
 
-use super::{Batch, Columns, List, Source, body::Body};
+use super::{Batch, Columns, List, Request, Source, body::Body};
 use crate::{
     error::Result,
     event::Events,
@@ -19,9 +19,10 @@ pub(super) struct Watch<'a> {
 }
 
 impl<'a> Watch<'a> {
-    pub(super) fn new(format: &'a LeafFormat, columns: &'a Columns, body: &Body) -> Self {
+    pub(super) fn new(request: &'a Request, columns: &'a Columns, body: &Body) -> Self {
+        let format = &request.format;
         let Columns { rules, sources, .. } = columns;
-        let is_map = matches!(body, Body::Document(_, layout) if layout.is_one_map);
+        let is_map = matches!(body, Body::Document(_, layout) if layout.is_one_map) && !request.read.verbatim;
         let map_key = sources.iter().position(|source| is_map && *source == Source::Column(0));
         let index =
             (0..sources.len()).find(|&field| rules.is_index(format, field) && sources[field].column().is_some());

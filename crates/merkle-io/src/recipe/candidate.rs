@@ -1,4 +1,6 @@
-//! A way to make leaves, as options, confirmed by the reader that `root` uses.
+//! A way to make leaves, confirmed by the reader that `root` uses.
+
+use std::ops::Range;
 
 use alloy_primitives::B256;
 use merkle_core::Scheme;
@@ -8,16 +10,18 @@ use super::{
     space::{Leaf, Space},
 };
 use crate::{
-    abi::{Field, Type, Types, WordType},
+    abi::{Field, Style},
     error::{Error, Result, try_extend},
     event::{Event, Events},
-    list::{ListOptions, Published, ReadOptions, Source, names},
-    row::{LeafFormat, Rules, Total, Totals},
+    list::{LeafField, List, ListOptions, Published, Recipe, Sheet, Source, names},
+    row::{
+        LeafFormat, Rules, Total, Totals,
+        weakness::{self, NodeLike},
+    },
 };
 
 pub(super) struct Candidate {
-    pub(super) options: ListOptions,
-    pub(super) sources: Vec<Source>,
+    pub(super) recipe: Recipe,
     pub(super) is_declared: bool,
 }
 
@@ -28,6 +32,9 @@ pub(crate) struct Read {
     pub(crate) format: LeafFormat,
     pub(crate) rules: Rules,
     pub(crate) totals: Vec<Total>,
+    /// The addresses of the JSON values that went into the leaves.
+    pub(crate) addresses: Vec<Range<usize>>,
+    pub(crate) node_like_rows: Vec<NodeLike>,
     /// The rows that `--unique` forbids, in words. They do not make the recipe a wrong one.
     pub(crate) forbidden: Option<String>,
     /// Its notes and warnings.
@@ -36,84 +43,76 @@ pub(crate) struct Read {
 
 impl Candidate {
     pub(super) fn new(subject: &Subject, space: &Space, Leaf { terms, encoding }: Leaf, given: &ListOptions) -> Self {
-        let item = |source: &Source| {
-            source.column().map_or_else(|| source.item(), |column| subject.sheet.columns[column].item.clone())
-        };
-        let (mut fields, mut sources, mut decimals) = (Vec::new(), Vec::new(), Vec::new());
+        let sheet = &subject.sheet;
+        let mut fields = Vec::new();
         for term in terms.iter().map(|&term| &space.terms[term]) {
-            fields.push(Field { name: None, ty: term.reading.ty.clone() });
-            sources.push(term.source.clone());
-            if let Some(scale) = term.reading.decimals {
-                decimals.push(format!("{}={scale}", item(&term.source)));
-            }
+            fields.push(LeafField {
+                field: Field { name: None, ty: term.reading.ty.clone() },
+                source: term.source.clone(),
+                item: term.source.spell(|column| sheet.columns[column].item.clone()),
+                decimals: term.reading.decimals,
+            });
         }
-        let read = ReadOptions {
-            rows: subject.sheet.rows_flag(),
-            columns: if subject.sheet.is_default(&sources) { Vec::new() } else { sources.iter().map(item).collect() },
-            decimals,
-            decimal_mark: space.style.mark,
-            exponents: space.style.reads_exponents,
+        let recipe = Recipe {
+            scheme: None,
             sort_by: Vec::new(),
-            ..given.read.clone()
+            leaf: encoding,
+            has_default_columns: sheet.is_default(fields.iter().map(|field| &field.source)),
+            fields,
+            ranked_column: space.ranked_column,
+            rows: sheet.rows_flag(),
+            has_header: (given.read.header || given.read.no_header).then_some(given.read.header),
+            style: Style { is_lenient: given.read.lenient, ..space.style },
         };
-        let is_hash = matches!(fields[..], [Field { ty: Type::Word(WordType::Bytes(32)), .. }]);
-        let options = ListOptions {
-            types: if is_hash { None } else { Some(Types(fields)) },
-            leaf: Some(encoding),
-            read,
-            key: given.key.clone(),
-            ..ListOptions::default()
-        };
-        Self { options, sources, is_declared: false }
+        Self { recipe, is_declared: false }
     }
 
     /// The recipe that the file's format declares, unless what is `given` says otherwise.
     pub(super) fn declared(subject: &Subject, given: &ListOptions) -> Option<Self> {
-        let own = &subject.sheet.declared()?.options;
+        let (sheet, own) = (&subject.sheet, &subject.sheet.declared()?.options);
         let (_, format) = own.resolve().ok()?;
+        let mut fields = Vec::new();
+        for (place, field) in format.fields.iter().enumerate() {
+            let (source, item) = match own.read.columns.get(place) {
+                Some(item) => (sheet.locate("", item).ok()?, item.clone()),
+                None => (Source::Column(place), Source::Column(place).item()),
+            };
+            fields.push(LeafField { field: field.clone(), source, item, decimals: None });
+        }
+
+        let given_sources = given.read.columns.iter().map(|item| sheet.locate("", item).ok());
         let is_overruled = given.types.as_ref().is_some_and(|types| types.canonical() != format.types().canonical())
             || given.leaf.is_some_and(|leaf| leaf != format.encoding())
-            || !given.read.columns.is_empty()
+            || !given.read.columns.is_empty() && !given_sources.eq(fields.iter().map(|own| Some(own.source.clone())))
             || !given.read.decimals.is_empty();
-        if is_overruled {
-            return None;
-        }
-
-        let mut sources = Vec::new();
-        for item in &own.read.columns {
-            sources.push(subject.sheet.locate("", item).ok()?);
-        }
-        if sources.is_empty() {
-            sources = (0..format.fields.len()).map(Source::Column).collect();
-        }
-
-        let read = ReadOptions {
-            rows: subject.sheet.rows_flag(),
-            unique: given.read.unique.clone(),
-            max_rows: given.read.max_rows,
-            ..own.read.clone()
+        let recipe = Recipe {
+            scheme: None,
+            sort_by: Vec::new(),
+            leaf: format.encoding(),
+            fields,
+            has_default_columns: own.read.columns.is_empty(),
+            ranked_column: None,
+            rows: sheet.rows_flag(),
+            has_header: None,
+            style: Style { is_verbatim: given.read.verbatim, ..Style::default() },
         };
-        let options = ListOptions { leaf: Some(format.encoding()), read, key: given.key.clone(), ..own.clone() };
-        Some(Self { options, sources, is_declared: true })
+        (!is_overruled).then_some(Self { recipe, is_declared: true })
     }
 
-    /// Reads all rows. Flags that the search can do without, but the reader cannot, are added here.
-    pub(super) fn read(&mut self, subject: &Subject, events: Events) -> Result<Read> {
-        let error = match read(subject, &self.options, events) {
+    /// Reads all rows. What the search can do without, but the reader must be told, is added to the recipe here.
+    pub(super) fn read(&mut self, sheet: &Sheet, given: &ListOptions, events: Events) -> Result<Read> {
+        let error = match read(sheet, &self.recipe.options(given), events) {
             Ok(read) => return Ok(read),
             Err(error) => error,
         };
-        let has_header = subject.sheet.has_header();
-        for (lenient, has_header) in [(true, None), (false, has_header), (true, has_header)] {
-            let mut options = self.options.clone();
-            options.read.lenient |= lenient;
-            if let Some(has_header) = has_header {
-                (options.read.header, options.read.no_header) = (has_header, !has_header);
-            }
-            if options.flags() != self.options.flags()
-                && let Ok(read) = read(subject, &options, events)
+        for (is_lenient, has_header) in [(true, None), (false, sheet.has_header()), (true, sheet.has_header())] {
+            let mut recipe = self.recipe.clone();
+            recipe.style.is_lenient |= is_lenient;
+            recipe.has_header = has_header.or(recipe.has_header);
+            if recipe != self.recipe
+                && let Ok(read) = read(sheet, &recipe.options(given), events)
             {
-                self.options = options;
+                self.recipe = recipe;
                 return Ok(read);
             }
         }
@@ -122,8 +121,8 @@ impl Candidate {
 }
 
 /// Whether a leaf of these sources would only repeat what a row stores, and leave out its account or its amount.
-pub(super) fn is_opaque(subject: &Subject, sources: &[Source]) -> bool {
-    let kinds = sources.iter().filter_map(Source::column).map(|column| subject.kinds[column]);
+pub(super) fn is_opaque<'s>(subject: &Subject, sources: impl Iterator<Item = &'s Source>) -> bool {
+    let kinds = sources.flat_map(Source::columns).map(|&column| subject.kinds[column]);
     let mut kinds = kinds.filter(|&kind| kind != Kind::Index).peekable();
     let is_all_hashes = kinds.peek().is_some() && kinds.all(|kind| kind == Kind::Hash);
     let is_value = |column: usize| match subject.kinds[column] {
@@ -133,27 +132,43 @@ pub(super) fn is_opaque(subject: &Subject, sources: &[Source]) -> bool {
     is_all_hashes && subject.fields().any(is_value)
 }
 
-fn read(subject: &Subject, options: &ListOptions, events: Events) -> Result<Read> {
-    // This scheme raises no doubts of its own, and the leaves are the same under any.
-    let options = ListOptions { scheme: Some(Scheme::POSITIONAL), order: None, ..options.clone() };
-    let (mut said, own) = (Vec::new(), Published { options: options.clone(), root: None });
+pub(super) fn read(sheet: &Sheet, options: &ListOptions, events: Events) -> Result<Read> {
+    // This scheme raises no warnings of its own, and the leaves are the same under any.
+    let (scheme, order, depth, padding) = (Some(Scheme::POSITIONAL), None, None, None);
+    let own = Published { options: ListOptions { scheme, order, depth, padding, ..options.clone() }, root: None };
+    let mut said = Vec::new();
     let mut keep = |event| if matches!(event, Event::Progress { .. }) { events(event) } else { said.push(event) };
-
-    let mut read = subject.sheet.open(&own, &options, &mut keep, |list, events| {
-        let (format, rules) = (list.request.format.clone(), list.columns.rules.clone());
-        let (mut totals, mut leaves) = (Totals::new(&format, &rules), Vec::with_capacity(subject.sheet.len()));
-        let mut unique = list.unique();
-        list.read(options.read.row_limit(), events, |batch| {
-            unique.extend(&format, &batch)?;
-            totals.add(&format, &batch.rows);
-            try_extend(&mut leaves, batch.leaves.into_iter())
-        })?;
-        let forbidden = unique.finish(&format).err().map(|refusal| refusal.to_string());
-        Ok(Read { leaves, forbidden, totals: totals.finish(&rules), format, rules, said: Vec::new() })
-    })?;
-    if read.leaves.len() != subject.sheet.len() {
+    let read = sheet.open(&own, &own.options, &mut keep, |list, events| read_list(list, sheet, events))?;
+    if read.leaves.len() != sheet.len() {
         return Err(Error::Options("it is unclear where the list's data starts: pass --header or --no-header".into()));
     }
-    read.said = said;
-    Ok(read)
+    Ok(Read { said, ..read })
+}
+
+fn read_list(mut list: List, sheet: &Sheet, events: Events) -> Result<Read> {
+    if sheet.columns.len() > 1 && list.separator() != sheet.separator() {
+        return Err(Error::Input(
+            "it is unclear what separates the cells: name it in a first line, such as sep=;".into(),
+        ));
+    }
+    // Where every cell of a bare dump is hashed, all of its rows are one span. That saves an audit a quarter of its time.
+    let whole =
+        sheet.dump().filter(|dump| dump.is_bare && !list.columns.has_others).map(|dump| dump.values.addresses());
+    list.columns.keeps_addresses = whole.is_none();
+    let (format, rules) = (list.request.format.clone(), list.columns.rules.clone());
+    let (mut totals, mut unique) = (Totals::new(&format, &rules), list.unique());
+    let (mut leaves, mut addresses, mut node_like_rows) =
+        (Vec::with_capacity(sheet.len()), Vec::from_iter(whole), Vec::new());
+
+    let row_limit = list.request.read.row_limit();
+    list.read(row_limit, events, |batch| {
+        unique.extend(&format, &batch)?;
+        totals.add(&format, &batch.rows);
+        node_like_rows.extend(weakness::node_like_rows(&format, &batch.rows, leaves.len()));
+        try_extend(&mut addresses, batch.addresses.into_iter())?;
+        try_extend(&mut leaves, batch.leaves.into_iter())
+    })?;
+    let forbidden = unique.finish(&format).err().map(|refusal| refusal.to_string());
+    let totals = totals.finish(&rules);
+    Ok(Read { leaves, format, rules, totals, addresses, node_like_rows, forbidden, said: Vec::new() })
 }

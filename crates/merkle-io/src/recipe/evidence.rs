@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use alloy_primitives::B256;
 use merkle_core::keccak256;
+use rayon::prelude::*;
 
 use super::{Kind, Subject, Subjects, subject::most_common};
 
@@ -68,7 +69,7 @@ impl Evidence {
 }
 
 fn root_of(subject: &Subject, row: usize, leaf: B256) -> Option<B256> {
-    Some(subject.proofs.get(row)?.siblings()?.iter().fold(leaf, climb))
+    Some(subject.siblings(row)?.iter().fold(leaf, climb))
 }
 
 /// Where most proofs lead, under sorted pairing.
@@ -83,13 +84,13 @@ pub(super) fn implied_root(subject: &Subject, leaves: &[B256]) -> Option<B256> {
 /// Rows, each with its leaf. Two proofs that differ only at first are those of two siblings, and each starts with the
 /// other's leaf. That holds under any pairing, and needs no root.
 fn partners(subject: &Subject) -> Vec<(usize, B256)> {
-    let mut proofs: Vec<(&[B256], usize, B256)> = Vec::new();
-    for (row, proof) in subject.proofs.iter().enumerate() {
-        if let Some((first, rest)) = proof.siblings().and_then(<[B256]>::split_first) {
-            proofs.push((&rest[..rest.len().min(1)], row, *first));
-        }
-    }
-    proofs.sort_unstable();
+    let start = |row: usize| {
+        let siblings = subject.first_siblings(row, 2)?;
+        Some((siblings.get(1).copied(), row, *siblings.first()?))
+    };
+    let mut proofs: Vec<(Option<B256>, usize, B256)> =
+        (0..subject.proofs.len()).into_par_iter().filter_map(start).collect();
+    proofs.par_sort_unstable();
 
     let mut partners = Vec::new();
     for alike in proofs.chunk_by(|a, b| a.0 == b.0) {
@@ -104,7 +105,7 @@ fn partners(subject: &Subject) -> Vec<(usize, B256)> {
 }
 
 /// Some of the numbers below `end`, evenly spread, in an order in which the first few are too.
-pub(super) fn spread(end: usize) -> Vec<usize> {
+pub(crate) fn spread(end: usize) -> Vec<usize> {
     let count = end.min(PROBES);
     let mut steps: Vec<usize> = (0..count).collect();
     steps.sort_by_key(|step| step % count.div_ceil(FIRST_PROBES));

@@ -11,7 +11,6 @@ use super::{
     shapes::{Shape, Shapes},
     subject::most_common,
 };
-use crate::list::Source;
 
 pub(super) struct Fitting<'f, 's> {
     pub(super) subject: &'s Subject<'s>,
@@ -19,7 +18,8 @@ pub(super) struct Fitting<'f, 's> {
     /// The shapes, likeliest first.
     pub(super) likely: Vec<&'s Shape>,
     pub(super) leaves: &'f [B256],
-    pub(super) sources: &'f [Source],
+    /// Whether a leaf holds its row's number.
+    pub(super) is_numbered: bool,
 }
 
 pub(super) struct Fit<'s> {
@@ -33,7 +33,9 @@ pub(super) struct Fit<'s> {
 
 impl<'s> Fitting<'_, 's> {
     fn arranged(&self) -> impl Iterator<Item = (&'s Shape, Cow<'_, [B256]>)> {
-        self.likely.iter().filter_map(|&shape| Some((shape, self.shapes.arrange(shape, self.leaves, self.sources)?)))
+        self.likely
+            .iter()
+            .filter_map(|&shape| Some((shape, self.shapes.arrange(shape, self.leaves, self.is_numbered)?)))
     }
 
     /// The likeliest shape that gives one of these roots.
@@ -51,7 +53,8 @@ impl<'s> Fitting<'_, 's> {
     pub(super) fn likeliest(&self, is_declared: bool) -> Option<Fit<'s>> {
         let proofs = &self.subject.proofs;
         let tries = if proofs.is_empty() || is_declared { 1 } else { usize::MAX };
-        let depth = most_common(1, proofs.iter().filter_map(|proof| u32::try_from(proof.siblings()?.len()).ok())).pop();
+        let length = |row: usize| u32::try_from(self.subject.siblings(row)?.len()).ok();
+        let depth = most_common(1, spread(self.leaves.len()).into_iter().filter_map(length)).pop();
         let mut best: Option<(usize, Fit)> = None;
         for (shape, leaves) in self.arranged().take(tries) {
             let scheme = depth.map_or(shape.scheme, |depth| deepened(shape.scheme, leaves.len(), depth));
@@ -59,9 +62,9 @@ impl<'s> Fitting<'_, 's> {
             let (mut shared, mut is_confirmed) = (0, !proofs.is_empty());
             for place in spread(indices.len()) {
                 let row = self.shapes.rows(shape).map_or(place, |rows| rows[place]);
-                let stored = proofs.get(row).and_then(|proof| proof.siblings()).unwrap_or_default();
+                let stored = self.subject.siblings(row).unwrap_or_default();
                 let own = tree.proof(indices[place]).unwrap_or_default();
-                shared += own.iter().zip(stored).filter(|(own, stored)| own == stored).count();
+                shared += own.iter().zip(&stored).filter(|(own, stored)| own == stored).count();
                 is_confirmed &= own == stored;
             }
             let fit = Fit { shape, scheme, root: tree.root(), is_confirmed };

@@ -50,7 +50,7 @@ const ADDRESS: Type = Type::Word(WordType::Address);
 const BYTES32: Type = Type::Word(WordType::Bytes(32));
 /// The decimals that tokens have, each with its cost.
 const USUAL_DECIMALS: [(u8, u32); 4] = [(18, 0), (6, 1), (8, 2), (9, 3)];
-const USUAL_WIDTHS: [usize; 6] = [128, 96, 64, 32, 16, 8];
+pub(crate) const USUAL_WIDTHS: [usize; 6] = [128, 96, 64, 32, 16, 8];
 
 fn reading(ty: Type, cost: u32) -> Reading {
     Reading { ty, decimals: None, cost, only_if_packed: None }
@@ -76,7 +76,18 @@ impl Sample<'_> {
 
     pub(super) fn guess(&self, name: &str) -> Guess {
         let unpacked = |ty, cost| Reading { only_if_packed: Some(false), ..reading(ty, cost) };
+        // Any number of addresses, end to end, are often just one.
+        let is_addresses = |cell: &Cell| cell.trimmed().starts_with(b"0x") && cell.trimmed().len() % 40 == 2;
+        let is_packed_addresses = self.cells.iter().all(is_addresses)
+            && 4 * self.count(&ADDRESS, None) <= 3 * self.cells.len()
+            && !names::is_account(name);
+        if is_packed_addresses && self.reads_all(&Type::Bytes) {
+            return self.or_text(Kind::Hash, vec![reading(Type::Bytes, 0)], 4);
+        }
         if self.reads(&ADDRESS, None) {
+            if self.style.is_verbatim {
+                return Guess { kind: Kind::Address, readings: vec![reading(Type::Bytes, 0)] };
+            }
             let padded_right = unpacked(Type::Word(WordType::Bytes(20)), 2);
             let padded_left = Reading { only_if_packed: Some(true), ..reading(UINT256, 4) };
             let readings = vec![reading(ADDRESS, 0), padded_right, padded_left, unpacked(Type::Bytes, 5)];

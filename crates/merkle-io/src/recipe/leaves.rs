@@ -11,7 +11,7 @@ use super::{
     space::{Leaf, Space, Term},
 };
 use crate::{
-    abi::{Cell, Context, Field, Type, Types, WordType},
+    abi::{Cell, Context, Field, Style, Type, Types, WordType},
     list::Source,
     row::{LeafFormat, Rows, hash_encoded, is_packed, packed_part, ranks},
 };
@@ -99,7 +99,7 @@ impl<'s> Leaves<'s> {
     }
 
     fn read(&self, source: &Source, ty: Type, decimals: Option<u8>) -> Values {
-        let (sheet, style) = (&self.subject.sheet, self.space.style);
+        let style = self.space.style;
         let zeros = vec![0; ty.head_bytes()];
         let format =
             LeafFormat::new(Types(vec![Field { name: None, ty }]), LeafEncoding::Abi).expect("abi encodes any type");
@@ -108,13 +108,7 @@ impl<'s> Leaves<'s> {
         let task = |rows: &[usize]| {
             let (mut values, mut is_complete, mut context) = (Rows::default(), true, Context::new(style));
             for &row in rows {
-                let number = |number: usize| Cell { text: number.to_string().into_bytes().into(), ..Cell::default() };
-                let cell = match source {
-                    Source::Column(column) => sheet.cell(row, *column),
-                    Source::Row => number(row),
-                    Source::Rank => number(all_ranks.get(row).map_or(0, |&rank| rank as usize)),
-                    Source::Constant(value) => Cell::plain(value.as_bytes()),
-                };
+                let cell = self.subject.cell(row, source, &format.fields[0].ty, &all_ranks, style);
                 values.push_with(|out| {
                     let start = out.len();
                     if format.encode(|_| &cell, &[decimals], &mut context, out).is_err() {
@@ -133,7 +127,21 @@ impl<'s> Leaves<'s> {
     }
 }
 
-impl Subject<'_> {
+impl<'a> Subject<'a> {
+    /// The cell that a row has for a field of type `ty`. `ranks` are needed for `@rank` only.
+    pub(crate) fn cell(&self, row: usize, source: &Source, ty: &Type, ranks: &[u32], style: Style) -> Cell<'a> {
+        let text = match source {
+            Source::Column(column) => return self.sheet.cell(row, *column),
+            Source::Sum(columns) | Source::Members(columns) => {
+                return source.join(&self.sheet.cells(row, columns), ty, style);
+            }
+            Source::Row => row.to_string(),
+            Source::Rank => ranks.get(row).unwrap_or(&0).to_string(),
+            Source::Constant(value) => value.clone(),
+        };
+        Cell { text: text.into_bytes().into(), ..Cell::default() }
+    }
+
     /// Each row's `@rank`, by this column or else by its first address.
     pub(crate) fn ranks(&self, column: Option<usize>) -> Vec<u32> {
         let Some(column) = column.or_else(|| self.fields_of(Kind::Address).next()) else { return Vec::new() };

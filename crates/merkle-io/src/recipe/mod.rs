@@ -8,8 +8,9 @@
 //! evidence   tests a candidate on a few rows, against stored proofs or hashes
 //! shapes     tests a candidate on all rows, against a root
 //! search     spends a budget on those, cheapest first
-//! candidate  a leaf as options, confirmed by the ordinary reader
+//! candidate  a leaf as a recipe, confirmed by the ordinary reader
 //! solution   those leaves, with the shape that `fit` finds for them
+//! locked     a second search, for lists whose malformed accounts were hashed anyway
 //! ```
 
 mod candidate;
@@ -17,6 +18,7 @@ mod evidence;
 mod fit;
 mod guess;
 mod leaves;
+mod locked;
 mod proof;
 mod search;
 mod shapes;
@@ -30,11 +32,14 @@ use crate::{
     event::{Event, Events},
     list::{self, List, ListOptions, Loaded, Published, Sheet, Text, several_tables},
 };
-pub(crate) use evidence::climb;
-pub(crate) use guess::Kind;
-pub(crate) use proof::Proof;
-pub(crate) use search::{Goal, Outcome, solve};
+pub(crate) use evidence::{climb, spread};
+pub(crate) use guess::{Kind, USUAL_WIDTHS};
+pub(crate) use locked::solve_as_written;
+pub(crate) use proof::{read_hashes, read_proof};
+use search::solve;
+pub(crate) use search::{Goal, Outcome};
 pub(crate) use solution::Solution;
+pub(crate) use space::given_scales;
 pub(crate) use subject::{Role, Subject};
 pub(crate) use subjects::Subjects;
 
@@ -73,12 +78,12 @@ pub(crate) fn open<T>(
             return Err(several_tables(several.iter().map(|solution| (&sheet(solution).path, sheet(solution).len()))));
         }
     };
+    let own = Published { options: solution.recipe.options(given), root: Some(solution.stated_root) };
     if !solution.is_declared
-        || sheet(solution).declared().is_some_and(|own| own.options.scheme != solution.options.scheme)
+        || sheet(solution).declared().is_some_and(|declared| declared.options.scheme != own.options.scheme)
     {
-        events(Event::Note(format!("the file's own options are {}", solution.options.flags())));
+        events(Event::Note(format!("the file's own options are {}", own.options.flags())));
     }
-    let own = Published { options: solution.options.clone(), root: Some(solution.stated_root) };
     sheet(solution).open(&own, given, events, then)
 }
 

@@ -1,29 +1,34 @@
 //! A row's proof as a file stores it.
 
-use alloy_primitives::B256;
+use alloy_primitives::{B256, hex};
 
-use crate::list::{Json, read_hashes};
+use crate::list::Json;
 
-#[derive(Clone)]
-pub(crate) enum Proof {
-    /// Proofs are stored apart from the rows, and none is for this one.
-    Absent,
-    Unreadable,
-    Siblings(Vec<B256>),
+/// The first `most` siblings of a proof. `None` if the text is no list of hashes.
+pub(crate) fn read_proof(text: &[u8], most: usize) -> Option<Vec<B256>> {
+    read_hashes(text, most).or_else(|| read_objects(text))
 }
 
-impl Proof {
-    pub(super) fn read(text: &[u8]) -> Self {
-        let mut siblings = Vec::with_capacity(text.len() / 66);
-        if read_hashes(text, &mut siblings).is_some() {
-            return Self::Siblings(siblings);
+/// An array of hashes, or hashes that are joined by commas or by nothing.
+pub(crate) fn read_hashes(text: &[u8], most: usize) -> Option<Vec<B256>> {
+    let is_array = text.trim_ascii_start().starts_with(b"[");
+    let is_mark = |byte: &u8| matches!(byte, b'[' | b']' | b'"' | b'\'' | b',' | b';' | b'|' | b' ' | b'\t'..=b'\r');
+    let (mut hashes, mut rest) = (Vec::with_capacity(most.min(text.len() / 64)), text);
+    while hashes.len() < most
+        && let Some(start) = rest.iter().position(|byte| !is_mark(byte))
+    {
+        let digits = rest[start..].strip_prefix(b"0x").unwrap_or(&rest[start..]);
+        if digits.is_empty() && start == 0 {
+            break;
         }
-        read_objects(text).map_or(Self::Unreadable, Self::Siblings)
+        let (hash, after) = digits.split_at_checked(64)?;
+        if is_array && after.first().is_some_and(u8::is_ascii_alphanumeric) {
+            return None;
+        }
+        hashes.push(hex::decode_to_array(hash).ok()?.into());
+        rest = after;
     }
-
-    pub(crate) fn siblings(&self) -> Option<&[B256]> {
-        if let Self::Siblings(siblings) = self { Some(siblings) } else { None }
-    }
+    Some(hashes)
 }
 
 /// merkletreejs writes each sibling as an object, beside its side.

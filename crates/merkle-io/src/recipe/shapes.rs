@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::{Kind, Subject, evidence::climb};
 use crate::{
     error::{Error, Result},
-    list::{ListOptions, Sheet, Source, sort_key},
+    list::{ListOptions, Sheet, named, sort_key},
 };
 
 /// What the commonest trees cost, then the common ones, then the rest.
@@ -46,11 +46,14 @@ impl<'s> Shapes<'s> {
         for item in &given.read.sort_by {
             sort_by.extend(subject.sheet.locate("--sort-by", item)?.column());
         }
-        if !sort_by.is_empty() && sorted_rows(&subject.sheet, &sort_by).is_none() {
-            return Err(Error::Options("--sort-by takes columns that hold a number or an address in every row".into()));
-        }
-        let (given_order, row_orders) =
-            if sort_by.is_empty() { (None, likely_orders(subject)) } else { (Some(0), vec![sort_by]) };
+        let (given_order, row_orders) = if sort_by.is_empty() {
+            let order = |columns| RowOrder { columns, rows: OnceCell::new() };
+            (None, likely_orders(subject).into_iter().map(order).collect())
+        } else {
+            let refusal = "--sort-by takes columns that hold a number or an address in every row";
+            let rows = sorted_rows(&subject.sheet, &sort_by).ok_or_else(|| Error::Options(refusal.into()))?;
+            (Some(0), vec![RowOrder { columns: sort_by, rows: Some(rows).filter(|rows| !rows.is_sorted()).into() }])
+        };
 
         let mut all = Vec::new();
         for scheme in schemes(given) {
@@ -67,7 +70,6 @@ impl<'s> Shapes<'s> {
             shape.cost -= least;
         }
 
-        let row_orders = row_orders.into_iter().map(|columns| RowOrder { columns, rows: OnceCell::new() }).collect();
         Ok(Self { subject, all, row_orders })
     }
 
@@ -83,11 +85,11 @@ impl<'s> Shapes<'s> {
         columns.iter().map(|&column| self.subject.sheet.columns[column].item.clone()).collect()
     }
 
-    /// The leaves in a shape's order. `None` if the shape is not worth trying.
-    pub(super) fn arrange<'l>(&self, shape: &Shape, leaves: &'l [B256], sources: &[Source]) -> Option<Cow<'l, [B256]>> {
+    /// The leaves in a shape's order. `None` if the shape is not worth trying. They are numbered if they hold `@row`.
+    pub(super) fn arrange<'l>(&self, shape: &Shape, leaves: &'l [B256], is_numbered: bool) -> Option<Cow<'l, [B256]>> {
         match self.rows(shape) {
             // `@row` counts after the sort, so these are not the leaves that it would give.
-            Some(_) if sources.contains(&Source::Row) => None,
+            Some(_) if is_numbered => None,
             Some(rows) => Some(rows.iter().map(|&row| leaves[row]).collect()),
             None if shape.row_order.is_some() && self.all[0].row_order.is_none() => None,
             None => Some(leaves.into()),
@@ -172,11 +174,6 @@ fn padded(mut scheme: Scheme, padding: B256, depth: Option<u32>) -> Option<Schem
         scheme = scheme.with_depth(depth).ok()?;
     }
     Some(scheme)
-}
-
-/// The scheme as its name alone gives it.
-pub(super) fn named(scheme: Scheme) -> Scheme {
-    scheme.name().parse().expect("a scheme's name is known")
 }
 
 fn cost(scheme: Scheme) -> u32 {

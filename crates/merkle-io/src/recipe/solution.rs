@@ -2,28 +2,28 @@
 
 use alloy_primitives::B256;
 use merkle_core::{LeafEncoding, Scheme, Tree};
-use rayon::prelude::*;
 
 use super::{
     Subject,
     candidate::{Candidate, Read, is_opaque},
     evidence::implied_root,
     fit::{Fit, Fitting},
-    shapes::{Shape, Shapes, named},
+    shapes::{Shape, Shapes},
 };
 use crate::{
     abi::Type,
     error::Result,
-    list::{ListOptions, ReadOptions, Source},
+    list::{ListOptions, Recipe, Source},
+    row::keys::repeats,
 };
 
 /// A subject's rows, read under a recipe.
 pub(crate) struct Solution {
     pub(crate) subject: usize,
     /// Unless the solution `is_exact`, its scheme is only the likeliest.
-    pub(crate) options: ListOptions,
+    pub(crate) recipe: Recipe,
+    /// The recipe's.
     pub(crate) scheme: Scheme,
-    pub(crate) sources: Vec<Source>,
     /// Whether its leaf is the one that the file's format declares.
     pub(crate) is_declared: bool,
     /// Whether the leaf is only a hash or bytes that the row stores, beside values that it may or may not stand for.
@@ -31,7 +31,11 @@ pub(crate) struct Solution {
     pub(crate) read: Read,
     /// The rows in the order that the tree takes them, if not the file's.
     pub(crate) row_order: Option<Vec<usize>>,
-    /// What the options give.
+    /// The rows that have no leaf of their own, as the scheme drops one that an earlier row has. In order.
+    pub(crate) dropped_rows: Vec<usize>,
+    /// The rows that nobody can claim, each with the reason. Only [`solve_as_written`](super::solve_as_written) finds any.
+    pub(crate) locked: Vec<(usize, String)>,
+    /// What the recipe gives.
     pub(crate) root: B256,
     /// The root that the file states, or that its proofs lead to, or that was asked for.
     pub(crate) stated_root: B256,
@@ -53,19 +57,21 @@ impl Solution {
             (Some(shape.scheme) != declared, shape.cost, shape.scheme.default_leaf() != read.format.encoding())
         });
 
-        let fitting = Fitting { subject, shapes, likely, leaves: &read.leaves, sources: &candidate.sources };
-        let fit = fitting.reaching(roots).or_else(|| fitting.likeliest(candidate.is_declared))?;
+        let Candidate { recipe, is_declared } = candidate;
+        let fitting = Fitting { subject, shapes, likely, leaves: &read.leaves, is_numbered: is_numbered(&recipe) };
+        let fit = fitting.reaching(roots).or_else(|| fitting.likeliest(is_declared))?;
 
-        let stated_root = held_root(subject, &fit, implied_root(subject, &read.leaves), roots);
+        let stated_root = held_root(subject, &recipe, &fit, implied_root(subject, &read.leaves), roots);
 
-        let (Fit { shape, scheme, root, .. }, Candidate { options, sources, is_declared }) = (fit, candidate);
+        let Fit { shape, scheme, root, .. } = fit;
         Some(Self {
             subject: number,
-            options: with_shape(&options, scheme, shapes.sort_by(shape)),
             scheme,
             is_declared,
-            is_opaque: !is_declared && is_opaque(subject, &sources),
-            sources,
+            is_opaque: !is_declared && is_opaque(subject, recipe.sources()),
+            recipe: Recipe { scheme: Some(scheme), sort_by: shapes.sort_by(shape), ..recipe },
+            dropped_rows: dropped_rows(scheme, &read.leaves),
+            locked: Vec::new(),
             read,
             row_order: shapes.rows(shape).map(<[usize]>::to_vec),
             root,
@@ -75,19 +81,6 @@ impl Solution {
 
     pub(crate) fn is_exact(&self) -> bool {
         self.root == self.stated_root
-    }
-
-    pub(crate) fn leaf_count(&self) -> u64 {
-        let leaves = &self.read.leaves;
-        // Two equal leaves are the root of a scheme that drops one.
-        let drops_duplicates = self.scheme.root(&[leaves[0]; 2]).is_ok_and(|root| root == leaves[0]);
-        if !drops_duplicates {
-            return leaves.len() as u64;
-        }
-        let mut distinct = leaves.clone();
-        distinct.par_sort_unstable();
-        distinct.dedup();
-        distinct.len() as u64
     }
 
     /// The tree, and each row's index in it.
@@ -104,7 +97,7 @@ impl Solution {
     }
 
     /// Every scheme and encoding that gives the same root from these rows. They agree above all on short lists.
-    pub(crate) fn equivalents(&self, subject: &Subject, given: &ListOptions) -> Result<Vec<ListOptions>> {
+    pub(crate) fn equivalents(&self, subject: &Subject, given: &ListOptions) -> Result<Vec<Recipe>> {
         use LeafEncoding::{Abi, AbiDouble, Packed, PackedDouble};
         let (format, shapes) = (&self.read.format, Shapes::new(subject, given)?);
         let is_all_words =
@@ -116,8 +109,8 @@ impl Solution {
         };
 
         let mut schemes = Vec::new();
-        for shape in shapes.all.iter().filter(|shape| shapes.sort_by(shape) == self.options.read.sort_by) {
-            if let Some(leaves) = shapes.arrange(shape, &self.read.leaves, &self.sources)
+        for shape in shapes.all.iter().filter(|shape| shapes.sort_by(shape) == self.recipe.sort_by) {
+            if let Some(leaves) = shapes.arrange(shape, &self.read.leaves, is_numbered(&self.recipe))
                 && let Some((scheme, _)) = shape.reaches(&leaves, &[self.root])
             {
                 schemes.push(scheme);
@@ -130,21 +123,30 @@ impl Solution {
         schemes.sort_by_key(|&scheme| scheme != self.scheme);
 
         let mut all = Vec::new();
-        for encoding in encodings {
-            let options = ListOptions { leaf: Some(encoding), ..self.options.clone() };
-            all.extend(schemes.iter().map(|&scheme| with_shape(&options, scheme, options.read.sort_by.clone())));
+        for leaf in encodings {
+            all.extend(schemes.iter().map(|&scheme| Recipe { scheme: Some(scheme), leaf, ..self.recipe.clone() }));
         }
         Ok(all)
     }
 }
 
+fn dropped_rows(scheme: Scheme, leaves: &[B256]) -> Vec<usize> {
+    // Two equal leaves are the root of a scheme that drops one.
+    let drops_duplicates = scheme.root(&[leaves[0]; 2]).is_ok_and(|root| root == leaves[0]);
+    if drops_duplicates { repeats(leaves).into_iter().map(|(_, row)| row).collect() } else { Vec::new() }
+}
+
+fn is_numbered(recipe: &Recipe) -> bool {
+    recipe.sources().any(|source| *source == Source::Row)
+}
+
 /// What the file holds the tree's root to be. `implied` is where most proofs lead.
-fn held_root(subject: &Subject, fit: &Fit, implied: Option<B256>, roots: &[B256]) -> B256 {
+fn held_root(subject: &Subject, recipe: &Recipe, fit: &Fit, implied: Option<B256>, roots: &[B256]) -> B256 {
     let confirmed = if fit.is_confirmed { Some(fit.root) } else { None };
     let plainest_first = [
         confirmed.filter(|&root| subject.states(root)),
         implied.filter(|&root| subject.states(root)),
-        subject.roots.iter().filter(|stated| stated.is_sure).find_map(|stated| stated.root),
+        subject.roots_beside(recipe).filter(|stated| stated.is_sure).find_map(|stated| stated.root),
         // Under ordered pairing, only a whole tree shows where proofs lead.
         confirmed.filter(|_| fit.scheme.binds_index()),
         implied,
@@ -154,16 +156,4 @@ fn held_root(subject: &Subject, fit: &Fit, implied: Option<B256>, roots: &[B256]
     ];
     // Proofs that agree on nothing state no root, and no tree has this one.
     plainest_first.into_iter().flatten().next().unwrap_or(B256::ZERO)
-}
-
-fn with_shape(options: &ListOptions, scheme: Scheme, sort_by: Vec<String>) -> ListOptions {
-    let read = ReadOptions { sort_by, ..options.read.clone() };
-    ListOptions {
-        scheme: Some(named(scheme)),
-        order: Some(scheme.order()),
-        depth: scheme.depth(),
-        padding: scheme.padding(),
-        read,
-        ..options.clone()
-    }
 }

@@ -4,13 +4,12 @@ use alloy_primitives::B256;
 use rayon::prelude::*;
 
 use super::{
-    Proof,
     guess::{Kind, Sample},
-    space,
+    read_proof, space,
 };
 use crate::{
     abi::{Cell, Style},
-    list::{Json, JsonPath, Sheet, is_uniform, names},
+    list::{Json, JsonPath, Recipe, Sheet, is_uniform, names},
 };
 
 /// How many rows a guess about a column rests on. The first few are next to each other, and the rest spread out.
@@ -24,8 +23,10 @@ pub(crate) struct Subject<'a> {
     /// For each column, its cells in those rows.
     pub(super) sample: Vec<Vec<Cell<'a>>>,
     pub(crate) proof_column: Option<usize>,
-    /// One for each row, or none at all.
-    pub(crate) proofs: Vec<Proof>,
+    /// The text of each row's proof, or none at all. Proofs that are stored apart may leave a row out.
+    pub(crate) proofs: Vec<Option<&'a [u8]>>,
+    /// For proofs that are stored apart: the column that says whose each is, and the text of their keys.
+    pub(crate) proof_keys: Option<(usize, Vec<&'a [u8]>)>,
     /// The keys of proofs that are stored apart from the rows, and that no row has.
     pub(crate) stray_proofs: Vec<String>,
     pub(crate) roots: Vec<StatedRoot>,
@@ -54,6 +55,8 @@ pub(crate) struct StatedRoot {
     pub(crate) root: Option<B256>,
     /// Whether its name can mean nothing else.
     pub(crate) is_sure: bool,
+    /// Its column, if each row states it.
+    pub(crate) column: Option<usize>,
 }
 
 impl<'a> Subject<'a> {
@@ -81,6 +84,7 @@ impl<'a> Subject<'a> {
             sample,
             proof_column: None,
             proofs: Vec::new(),
+            proof_keys: None,
             stray_proofs: Vec::new(),
             roots: Vec::new(),
             hashes: Vec::new(),
@@ -103,50 +107,80 @@ impl<'a> Subject<'a> {
 
     fn read_stored(&mut self) {
         if let Some(dump) = self.sheet.dump() {
-            let read = |proof: &Option<Json>| proof.map_or(Proof::Absent, |proof| Proof::read(proof.text().as_bytes()));
-            self.proofs = dump.proofs.iter().map(read).collect();
-            self.roots.push(StatedRoot { name: "tree[0]".into(), root: Some(dump.nodes[0]), is_sure: true });
+            self.proofs = dump.proofs.iter().map(|proof| proof.map(|proof| proof.text().as_bytes())).collect();
+            self.roots.push(StatedRoot {
+                name: "tree[0]".into(),
+                root: Some(dump.nodes[0]),
+                is_sure: true,
+                column: None,
+            });
             return;
         }
 
         if let Some(column) = self.proof_column {
-            self.proofs = self.read_as_proofs(column);
+            self.proofs = self.written_column(column).into_iter().map(Some).collect();
         } else if self.has_only_hashes() {
             for column in 0..self.sheet.own_count() {
-                for proof in self.read_as_proofs(column) {
-                    self.hashes.extend(proof.siblings().unwrap_or_default());
+                for text in self.written_column(column) {
+                    self.hashes.extend(read_proof(&self.sheet.value(text).text, usize::MAX).unwrap_or_default());
                 }
             }
         }
 
         // Some tools repeat the root in every row.
-        for (column, cells) in self.sheet.columns.iter().zip(&self.sample) {
+        for (number, (column, cells)) in self.sheet.columns.iter().zip(&self.sample).enumerate() {
             if column.is_in_row()
                 && names::is_root(&column.name)
                 && let [root] = most_common(1, cells.iter().filter_map(Cell::hash))[..]
+                && 2 * cells.iter().filter(|cell| cell.hash() == Some(root)).count() >= cells.len()
             {
                 let is_sure = names::is_surely_root(&column.name);
-                self.roots.push(StatedRoot { name: column.name.clone(), root: Some(root), is_sure });
+                self.roots.push(StatedRoot {
+                    name: column.name.clone(),
+                    root: Some(root),
+                    is_sure,
+                    column: Some(number),
+                });
             }
         }
     }
 
-    fn read_as_proofs(&self, column: usize) -> Vec<Proof> {
+    pub(crate) fn written_column(&self, column: usize) -> Vec<&'a [u8]> {
         let sheet = &self.sheet;
-        (0..sheet.len()).into_par_iter().map(|row| Proof::read(&sheet.cell(row, column).text)).collect()
+        (0..sheet.len()).into_par_iter().map(|row| sheet.written(row, &[column])[0]).collect()
+    }
+
+    /// The siblings in a row's proof, if it has one that can be read. Kept as hashes, proofs would take half as much
+    /// memory again as their file.
+    pub(crate) fn siblings(&self, row: usize) -> Option<Vec<B256>> {
+        self.first_siblings(row, usize::MAX)
+    }
+
+    pub(super) fn first_siblings(&self, row: usize, most: usize) -> Option<Vec<B256>> {
+        read_proof(&self.sheet.value((*self.proofs.get(row)?)?).text, most)
     }
 
     fn has_only_hashes(&self) -> bool {
-        let is_hashes = |cell: &Cell| Proof::read(&cell.text).siblings().is_some_and(|hashes| !hashes.is_empty());
-        self.sheet.is_json() && self.sample[..self.sheet.own_count()].iter().all(|cells| cells.iter().any(is_hashes))
+        let is_hashes = |cell: &Cell| read_proof(&cell.text, usize::MAX).is_some_and(|hashes| !hashes.is_empty());
+        let own = &self.sample[..self.sheet.own_count()];
+        self.is_levels() || self.sheet.is_json() && own.iter().all(|cells| cells.iter().any(is_hashes))
+    }
+
+    /// Whether each row is one list of hashes, and each list is half as long as another, down to the root alone.
+    fn is_levels(&self) -> bool {
+        let [cells] = &self.sample[self.sheet.key_count()..self.sheet.own_count()] else { return false };
+        let mut lengths: Vec<usize> =
+            cells.iter().map(|cell| read_proof(&cell.text, usize::MAX).map_or(0, |level| level.len())).collect();
+        lengths.sort_unstable();
+        matches!(lengths[..], [1, 2, ..]) && lengths.windows(2).all(|pair| pair[0] == pair[1].div_ceil(2))
     }
 
     /// A list of hashes is a proof if its name says so, or if many rows end in the same few, as all paths do.
     fn holds_proofs(&self, column: usize) -> bool {
         let (sheet, cells) = (&self.sheet, &self.sample[column]);
-        let proofs: Vec<Proof> =
-            cells.iter().filter(|cell| !cell.is_blank()).map(|cell| Proof::read(&cell.text)).collect();
-        let is_mostly_hashes = 2 * proofs.iter().filter_map(Proof::siblings).count() >= cells.len();
+        let filled = cells.iter().filter(|cell| !cell.is_blank());
+        let proofs: Vec<Vec<B256>> = filled.filter_map(|cell| read_proof(&cell.text, usize::MAX)).collect();
+        let is_mostly_hashes = 2 * proofs.len() >= cells.len();
         if !sheet.columns[column].is_in_row() || sheet.dump().is_some() || !is_mostly_hashes {
             return false;
         }
@@ -159,10 +193,10 @@ impl<'a> Subject<'a> {
 
         let is_plain_array = cells[0].trimmed().starts_with(b"[") && !cells[0].text.contains(&b'{');
         let has_owner = sheet.key_count() > 0 || !is_whole_row;
-        let tops: Vec<B256> = proofs.iter().filter_map(|proof| proof.siblings()?.last().copied()).collect();
+        let tops: Vec<B256> = proofs.iter().filter_map(|proof| proof.last().copied()).collect();
         let commonest = most_common(2, tops.iter().copied());
         let under_two = tops.iter().filter(|top| commonest.contains(top)).count();
-        is_plain_array && has_owner && !tops.is_empty() && 4 * under_two >= 3 * tops.len()
+        is_plain_array && has_owner && !tops.is_empty() && 4 * under_two >= 3 * tops.len() && !self.is_levels()
     }
 
     /// The columns that [are fields](Self::is_field).
@@ -193,6 +227,12 @@ impl<'a> Subject<'a> {
         has_parts && !is_in_list && (is_row_of_values || values().any(|value| value.is_object() || !is_uniform(value)))
     }
 
+    /// Whether the sampled rows differ in a column, or are only one.
+    pub(crate) fn varies(&self, column: usize) -> bool {
+        let cells = &self.sample[column];
+        cells.len() == 1 || cells.iter().any(|cell| !cell.text.eq_ignore_ascii_case(&cells[0].text))
+    }
+
     pub(crate) fn is_searched(&self) -> bool {
         matches!(self.role, Role::Rows | Role::Part(_))
     }
@@ -209,6 +249,12 @@ impl<'a> Subject<'a> {
     /// How many steps from the top of the document it shares with a place.
     pub(crate) fn nearness(&self, path: &JsonPath) -> usize {
         self.sheet.path.shared_steps(path)
+    }
+
+    /// Its roots, less any that is a field of the leaf, and so cannot be this tree's.
+    pub(crate) fn roots_beside(&self, recipe: &Recipe) -> impl Iterator<Item = &StatedRoot> {
+        let hashed = recipe.columns();
+        self.roots.iter().filter(move |stated| stated.column.is_none_or(|column| !hashed.contains(&column)))
     }
 
     pub(crate) fn stated_hashes(&self) -> impl Iterator<Item = B256> {

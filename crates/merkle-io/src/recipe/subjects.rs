@@ -5,14 +5,11 @@ use std::{
     collections::{HashMap, HashSet},
 };
 
-use super::{
-    Proof,
-    subject::{Role, StatedRoot, Subject, most_common},
-};
+use super::subject::{Role, StatedRoot, Subject, most_common};
 use crate::{
     abi::Cell,
     error::Result,
-    list::{Book, Fact, JsonPath, Sheet, names},
+    list::{Book, Fact, JsonPath, Origin, Sheet, Written, names},
 };
 
 /// Past this many entries, nested rows are likelier to be one tree than one for each.
@@ -20,6 +17,7 @@ const MOST_PARTS: usize = 256;
 
 pub(crate) struct Subjects<'a> {
     pub(crate) all: Vec<Subject<'a>>,
+    pub(crate) written: Written<'a>,
     facts: Vec<Fact<'a>>,
     /// One for each fact.
     nearest: Vec<Nearest>,
@@ -55,7 +53,12 @@ impl<'a> Subjects<'a> {
                 tree: rows.filter(|subject| subject.has_evidence()).map(steps).max().unwrap_or(0),
             }
         };
-        let mut subjects = Self { nearest: book.facts.iter().map(nearest_to).collect(), all, facts: book.facts };
+        let mut subjects = Self {
+            nearest: book.facts.iter().map(nearest_to).collect(),
+            all,
+            written: book.written,
+            facts: book.facts,
+        };
         for subject in 0..subjects.all.len() {
             let roots = subjects.stated_roots(&subjects.all[subject]);
             subjects.all[subject].roots.extend(roots);
@@ -92,7 +95,10 @@ impl<'a> Subjects<'a> {
             let is_hex = fact.value.text().starts_with("\"0x");
             let (root, is_sure) = (fact.value.hash(), names::is_surely_root(name));
             if root.is_some() || is_sure && is_hex {
-                roots.push((nearness(&fact.path), StatedRoot { name: fact.path.to_string(), root, is_sure }));
+                roots.push((
+                    nearness(&fact.path),
+                    StatedRoot { name: fact.path.to_string(), root, is_sure, column: None },
+                ));
             }
         }
         let nearest = roots.iter().map(|(nearness, _)| *nearness).max();
@@ -126,10 +132,9 @@ impl Subject<'_> {
     /// A tree's proofs end in one of two nodes. Whether two parts have two each, and none in common: one damaged
     /// proof cannot make it so.
     fn has_several_tops(&self, parts: &[Sheet]) -> bool {
-        let mut proofs = self.proofs.iter();
-        let tops = |part: &Sheet| {
-            most_common(2, proofs.by_ref().take(part.len()).filter_map(|proof| proof.siblings()?.last()))
-        };
+        let mut rows = 0..self.proofs.len();
+        let tops =
+            |part: &Sheet| most_common(2, rows.by_ref().take(part.len()).filter_map(|row| self.siblings(row)?.pop()));
         let mut pairs = parts.iter().map(tops).filter(|tops| tops.len() == 2);
         let Some(first) = pairs.next() else { return false };
         pairs.any(|pair| !pair.iter().any(|top| first.contains(top)))
@@ -168,8 +173,9 @@ fn join_proofs(all: &mut [Subject]) {
             (Reverse(rows.path.shared_steps(&sheet.path)), rows.dump().is_none(), rows.len().abs_diff(sheet.len()))
         });
         for other in rows {
-            if let Some(Matched { proofs, strays }) = matched(&all[other], &all[apart]) {
+            if let Some(Matched { proofs, keys, strays }) = matched(&all[other], &all[apart]) {
                 all[other].proofs = proofs;
+                all[other].proof_keys = keys;
                 all[other].stray_proofs = strays;
                 all[apart].role = Role::Proofs;
                 break;
@@ -178,37 +184,40 @@ fn join_proofs(all: &mut [Subject]) {
     }
 }
 
-struct Matched {
+struct Matched<'a> {
     /// One for each row.
-    proofs: Vec<Proof>,
+    proofs: Vec<Option<&'a [u8]>>,
+    /// The rows' column that the proofs go by, and the text of their keys.
+    keys: Option<(usize, Vec<&'a [u8]>)>,
     /// The keys that no row has.
     strays: Vec<String>,
 }
 
 /// `None` if these are not the proofs of those rows.
-fn matched(rows: &Subject, apart: &Subject) -> Option<Matched> {
+fn matched<'a>(rows: &Subject, apart: &Subject<'a>) -> Option<Matched<'a>> {
     if apart.sheet.key_count() == 0 {
         let mut proofs = apart.proofs.clone();
         let strays = (rows.sheet.len()..proofs.len()).map(|place| place.to_string()).collect();
-        proofs.resize(rows.sheet.len(), Proof::Unreadable);
-        return Some(Matched { proofs, strays });
+        proofs.resize(rows.sheet.len(), Some(b"null"));
+        return Some(Matched { proofs, keys: None, strays });
     }
     let text = |cell: &Cell| String::from_utf8_lossy(cell.trimmed()).to_lowercase();
     let keys: Vec<String> = (0..apart.sheet.len()).map(|row| text(&apart.sheet.cell(row, 0))).collect();
     let known: HashSet<&String> = keys.iter().collect();
     let has_the_keys =
         |cells: &Vec<Cell>| 2 * cells.iter().filter(|cell| known.contains(&text(cell))).count() >= cells.len();
-    let column = rows.sample.iter().position(has_the_keys)?;
+    let is_per_row = |column: usize| rows.sheet.columns[column].origin != Origin::Document;
+    let column = (0..rows.sample.len()).find(|&column| is_per_row(column) && has_the_keys(&rows.sample[column]))?;
 
     // Of two rows with one key, a map keeps the later one's proof.
     let places: HashMap<String, usize> =
         (0..rows.sheet.len()).map(|row| (text(&rows.sheet.cell(row, column)), row)).collect();
-    let (mut proofs, mut strays) = (vec![Proof::Absent; rows.sheet.len()], Vec::new());
+    let (mut proofs, mut strays) = (vec![None; rows.sheet.len()], Vec::new());
     for (key, proof) in keys.iter().zip(&apart.proofs) {
         match places.get(key) {
-            Some(&row) if matches!(proofs[row], Proof::Absent) => proofs[row] = proof.clone(),
+            Some(&row) if proofs[row].is_none() => proofs[row] = *proof,
             _ => strays.push(key.clone()),
         }
     }
-    Some(Matched { proofs, strays })
+    Some(Matched { proofs, keys: Some((column, apart.written_column(0))), strays })
 }

@@ -139,21 +139,23 @@ impl LeafFormat {
         cells: &[Cell],
         decimals: &[Option<u8>],
         context: &mut Context,
-    ) -> Result<Vec<u8>> {
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
         if cells.len() != self.fields.len() {
             let types = Types(self.fields.clone());
             return Err(Error::Input(format!("found {} values, but the types are {types}", cells.len())));
         }
-        let mut encoded = Vec::with_capacity(32 * cells.len());
-        self.encode(|i| &cells[i], decimals, context, &mut encoded)
-            .map_err(|(field, refusal)| refusal.in_value(field))?;
-        Ok(encoded)
+        let start = out.len();
+        self.encode(|i| &cells[i], decimals, context, out).map_err(|(field, refusal)| {
+            out.truncate(start);
+            refusal.in_value(field)
+        })
     }
 
     /// The same, with its checksums checked.
     pub(crate) fn encode_alone(&self, cells: &[Cell], decimals: &[Option<u8>]) -> Result<Vec<u8>> {
-        let mut context = Context::default();
-        let encoded = self.encode_cells(cells, decimals, &mut context)?;
+        let (mut context, mut encoded) = (Context::default(), Vec::new());
+        self.encode_cells(cells, decimals, &mut context, &mut encoded)?;
         match context.wrong_checksums().next() {
             Some((address, refusal)) => Err(refusal.in_value(address.field)),
             None => Ok(encoded),
@@ -209,7 +211,7 @@ impl LeafFormat {
         }
     }
 
-    fn pack(&self, row: &[u8], out: &mut Vec<u8>) {
+    pub(super) fn pack(&self, row: &[u8], out: &mut Vec<u8>) {
         for (field, &head) in self.fields.iter().zip(&self.heads) {
             out.extend_from_slice(packed_part(&field.ty, row, head));
         }

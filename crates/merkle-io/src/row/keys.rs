@@ -26,6 +26,24 @@ pub(crate) fn index(keys: &[B256]) -> Vec<u64> {
     index
 }
 
+/// Each row that repeats a key, after the first row with that key. In the order of the list.
+pub(crate) fn repeats(keys: &[B256]) -> Vec<(usize, usize)> {
+    repeats_in(keys, &index(keys))
+}
+
+fn repeats_in(keys: &[B256], index: &[u64]) -> Vec<(usize, usize)> {
+    let mut repeats = Vec::new();
+    for tied in index.chunk_by(|a, b| a >> 32 == b >> 32).filter(|tied| tied.len() > 1) {
+        let mut rows: Vec<usize> = tied.iter().map(|&entry| entry as u32 as usize).collect();
+        rows.sort_by_key(|&row| &keys[row]);
+        for equal in rows.chunk_by(|&a, &b| keys[a] == keys[b]) {
+            repeats.extend(equal[1..].iter().map(|&row| (equal[0], row)));
+        }
+    }
+    repeats.sort_unstable_by_key(|&(_, row)| row);
+    repeats
+}
+
 pub(crate) fn fingerprint(key: &B256) -> u64 {
     crc32fast::hash(key.as_slice()).into()
 }
@@ -43,20 +61,6 @@ impl Keys {
 
     pub(crate) fn index(&self) -> Vec<u64> {
         index(&self.keys)
-    }
-
-    /// Each row that repeats a key, after the first row with that key. In the order of the list.
-    fn repeats(&self, index: &[u64]) -> Vec<(usize, usize)> {
-        let mut repeats = Vec::new();
-        for tied in index.chunk_by(|a, b| a >> 32 == b >> 32).filter(|tied| tied.len() > 1) {
-            let mut rows: Vec<usize> = tied.iter().map(|&entry| entry as u32 as usize).collect();
-            rows.sort_by_key(|&row| &self.keys[row]);
-            for equal in rows.chunk_by(|&a, &b| self.keys[a] == self.keys[b]) {
-                repeats.extend(equal[1..].iter().map(|&row| (equal[0], row)));
-            }
-        }
-        repeats.sort_unstable_by_key(|&(_, row)| row);
-        repeats
     }
 
     fn place(&self, row: usize) -> String {
@@ -80,7 +84,7 @@ impl Keys {
 
     /// Fails if a key repeats. `rule` says what forbids that.
     pub(crate) fn refuse_repeats(&self, format: &LeafFormat, column: &str, rule: &str) -> Result<()> {
-        let repeats = self.repeats(&self.index());
+        let repeats = repeats(&self.keys);
         let message = |first, row| {
             format!("{} is repeated from {}, but {rule}: merge the rows", self.describe(format, row), self.place(first))
         };
@@ -103,7 +107,7 @@ impl Keys {
 
     /// Names the rows that repeat a key, and returns how many do.
     pub(crate) fn warn_of_repeats(&self, index: &[u64], format: &LeafFormat, events: Events) -> u64 {
-        let repeats = self.repeats(index);
+        let repeats = repeats_in(&self.keys, index);
         for &(first, row) in repeats.iter().take(REPORTED) {
             let (key, first, row) = (self.describe(format, row), self.place(first), self.place(row));
             events(Event::Warning(format!("duplicate key: {key} is on {first} and on {row}")));

@@ -3,7 +3,7 @@
 use alloy_primitives::B256;
 use merkle_core::{LeafEncoding, Scheme};
 
-use super::LeafFormat;
+use super::{LeafFormat, Rows};
 
 /// Whether every proof is as long as the tree is deep. Checking that keeps inner nodes out.
 pub(crate) fn has_one_depth(scheme: Scheme) -> bool {
@@ -18,6 +18,36 @@ pub(crate) fn padding_leaf(scheme: Scheme) -> Option<B256> {
 /// Whether, but for a check of the depth, a prover could give an inner node as a leaf.
 pub(crate) fn takes_inner_nodes(scheme: Scheme, format: &LeafFormat) -> bool {
     !scheme.binds_index() && (format.encoding() == LeafEncoding::Hash || format.can_look_like_node())
+}
+
+/// A row whose leaf could be an inner node, with other claims under it.
+pub(crate) struct NodeLike {
+    pub(crate) row: usize,
+    /// Whether that holds under sorted pairing too, where the lesser child comes first.
+    pub(crate) if_sorted: bool,
+}
+
+/// The rows that are hashed as 64 bytes which could be two children, or that are their own leaf and could be a hash.
+/// One child that is a hash is enough to hide a claim, and nobody can find a hash that has ten zero bytes.
+pub(crate) fn node_like_rows(format: &LeafFormat, rows: &Rows, first_row: usize) -> Vec<NodeLike> {
+    if !format.can_look_like_node() {
+        return Vec::new();
+    }
+    let could_be_hash =
+        |half: &[u8]| [0, 0xff].iter().all(|fill| half.iter().filter(|&byte| byte == fill).count() < 10);
+    let (mut found, mut packed) = (Vec::new(), Vec::new());
+    for (place, mut row) in rows.iter().enumerate() {
+        if format.is_packed() {
+            packed.clear();
+            format.pack(row, &mut packed);
+            row = &packed;
+        }
+        let is_own_leaf = format.encoding() == LeafEncoding::Word;
+        if (row.len() == 64 || is_own_leaf) && row.chunks(32).any(could_be_hash) {
+            found.push(NodeLike { row: first_row + place, if_sorted: is_own_leaf || row[..32] <= row[32..] });
+        }
+    }
+    found
 }
 
 /// Whether bytes can move from one field to the next, and leave the leaf as it is.

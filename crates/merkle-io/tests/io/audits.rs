@@ -119,7 +119,7 @@ fn every_stored_node_proof_and_total_is_checked() {
     assert_found(flare(), |file| file["rewardClaims"][0]["body"]["amount"] = json!("11"), &["line 4: the row's proof"]);
     assert_found(flare(), |file| file["noOfWeightBasedClaims"] = json!(2), &["is 2, but the rows give 3"]);
     assert_found(flare(), |file| file["rewardEpochId"] = json!(391), &["is 391, but the rows give 392"]);
-    assert_found(uniswap([0, 1, 2, 3, 4]), |file| file["tokenTotal"] = json!("lots"), &["tokenTotal: \"lots\""]);
+    assert_found(uniswap([0, 1, 2, 3, 4]), |file| file["tokenTotal"] = json!("lots"), &["tokenTotal is \"lots\""]);
     assert_found(uniswap([0, 1, 2, 1, 4]), |_| {}, &["index 1 is on line", "only one of them can be paid"]);
 }
 
@@ -151,4 +151,44 @@ fn text_before_the_json_is_named_as_the_cause() {
     assert_says(audit(format!("```json\n{file:#}\n```\n")), &["before the JSON"]);
     assert_says(audit(format!("// March\n{file}\n")), &["before the JSON"]);
     assert_says(audit(format!("March\n{}", numbered(0..3))), &["pass --root"]);
+}
+
+#[test]
+fn our_own_tree_file_is_audited_under_its_own_options() {
+    for (list, flags) in [
+        // Four rows have this root under several schemes, and no search would find the others.
+        (numbered(0..4), "--scheme padded --types address,uint256".into()),
+        (
+            format!("to,n\n{}", numbered(0..5)),
+            format!("--scheme murky --padding {} --types address,uint40 --leaf packed", B256::repeat_byte(9)),
+        ),
+        ("name,kind\nann,a\nbob,b\n".into(), "--scheme flare --types string,string --header".into()),
+        (expand("\"[[@A,1]]\"\n\"[[@B,2],[@C,3]]\"\n"), "--scheme uniswap --types (address,uint8)[] --leaf abi".into()),
+        (format!("{}\n{}\n", B256::repeat_byte(1), B256::repeat_byte(2)), "--scheme zero-sibling".into()),
+    ] {
+        let mut folder = Folder::new();
+        let own = folder.build("tree", list, &flags).unwrap().summary();
+        let mut asked = merkle_io::AuditOptions::default();
+        asked.strict = true;
+        let found = merkle_io::audit_with(&folder.path("tree"), &asked, &options(""), &mut |_| {}).unwrap();
+        assert!(found.ok, "{flags}: {found:#?}");
+        let rebuilt = &found.trees[0].rebuilt;
+        assert_eq!(
+            (rebuilt.root, &rebuilt.scheme, &rebuilt.types, &rebuilt.leaf),
+            (own.root, &own.scheme, &own.types, &own.leaf)
+        );
+
+        let other = merkle_io::audit(&folder.path("tree"), Some(B256::ZERO), &mut |_| {}).unwrap();
+        assert_says(other.problems.concat(), &["not the expected"]);
+    }
+}
+
+#[test]
+fn a_dump_of_strings_is_read_under_its_printed_options() {
+    let mut folder = Folder::new();
+    let tree =
+        folder.build("tree", "ann,1.5\nbob,2.5\n", "--scheme openzeppelin --types string,string --no-header").unwrap();
+    tree.export_openzeppelin(&folder.path("dump"), &mut |_| {}).unwrap();
+    let printed = merkle_io::audit(&folder.path("dump"), None, &mut |_| {}).unwrap().options;
+    assert_eq!(folder.root(folder.bytes("dump"), &printed).unwrap().root, tree.root());
 }

@@ -1,6 +1,7 @@
 //! How text becomes cells, values and warnings.
 
 mod blocks;
+mod joined;
 mod repeats;
 mod searches;
 mod warnings;

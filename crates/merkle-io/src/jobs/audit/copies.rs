@@ -1,102 +1,149 @@
-//! Fields that the leaf does not cover. One that repeats a hashed value must do so in every row: otherwise a reader,
-//! or the search itself, could take the honest copy while a contract is sent the other.
+//! A field that repeats a hashed one must do so in every row. Otherwise a reader could take the honest copy while a
+//! contract is sent the other.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
 use super::{
     Auditor,
-    originals::{Original, Originals, Repeat, Shown},
+    fields::{InRow, Shown},
+    number::{Number, Scales},
 };
 use crate::{
+    abi::Cell,
     error::quoted,
-    list::{Origin, Source},
-    recipe::Role,
+    list::{Source, names},
+    recipe::{Kind, Solution, Subject, spread},
 };
 
-/// The fields that the leaf does not cover.
-pub(super) struct Uncovered<'a> {
-    pub(super) names: Vec<String>,
-    /// Those that repeat a hashed field, each as its name and its column.
-    copies: Vec<(&'a str, usize)>,
+impl<'a> Auditor<'a, '_> {
+    /// Raises a doubt if the values follow a hashed field in most rows, but not in all. Returns what they equal, if
+    /// they are that field in every row, and could not be meant for another.
+    pub(super) fn check_copy(&mut self, group: usize, shown: &mut Shown, values: &[InRow<'a>]) -> Option<String> {
+        if !shown.is_one_in_most_rows {
+            return None;
+        }
+        let (subject, solution) = (self.subject, self.solution);
+        let hashed = Hashed::new(subject, solution);
+        let scales: Vec<Scales> = solution.recipe.fields.iter().map(|own| self.scales(own.decimals, "")).collect();
+        let (field, scale) = hashed.likeliest_original(&scales, values)?;
+
+        let likeness: Vec<Likeness> =
+            values.par_iter().map(|&value| hashed.compare(value, field, &[scale])[0]).collect();
+        let those = |wanted: fn(Likeness) -> bool| {
+            values.iter().zip(&likeness).filter(move |(_, own)| wanted(**own)).map(|(value, _)| value)
+        };
+        let (first, differing) = (those(Likeness::is_evidence).next()?, those(|own| own == Likeness::Other).count());
+        // A tier that is always 1 is no copy of a quantity that is mostly 1.
+        let is_chance = subject.sheet.value(first.text).text.len() <= 4
+            && !names::is_amount(&shown.name)
+            && those(Likeness::is_evidence).all(|value| value.text == first.text);
+        if those(Likeness::is_evidence).count() <= differing || is_chance {
+            return None;
+        }
+
+        shown.is_copy = true;
+        let original = format!("the hashed {:?}{}", solution.read.rules.label(field), Scales::describe(scale));
+        if let Some(&InRow { row, text }) = those(|own| own == Likeness::Other).next() {
+            let path = self.ledger.groups[group].path.clone();
+            let (line, text) = (subject.sheet.line(row), quoted(&subject.sheet.value(text).text));
+            let place = format!("but not in {differing}: row {row}, on line {line}, has {text}");
+            self.doubt_value(&path, format!("is {original} in most rows, {place}"));
+            return None;
+        }
+        let is_exact = values.len() + solution.dropped_rows.len() == subject.sheet.len()
+            && !likeness.iter().any(|own| matches!(own, Likeness::Rounded | Likeness::RoundedToZero));
+        let is_known_scale = self.scales(solution.recipe.fields[field].decimals, &shown.name).known.contains(&scale);
+        (is_exact && is_known_scale && hashed.is_only_meaning(shown, field)).then_some(original)
+    }
 }
 
-impl Uncovered<'_> {
-    /// The search may have hashed either of two equal columns, so what holds for a hashed name holds for its copy's.
-    pub(super) fn copy_named(&self, name: &str) -> Option<usize> {
-        self.copies.iter().find(|(own, _)| own.eq_ignore_ascii_case(name)).map(|&(_, column)| column)
+/// How a value compares with a hashed one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Likeness {
+    Same,
+    /// The same to the last digit shown, or but for a unit after it.
+    Rounded,
+    /// Zeros agree by chance, so they say nothing of what a field repeats.
+    Zero,
+    RoundedToZero,
+    Other,
+}
+
+impl Likeness {
+    fn is_evidence(self) -> bool {
+        matches!(self, Self::Same | Self::Rounded)
     }
 }
 
-impl<'a> Auditor<'a> {
-    pub(super) fn check_copies(&mut self) -> Uncovered<'a> {
-        let (subject, sources) = (self.subject, &self.solution.sources);
-        let columns = &subject.sheet.columns;
+/// The fields of the leaves, as the file shows them.
+struct Hashed<'a> {
+    subject: &'a Subject<'a>,
+    solution: &'a Solution,
+    ranks: Vec<u32>,
+}
 
-        let is_hashed = |column: usize| sources.contains(&Source::Column(column));
-        let originals = Originals::new(subject, self.solution, self.scales());
-
-        let mut uncovered = Uncovered { names: Vec::new(), copies: Vec::new() };
-        for (column, heading) in columns.iter().enumerate() {
-            let is_shown = subject.is_field(column) || heading.origin == Origin::Entry;
-            let parts: Vec<usize> = subject.sheet.parts(column).collect();
-            let is_covered =
-                subject.sheet.ancestry(column).any(is_hashed) || !parts.is_empty() && parts.into_iter().all(is_hashed);
-            if !is_shown || is_covered {
-                continue;
-            }
-            let original = self.check_copy(Shown { sheet: &subject.sheet, column }, &originals);
-            match original {
-                Some(Original::Leaf | Original::Root) => continue,
-                Some(Original::Field { .. }) => uncovered.copies.push((&heading.item, column)),
-                None => {}
-            }
-            uncovered.names.push(heading.name.clone());
-        }
-        self.check_second_lists(&originals);
-
-        let strays: BTreeSet<String> =
-            (0..subject.sheet.len()).into_par_iter().flat_map_iter(|row| subject.sheet.stray_names(row)).collect();
-        uncovered.names.extend(strays);
-        if let Some(dump) = subject.sheet.dump() {
-            uncovered.names.extend_from_slice(&dump.other_names);
-        }
-        uncovered
-    }
-
-    /// Some files list their rows twice: once in the tree, and once for people.
-    fn check_second_lists(&mut self, originals: &Originals) {
-        let subject = self.subject;
-        for other in &self.subjects.all {
-            let lists_them_again = !std::ptr::eq(other, subject)
-                && other.role == Role::Rows
-                && !other.has_evidence()
-                && other.sheet.len() == subject.sheet.len()
-                && other.stated_hashes().all(|root| root == self.solution.stated_root);
-            if !lists_them_again {
-                continue;
-            }
-            for column in other.fields() {
-                self.check_copy(Shown { sheet: &other.sheet, column }, originals);
-            }
+impl<'a> Hashed<'a> {
+    fn new(subject: &'a Subject<'a>, solution: &'a Solution) -> Self {
+        let has_rank = solution.recipe.sources().any(|source| *source == Source::Rank);
+        Self {
+            subject,
+            solution,
+            ranks: if has_rank { subject.ranks(solution.recipe.ranked_column) } else { Vec::new() },
         }
     }
 
-    /// Returns what the column is a copy of.
-    fn check_copy(&mut self, shown: Shown, originals: &Originals) -> Option<Original> {
-        let Shown { sheet, column } = shown;
-        let Repeat { original, differing } = originals.repeated_by(shown)?;
-        let name = match original {
-            Original::Leaf => "the leaf".into(),
-            Original::Root => "the root".into(),
-            Original::Field { field, .. } => format!("the hashed {:?}", self.solution.read.rules.label(field)),
+    /// The field and the power of ten that agree with the most of a sample, if any do with a quarter of it.
+    fn likeliest_original(&self, scales: &[Scales], values: &[InRow<'a>]) -> Option<(usize, i8)> {
+        let sample = spread(values.len());
+        let mut tallies: BTreeMap<(usize, i8), Vec<Likeness>> = BTreeMap::new();
+        for (field, Scales { possible, .. }) in scales.iter().enumerate() {
+            for &place in &sample {
+                for (&scale, likeness) in possible.iter().zip(self.compare(values[place], field, possible)) {
+                    tallies.entry((field, scale)).or_default().push(likeness);
+                }
+            }
+        }
+        let count = |tally: &[Likeness], wanted: Likeness| tally.iter().filter(|&&own| own == wanted).count();
+        let score = |tally: &[Likeness]| {
+            (count(tally, Likeness::Same) + count(tally, Likeness::Rounded), count(tally, Likeness::Same))
         };
-        let finding = |row: usize| {
-            let (column, text) = (&sheet.columns[column].name, quoted(&sheet.cell(row, column).text));
-            (row, format!("{column:?} is {text}, which is not {name}, as it is in the other rows"))
+        let (&best, tally) = tallies.iter().max_by_key(|(_, tally)| score(tally))?;
+        (3 * score(tally).0 >= count(tally, Likeness::Other).max(1)).then_some(best)
+    }
+
+    /// One likeness for each power of ten.
+    fn compare(&self, value: InRow<'a>, field: usize, scales: &[i8]) -> Vec<Likeness> {
+        let (recipe, shown) = (&self.solution.recipe, self.subject.sheet.value(value.text));
+        let own = &recipe.fields[field];
+        let hashed = self.subject.cell(value.row, &own.source, &own.field.ty, &self.ranks, recipe.style);
+        let read = |cell: &Cell| Number::read(cell, recipe.style.mark);
+        let numbers = read(&shown).zip(read(&hashed));
+        let compare = |&scale: &i8| match numbers {
+            None if scale == 0 && shown.trimmed() == hashed.trimmed() => Likeness::Same,
+            None => Likeness::Other,
+            Some((number, hashed)) => match (number.is_exactly(&shown, hashed.scaled(scale)), number.is_zero()) {
+                _ if !number.could_round(&shown, hashed.scaled(scale)) => Likeness::Other,
+                (true, false) => Likeness::Same,
+                (true, true) => Likeness::Zero,
+                (false, false) => Likeness::Rounded,
+                (false, true) => Likeness::RoundedToZero,
+            },
         };
-        self.report_rows(differing.into_iter().map(finding));
-        Some(original)
+        scales.iter().map(compare).collect()
+    }
+
+    /// Whether a reader would take `shown` for this field and no other: it has its name, or only this one is of its kind.
+    fn is_only_meaning(&self, shown: &Shown, field: usize) -> bool {
+        let kind = |source: &Source| match source {
+            Source::Row | Source::Rank => Some(Kind::Index),
+            _ => source.columns().first().map(|&column| self.subject.kinds[column]),
+        };
+        let of_its_kind =
+            self.solution.recipe.sources().enumerate().filter(|(_, source)| kind(source) == Some(shown.kind));
+        let is_only = of_its_kind.map(|(field, _)| field).eq([field])
+            && (shown.kind != Kind::Index || names::is_index(&shown.name));
+        is_only || self.solution.read.rules.label(field).eq_ignore_ascii_case(&shown.name)
     }
 }

@@ -1,91 +1,41 @@
-//! Checks a published file against itself. The search finds each tree's recipe, and then each module here checks one
-//! kind of thing that the file says.
+//! Says whether a root is a file's rows and nothing else, and accounts for every other value in the file.
+//!
+//! ```text
+//! ledger   every value that no hash accounts for
+//! tree     the verdict on one tree, from its roots, `proofs` and `nodes`
+//! fields   the ledger's values inside the rows: are they hashes of the tree, or `copies` of what is hashed?
+//! figures  the ledger's values beside the rows: are they the rows' `sums` or count?
+//! doubts   what the recipe leaves open
+//! ```
 
 mod copies;
-mod indices;
+mod doubts;
+mod fields;
+mod figures;
+mod ledger;
 mod nodes;
 mod number;
-mod originals;
 mod proofs;
+mod report;
 mod sums;
-mod totals;
 mod tree;
 
 use std::{collections::HashSet, path::Path};
 
 use alloy_primitives::B256;
-use serde::Serialize;
+use merkle_core::Prover;
 
 use super::identify::load;
 use crate::{
     error::{Error, Result},
     event::Event,
     limits::{REPORTED, keep_reported},
-    list::ListOptions,
+    list::{ListOptions, Sheet},
     recipe::{self, Goal, Outcome, Role, Solution, Subject, Subjects},
-    row::Summary,
 };
+use ledger::{Ledger, Marks};
+pub use report::{Audit, AuditOptions, Checked, Doubt, FileAudit, Finding, Unproved};
 use tree::Auditor;
-
-/// What an audit can say. Only the first is a pass.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Finding {
-    /// The rows rebuild the root, and every stored proof and stated total agrees.
-    Ok,
-    /// No recipe was found, so the file may be right or wrong.
-    NoRecipe,
-    /// Every proof is valid, but the rows are only part of the tree: a shard, or there are hidden claims.
-    Partial,
-    /// The file contradicts itself, or the root that was expected.
-    Failed,
-}
-
-/// What the audit of one tree found. As JSON, the summary's fields stand beside the others, all in camel case.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "camelCase")]
-#[non_exhaustive]
-pub struct Audit {
-    /// Whether nothing is wrong.
-    pub ok: bool,
-    /// The same, and if not, in what way.
-    pub finding: Finding,
-    /// The name of the file's scheme.
-    pub format: &'static str,
-    /// The root that the file states, or else that its proofs lead to.
-    pub stated_root: B256,
-    /// The tree that its rows give.
-    #[serde(flatten)]
-    pub rebuilt: Summary,
-    /// The recipe, as flags for `merkle root`. Where only the proofs show the tree's shape, the leaf's flags alone.
-    pub options: String,
-    /// The rows' fields that the leaf does not cover. They prove nothing, whatever they show.
-    pub uncovered: Vec<String>,
-    /// Leaves, or subtrees, that are under the stated root but come from no row.
-    pub unexplained: Vec<B256>,
-    /// What is wrong, in words: up to 20 findings of each kind, and a count of the rest.
-    pub problems: Vec<String>,
-}
-
-/// What the audit of a whole file found. As JSON, its fields are in camel case.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "camelCase")]
-#[non_exhaustive]
-pub struct FileAudit {
-    /// Whether every tree passed, and there was one.
-    pub ok: bool,
-    /// The worst finding.
-    pub finding: Finding,
-    /// Each tree whose recipe was found.
-    pub trees: Vec<Audit>,
-    /// The rows for which none was, in words.
-    pub unsolved: Vec<String>,
-    /// What else the file holds, and the audit says nothing of.
-    pub unchecked: Vec<String>,
-    /// What the search's budget did not reach, in words.
-    pub untried: Vec<String>,
-}
 
 /// [`audit_file`] with no options, as one verdict: that of the first tree that fails, or else of the first. It is an
 /// error if no recipe is found.
@@ -107,29 +57,41 @@ pub fn audit(file: &Path, root: Option<B256>, events: &mut dyn FnMut(Event)) -> 
     Ok(audit)
 }
 
-/// Finds each tree in a file of any layout, rebuilds it from its rows, and checks every stored node, proof and total.
-/// With a `root`, such as a contract's, it checks the tree that has that root. What `options` gives is taken as known.
+/// [`audit_with`], asked for nothing but a `root`.
 pub fn audit_file(
     file: &Path,
     root: Option<B256>,
     options: &ListOptions,
     events: &mut dyn FnMut(Event),
 ) -> Result<FileAudit> {
-    let file = load(file)?;
-    let subjects = Subjects::new(file.book(options)?)?;
+    audit_with(file, &AuditOptions { root, ..AuditOptions::default() }, options, events)
+}
+
+/// Finds each tree in a file of any layout, rebuilds it from its rows, and accounts for every value in the file. With a
+/// root, such as a contract's, it checks the tree that has that root. What `options` gives is taken as known.
+pub fn audit_with(
+    file: &Path,
+    asked: &AuditOptions,
+    options: &ListOptions,
+    events: &mut dyn FnMut(Event),
+) -> Result<FileAudit> {
+    let (file, stored) = load(file)?;
+    let (mut given, mut root) = (options.clone(), asked.root);
+    if let Some(tree) = stored {
+        given = options.for_tree(tree.layout().scheme(), tree.leaf_format())?;
+        given.read.columns = (1..=tree.names().len()).map(|column| column.to_string()).collect();
+        root = Some(tree.root());
+    }
+    let subjects = Subjects::new(file.book(&given)?)?;
     if root.is_none() && !subjects.state_a_tree() {
-        if file.hides_json() {
-            return Err(Error::Input(
-                "other text stands before the JSON, such as a comment or a code fence: remove it".into(),
-            ));
-        }
         return Err(Error::Options(
             "the file has rows, but is not an OpenZeppelin dump, and has no root or proofs to check them against: pass --root".into(),
         ));
     }
     // The search ends at the first rows that give an expected root, and other rows may have proofs for it too.
     let goal = Goal::OwnRoots { expected: root.filter(|&root| !is_proved_twice(&subjects, root)) };
-    let Outcome { mut solutions, tried_count, untried, .. } = recipe::solve(&subjects, options, goal, events)?;
+    let Outcome { mut solutions, tried_count, untried, .. } =
+        recipe::solve_as_written(&subjects, &given, goal, events)?;
     let is_expected =
         |solution: &Solution| root.is_some_and(|root| [solution.stated_root, solution.root].contains(&root));
     let is_narrowed = solutions.iter().any(is_expected);
@@ -137,42 +99,100 @@ pub fn audit_file(
     solutions.sort_by_key(|solution| solution.subject);
 
     events(Event::stage("checking"));
+    let sheet = &subjects.all[0].sheet;
+    let mut ledger = Ledger::new(subjects.written, sheet, marks(&subjects, &mut solutions));
     let mut audit = FileAudit {
         ok: false,
         finding: Finding::Ok,
+        expected_root: asked.root,
         trees: Vec::new(),
         unsolved: Vec::new(),
+        unproved: Vec::new(),
+        checked: Vec::new(),
+        doubts: Vec::new(),
         unchecked: Vec::new(),
         untried,
     };
     for solution in &solutions {
-        let mut auditor = Auditor {
+        let auditor = Auditor {
             subjects: &subjects,
+            solutions: &solutions,
+            asked,
+            given: &given,
             subject: &subjects.all[solution.subject],
             solution,
-            problems: Vec::new(),
+            ledger: &mut ledger,
             unchecked: &mut audit.unchecked,
+            verifier: None,
+            problems: Vec::new(),
+            doubts: Vec::new(),
+            unclaimable: Vec::new(),
         };
-        auditor.check_roots(root, &solutions, is_narrowed);
-        audit.trees.push(auditor.finish(events)?);
+        audit.trees.push(auditor.finish(is_narrowed, events)?);
     }
     audit.list_the_rest(&subjects, &solutions, root.filter(|_| is_narrowed), tried_count);
-
-    audit.finding = audit.trees.iter().map(|tree| tree.finding).max().unwrap_or(Finding::NoRecipe);
-    if !audit.unsolved.is_empty() {
-        audit.finding = audit.finding.max(Finding::NoRecipe);
-    }
-    audit.ok = audit.finding == Finding::Ok;
-    if audit.unsolved.is_empty() {
-        audit.untried.clear();
-    }
+    audit.close(ledger, sheet, asked);
     Ok(audit)
 }
 
+/// What the trees' hashes account for. If a proof or a node that is marked here is wrong, its tree fails.
+fn marks(subjects: &Subjects, solutions: &mut [Solution]) -> Marks {
+    let mut marks = Marks::default();
+    for solution in solutions {
+        let subject = &subjects.all[solution.subject];
+        let mut hashed = std::mem::take(&mut solution.read.addresses);
+        // A row that the scheme drops is paid once with its twin, and not again.
+        if !solution.dropped_rows.is_empty() {
+            let mut dropped = subject.sheet.extents();
+            dropped.retain(|extent| solution.dropped_rows.binary_search(&extent.row).is_ok());
+            hashed.retain(|value| fields::row_at(&dropped, value.start).is_none());
+        }
+        // The first tree's addresses are not copied, as they may be millions.
+        hashed.append(&mut marks.proved);
+        marks.proved = hashed;
+        marks.hashed_columns = solution.recipe.columns();
+        marks.dropped_rows.clone_from(&solution.dropped_rows);
+        proofs::mark(subject, solution, &mut marks.proved);
+        nodes::mark(subject, solution, &mut marks.proved);
+    }
+    marks.named_keys = subjects.all.iter().flat_map(|subject| subject.sheet.named_keys()).collect();
+    marks
+}
+
 impl FileAudit {
-    /// The first tree that fails, or else the first.
-    pub fn deciding(&self) -> Option<&Audit> {
-        self.trees.iter().find(|tree| !tree.ok).or(self.trees.first())
+    /// Lists what is left in the ledger, and gives the verdict.
+    fn close<'a>(&mut self, ledger: Ledger<'a>, sheet: &Sheet<'a>, asked: &AuditOptions) {
+        for doubt in self.trees.iter().flat_map(|tree| &tree.doubts) {
+            if !self.doubts.contains(doubt) {
+                self.doubts.push(doubt.clone());
+            }
+        }
+        let trees_doubts = self.doubts.len();
+        for group in ledger.groups.iter().filter(|group| !group.values.is_empty()) {
+            let is_doubted = asked.strict && !self.trees.is_empty() && !asked.ignores(&group.path);
+            let mut values = group.values.iter().map(|text| sheet.value(text));
+            let doubted = if is_doubted { values.find(doubts::could_be_number_or_address) } else { None };
+            let unproved = group.describe(&doubted.clone().unwrap_or_else(|| sheet.value(group.values[0])).text);
+
+            let settle = doubts::ignore(&group.path);
+            if doubted.is_some() && self.doubts[..trees_doubts].iter().all(|doubt| doubt.settle != settle) {
+                let (path, example) = (unproved.path.escape_debug(), &unproved.example);
+                self.doubts.push(Doubt { message: format!("nothing proves {path}, which has {example}"), settle });
+            }
+            self.unproved.push(unproved);
+        }
+        self.checked = ledger.checked;
+
+        self.finding = self.trees.iter().map(|tree| tree.finding).max().unwrap_or(Finding::NoRecipe);
+        if !self.doubts.is_empty() {
+            self.finding = self.finding.max(Finding::Doubtful);
+        }
+        if self.unsolved.is_empty() {
+            self.untried.clear();
+        } else {
+            self.finding = self.finding.max(Finding::NoRecipe);
+        }
+        self.ok = self.finding == Finding::Ok;
     }
 
     /// Accounts for the rows that are in no audited tree. With an `only_root`, other trees need no recipe.

@@ -1,17 +1,32 @@
 //! Stored nodes: a dump's heap, and lists of leaves or levels beside the rows.
 
-use std::collections::HashSet;
+use std::{collections::HashSet, ops::Range};
 
 use alloy_primitives::B256;
 use merkle_core::Prover;
 use rayon::prelude::*;
 
 use super::Auditor;
-use crate::{error::Result, hashing::hash_each, list::Dump};
+use crate::{
+    error::Result,
+    hashing::hash_each,
+    list::{Dump, Json},
+    recipe::{Solution, Subject, read_hashes},
+};
 
 const NODES_PER_TASK: usize = 1024;
 
-impl Auditor<'_> {
+/// Adds the addresses of what makes a dump one. Its types are borne out only if its leaves have them.
+pub(super) fn mark(subject: &Subject, solution: &Solution, proved: &mut Vec<Range<usize>>) {
+    let Some(dump) = subject.sheet.dump() else { return };
+    let leaf_encoding = dump.leaf_encoding.filter(|_| solution.is_declared && solution.read.format.has_values());
+    proved.extend([dump.format, dump.tree].into_iter().chain(leaf_encoding).map(Json::addresses));
+    if !proved.contains(&dump.values.addresses()) {
+        proved.extend(dump.written_slots().map(Json::addresses));
+    }
+}
+
+impl Auditor<'_, '_> {
     /// Returns the stored leaves that no row explains. `proved` is the tree's nodes, where only its proofs show them.
     pub(super) fn check_nodes(&mut self, proved: Option<HashSet<B256>>) -> Result<Vec<B256>> {
         let mut unexplained = self.subject.sheet.dump().map_or(Vec::new(), |dump| self.check_heap(dump));
@@ -27,6 +42,11 @@ impl Auditor<'_> {
             let path = beside.sheet.path.to_string().escape_debug().to_string();
             let strangers: Vec<B256> =
                 beside.hashes.iter().copied().filter(|hash| !nodes.contains(hash) && !hash.is_zero()).collect();
+            let is_nodes = |text| {
+                read_hashes(&beside.sheet.value(text).text, usize::MAX)
+                    .is_some_and(|hashes| !hashes.is_empty() && hashes.iter().all(|hash| nodes.contains(hash)))
+            };
+            self.ledger.check_all(&beside.sheet.span(), "nodes of the tree, in any order", is_nodes);
             if 2 * strangers.len() > beside.hashes.len() {
                 self.unchecked.push(format!("the hashes at {path}"));
             } else if is_whole_tree {

@@ -4,18 +4,57 @@ use std::fmt;
 
 use alloy_primitives::{U256, U512};
 
+use super::Auditor;
 use crate::{
     abi::{Cell, Context, DecimalMark, Form, Style, WordType},
+    list::names,
     row::totals::in_tokens,
 };
 
 /// How many places after the point are kept.
 const PLACES: u8 = 24;
 /// The powers of ten between whole tokens and base units that are common.
-pub(super) const SCALES: [i8; 9] = [0, 18, -18, 6, -6, 8, -8, 9, -9];
+const COMMON_SCALES: [i8; 9] = [0, 18, -18, 6, -6, 8, -8, 9, -9];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Number(U512);
+
+/// The powers of ten by which a figure may differ from a hashed field, as the file shows that.
+pub(super) struct Scales {
+    /// Those that the recipe or the file gives.
+    pub(super) known: Vec<i8>,
+    /// Those too, and any others that an honest file may use.
+    pub(super) possible: Vec<i8>,
+}
+
+impl Scales {
+    pub(super) fn describe(scale: i8) -> String {
+        match scale {
+            0 => String::new(),
+            1.. => format!(" × 10^{scale}"),
+            _ => format!(" ÷ 10^{}", scale.unsigned_abs()),
+        }
+    }
+}
+
+impl Auditor<'_, '_> {
+    /// For a figure of this `name`, and a field that the recipe multiplies by ten to the `decimals`.
+    pub(super) fn scales(&self, decimals: Option<u8>, name: &str) -> Scales {
+        let (own, stated) =
+            (decimals.map(u8::cast_signed), self.subjects.stated_decimals(self.subject).map(u8::cast_signed));
+        let mut known = vec![0];
+        known.extend(own.or(stated.map(|stated| -stated)));
+        let mut possible = known.clone();
+        possible.extend(stated.map_or(COMMON_SCALES[1..].to_vec(), |stated| vec![stated]));
+        possible.sort_unstable();
+        possible.dedup();
+        if names::is_in_base_units(name) {
+            known.retain(|&scale| scale == own.unwrap_or(0));
+            possible.retain(|&scale| scale >= own.unwrap_or(0));
+        }
+        Scales { known, possible }
+    }
+}
 
 fn power_of_ten(exponent: u8) -> U512 {
     U512::from(10u128.pow(exponent.into()))
@@ -41,8 +80,22 @@ impl Number {
         read(None, Style::default()).map(Self::whole).or_else(|| read(Some(PLACES), shown).map(Self))
     }
 
-    /// What one in the last place that is shown is worth, or more if the number has been through a float.
-    pub(super) fn last_place(self, cell: &Cell) -> Self {
+    pub(super) fn is_zero(self) -> bool {
+        self.0.is_zero()
+    }
+
+    /// Whether this number, read from `cell`, is `actual`. A word after it, such as "million", could make it another.
+    pub(super) fn is_exactly(self, cell: &Cell, actual: Self) -> bool {
+        self == actual && digits(cell) == cell.trimmed()
+    }
+
+    /// Whether it is `actual` to the last digit that `cell` shows. 1 is no rounding of 0.001.
+    pub(super) fn could_round(self, cell: &Cell, actual: Self) -> bool {
+        self == actual || self.distance(actual) < self.last_place(cell) && actual.plus(actual) >= self
+    }
+
+    /// The value of the last digit shown: 0.01 for "12.34". It is more if the number has been through a float.
+    fn last_place(self, cell: &Cell) -> Self {
         let digits = digits(cell);
         if digits.starts_with(b"0x") {
             return Self::count(1);
@@ -68,7 +121,7 @@ impl Number {
         Self(self.0.saturating_add(other.0))
     }
 
-    pub(super) fn distance(self, other: Self) -> Self {
+    fn distance(self, other: Self) -> Self {
         Self(self.0.abs_diff(other.0))
     }
 

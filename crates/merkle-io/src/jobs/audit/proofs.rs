@@ -1,21 +1,21 @@
 //! Every stored proof must lead to the stated root, and together they must leave no part of the tree unseen.
 
-use std::collections::HashSet;
+use std::{collections::HashSet, ops::Range};
 
 use alloy_primitives::B256;
+use memchr::memchr;
 use merkle_core::{Prover, Scheme, Tree, to_placeholders};
 use rayon::prelude::*;
 
-use super::Auditor;
+use super::{
+    Auditor,
+    fields::{Hashes, InRow},
+};
 use crate::{
     error::Result,
-    list::{Source, names, read_hashes},
-    recipe::{Proof, Solution, climb},
-    row::words,
+    list::{addresses, names},
+    recipe::{Solution, Subject, climb, read_hashes, spread},
 };
-
-/// A field whose name has only these words, and says "proof", can be the proof in no other tree.
-const SURE_WORDS: [&str; 6] = ["proof", "proofs", "merkle", "merkleproof", "hex", "claim"];
 
 #[derive(Default)]
 pub(super) struct Proved {
@@ -25,58 +25,100 @@ pub(super) struct Proved {
     pub(super) whole_tree: Option<HashSet<B256>>,
 }
 
-impl Auditor<'_> {
+/// A solution's tree, and each row's index in it.
+pub(super) struct Verifier<'a> {
+    solution: &'a Solution,
+    tree: Tree,
+    indices: Vec<u64>,
+}
+
+/// Adds the addresses of the rows' proofs, and of the keys that they stand under if those are hashed. A proof of
+/// objects may have other members too, so it is left to the ledger.
+pub(super) fn mark(subject: &Subject, solution: &Solution, proved: &mut Vec<Range<usize>>) {
+    let plain = subject.proofs.par_iter().flatten().filter(|text| memchr(b'{', text).is_none());
+    proved.par_extend(plain.map(|text| addresses(text)));
+    if let Some((column, keys)) = &subject.proof_keys
+        && solution.recipe.columns().contains(column)
+    {
+        proved.extend(keys.iter().map(|key| addresses(key)));
+    }
+}
+
+impl<'a> Auditor<'a, '_> {
+    fn verifier(&mut self) -> Result<&Verifier<'a>> {
+        let verifier = match self.verifier.take() {
+            Some(verifier) => verifier,
+            None => self.solution.tree().map(|(tree, indices)| Verifier { solution: self.solution, tree, indices })?,
+        };
+        Ok(self.verifier.insert(verifier))
+    }
+
     pub(super) fn check_proofs(&mut self) -> Result<Proved> {
-        let (solution, proofs) = (self.solution, &self.subject.proofs);
-        let strays = self.subject.stray_proofs.iter();
-        self.report(strays.map(|key| format!("there is a proof for {key:?}, but no row")));
-        if proofs.is_empty() {
+        let (solution, subject) = (self.solution, self.subject);
+        self.report(subject.stray_proofs.iter().map(|key| format!("there is a proof for {key:?}, but no row")));
+        if subject.proofs.is_empty() {
             return Ok(Proved::default());
         }
 
-        let (tree, indices) = solution.tree()?;
-        let fault = |row: usize, proof: &Proof| fault(solution, &tree, solution.read.leaves[row], indices[row], proof);
+        let verifier = self.verifier()?;
+        let rows = (0..subject.proofs.len()).into_par_iter().filter(|&row| subject.proofs[row].is_some());
         let faults: Vec<(usize, String)> =
-            (0..proofs.len()).into_par_iter().filter_map(|row| Some((row, fault(row, &proofs[row])?))).collect();
+            rows.filter_map(|row| Some((row, verifier.fault(row, subject.siblings(row))?))).collect();
 
         let faulty: HashSet<usize> = faults.iter().map(|(row, _)| *row).collect();
         self.report_rows(faults);
-        for column in self.subject.fields().filter(|&column| !solution.sources.contains(&Source::Column(column))) {
-            self.check_second_proofs(column, fault);
-        }
         if solution.is_exact() || solution.scheme.binds_index() {
             return Ok(Proved::default());
         }
         Ok(self.join_paths(&faulty))
     }
 
-    /// A row may hold its proof twice, and a contract may be sent either. Any other field is passed over.
-    fn check_second_proofs(&mut self, column: usize, fault: impl Fn(usize, &Proof) -> Option<String> + Sync) {
-        let (sheet, sample) = (&self.subject.sheet, &self.subject.sample_rows);
-        let name = &sheet.columns[column].name;
-        let read = |row: usize| {
-            let (cell, mut siblings) = (sheet.cell(row, column), Vec::new());
-            read_hashes(&cell.text, &mut siblings).map_or(Proof::Unreadable, |()| Proof::Siblings(siblings))
+    /// A row may hold its proof twice, and a contract may be sent either. A group of the ledger's values `is_own` if it
+    /// lies inside the proofs that were checked already.
+    pub(super) fn check_other_proofs(&mut self, group: usize, is_own: bool, values: &[InRow<'a>]) -> Result<Hashes> {
+        const PROOF: Hashes = Hashes::Are("the row's proof");
+        let sheet = &self.subject.sheet;
+        let name = self.ledger.groups[group]
+            .path
+            .names()
+            .rfind(|name| name.parse::<u8>().is_err())
+            .unwrap_or_default()
+            .to_owned();
+        let rows: Vec<&[InRow]> = values.chunk_by(|a, b| a.row == b.row).collect();
+        let read = |row: &[InRow<'a>]| {
+            let hashes = row.iter().map(|value| read_hashes(&sheet.value(value.text).text, usize::MAX));
+            hashes.collect::<Option<Vec<_>>>().map(|hashes| hashes.concat())
         };
-
-        let is_named = names::is_proof(name) && words(name).iter().all(|word| SURE_WORDS.contains(&word.as_str()));
-        let has_proof = |&&row: &&usize| {
-            let proof = read(row);
-            proof.siblings().is_some() && (is_named || fault(row, &proof).is_none())
-        };
-        if 2 * sample.iter().filter(has_proof).count() >= sample.len() {
-            let finding = |row: usize| Some((row, format!("in {name:?}, {}", fault(row, &read(row))?)));
-            self.report_rows((0..sheet.len()).into_par_iter().filter_map(finding).collect::<Vec<_>>());
+        if is_own {
+            // Its hashes are the siblings that were checked already.
+            let is_hash = |value: &InRow<'a>| sheet.value(value.text).hash().is_some();
+            return Ok(if values.iter().all(is_hash) { PROOF } else { Hashes::Unproved });
         }
+
+        let sample: Vec<&[InRow]> = spread(rows.len()).into_iter().map(|place| rows[place]).collect();
+        let is_named = names::is_surely_proof(&name);
+        if !is_named && !sample.iter().any(|row| read(row).is_some_and(|siblings| !siblings.is_empty())) {
+            return Ok(Hashes::No);
+        }
+        let verifier = self.verifier()?;
+        let fault =
+            |row: &[InRow<'a>]| Some((row[0].row, format!("in {name:?}, {}", verifier.fault(row[0].row, read(row))?)));
+        if !is_named && 2 * sample.iter().filter(|row| fault(row).is_none()).count() < sample.len() {
+            return Ok(Hashes::No);
+        }
+        let faults: Vec<(usize, String)> = rows.par_iter().filter_map(|row| fault(row)).collect();
+        let hashes = if faults.is_empty() { PROOF } else { Hashes::Unproved };
+        self.report_rows(faults);
+        Ok(hashes)
     }
 
     /// Under sorted pairing, proofs show the tree without any scheme.
     fn join_paths(&self, faulty: &HashSet<usize>) -> Proved {
         let leaves = &self.solution.read.leaves;
         let (mut inner, mut siblings) = (HashSet::new(), Vec::new());
-        for (row, proof) in self.subject.proofs.iter().enumerate().filter(|(row, _)| !faulty.contains(row)) {
+        for row in (0..leaves.len()).filter(|row| !faulty.contains(row)) {
             let mut node = leaves[row];
-            for sibling in proof.siblings().unwrap_or_default() {
+            for sibling in &self.subject.siblings(row).unwrap_or_default() {
                 siblings.push(*sibling);
                 node = climb(node, sibling);
                 // From a known node on, a valid proof is the same as an earlier one.
@@ -92,7 +134,7 @@ impl Auditor<'_> {
             std::iter::successors(Some(B256::ZERO), |node| Some(climb(*node, node))).take(64).collect();
         siblings.retain(|node| !distinct.contains(node) && !inner.contains(node) && explained.insert(*node));
 
-        let has_all_proofs = faulty.is_empty() && self.subject.proofs.iter().all(|proof| proof.siblings().is_some());
+        let has_all_proofs = faulty.is_empty() && self.subject.proofs.iter().all(Option::is_some);
         let are_whole_tree =
             has_all_proofs && siblings.is_empty() && distinct.len() == leaves.len() && distinct.is_disjoint(&inner);
         let whole_tree = are_whole_tree.then(|| distinct.into_iter().chain(inner).chain(explained).collect());
@@ -100,34 +142,35 @@ impl Auditor<'_> {
     }
 }
 
-/// What is wrong with the stored proof of the leaf at `index` in the solution's tree.
-fn fault(solution: &Solution, tree: &Tree, leaf: B256, index: u64, proof: &Proof) -> Option<String> {
-    let stored = match proof {
-        Proof::Absent => return None,
-        Proof::Unreadable => return Some("the row's proof is not a list of hashes".into()),
-        Proof::Siblings(siblings) => siblings,
-    };
-    let (scheme, leaf_count) = (solution.scheme, tree.leaf_count());
+impl Verifier<'_> {
+    /// What is wrong with a proof of a row. `stored` is `None` if it cannot be read.
+    fn fault(&self, row: usize, stored: Option<Vec<B256>>) -> Option<String> {
+        let Some(stored) = &stored else { return Some("the row's proof is not a list of hashes".into()) };
+        let Self { solution, tree, indices } = self;
+        let (scheme, leaf_count, leaf, index) =
+            (solution.scheme, tree.leaf_count(), solution.read.leaves[row], indices[row]);
 
-    // Comparing is much faster than hashing, and settles every row of a sound file.
-    if solution.is_exact()
-        && let Ok(own) = tree.proof(index)
-    {
-        let has_placeholders =
-            || scheme == Scheme::POSITIONAL && to_placeholders(index, leaf_count, &own).is_ok_and(|own| own == *stored);
-        if own == *stored || has_placeholders() {
-            return None;
+        // Comparing is much faster than hashing, and settles every row of a sound file.
+        if solution.is_exact()
+            && let Ok(own) = tree.proof(index)
+        {
+            let has_placeholders = || {
+                scheme == Scheme::POSITIONAL && to_placeholders(index, leaf_count, &own).is_ok_and(|own| own == *stored)
+            };
+            if own == *stored || has_placeholders() {
+                return None;
+            }
         }
-    }
 
-    let end = if scheme.binds_index() {
-        scheme.compute_root(leaf, index, leaf_count, stored)
-    } else {
-        Some(stored.iter().fold(leaf, climb))
-    };
-    match end {
-        Some(end) if end == solution.stated_root => None,
-        Some(end) => Some(format!("the row's proof leads to {end}, not to the stated root")),
-        None => Some(format!("the row's proof has {} siblings, which is wrong for its place", stored.len())),
+        let end = if scheme.binds_index() {
+            scheme.compute_root(leaf, index, leaf_count, stored)
+        } else {
+            Some(stored.iter().fold(leaf, climb))
+        };
+        match end {
+            Some(end) if end == solution.stated_root => None,
+            Some(end) => Some(format!("the row's proof leads to {end}, not to the stated root")),
+            None => Some(format!("the row's proof has {} siblings, which is wrong for its place", stored.len())),
+        }
     }
 }

@@ -1,110 +1,137 @@
-//! What some rows add up to, in every way that a stated total could mean.
+//! What the rows add up to, and what else a stated total could be of.
 
 use std::collections::HashSet;
 
 use rayon::prelude::*;
 
-use super::number::Number;
+use super::{Auditor, number::Number};
 use crate::{
     abi::{Cell, DecimalMark},
-    list::{Json, names},
-    recipe::{Kind, Subject},
+    list::{Fact, Json, Step, addresses, names},
+    recipe::{Kind, Role, Solution, Subject},
 };
 
+/// What the leaves of a tree add up to.
+#[derive(Default)]
 pub(super) struct Sums {
-    /// Each column of amounts, with its name.
-    amounts: Vec<(String, Number)>,
-    /// The rows, and then the distinct values of each column of addresses.
-    counts: Vec<Number>,
-}
-
-struct Row {
-    addresses: Vec<Number>,
-    amounts: Vec<Option<Number>>,
-    has_token: bool,
+    /// Each field of amounts, and its sum as the file shows them.
+    pub(super) amounts: Vec<(usize, Number)>,
+    pub(super) leaves: usize,
 }
 
 impl Sums {
     /// With a `token`, of the rows that have it. If rows have an account and nothing else, it is the token of them all.
-    pub(super) fn of(subject: &Subject, token: Option<&str>, mark: Option<DecimalMark>) -> Self {
-        let sheet = &subject.sheet;
-        let addresses: Vec<usize> =
-            (0..subject.kinds.len()).filter(|&column| subject.kinds[column] == Kind::Address).collect();
-        let may_be_amount = |&column: &usize| {
-            ![Kind::Address, Kind::Hash].contains(&subject.kinds[column])
-                && !names::is_index(&sheet.columns[column].name)
+    pub(super) fn of(subject: &Subject, solution: &Solution, token: Option<Number>) -> Self {
+        let (recipe, sheet) = (&solution.recipe, &subject.sheet);
+        let is_amount = |&field: &usize| match recipe.fields[field].source.columns() {
+            [] => false,
+            [column, ..] => {
+                ![Kind::Address, Kind::Hash].contains(&subject.kinds[*column])
+                    && !names::is_index(&sheet.columns[*column].name)
+            }
         };
-        let amounts: Vec<usize> = subject.fields().filter(may_be_amount).collect();
+        let fields: Vec<usize> = (0..recipe.fields.len()).filter(is_amount).collect();
+        let address_columns: Vec<usize> = subject.fields_of(Kind::Address).filter(|_| token.is_some()).collect();
 
-        let wanted = [&addresses[..], &amounts].concat();
-        let token = token.and_then(|token| Number::read(&Cell::plain(token.as_bytes()), None));
+        // One for each field, and then whether the row has the token.
         let read = |row: usize| {
-            let cells = sheet.cells(row, &wanted);
-            let (address_cells, amount_cells) = cells.split_at(addresses.len());
-            Row::read(address_cells, amount_cells, token, mark)
+            let cell = |&field: &usize| {
+                subject.cell(row, &recipe.fields[field].source, &recipe.fields[field].field.ty, &[], recipe.style)
+            };
+            let (amounts, is_in_list) =
+                row_amounts(&fields.iter().map(cell).collect::<Vec<_>>(), token, recipe.style.mark);
+            let is_token = |&column: &usize| Number::read(&sheet.cell(row, column), None) == token;
+            (amounts, is_in_list || address_columns.iter().any(is_token))
         };
-        let mut rows: Vec<Row> = (0..sheet.len()).into_par_iter().map(read).collect();
-        if token.is_some() && (addresses.len() > 1 || rows.iter().any(|row| row.has_token)) {
-            rows.retain(|row| row.has_token);
-        }
+        let kept = || {
+            (0..sheet.len()).into_par_iter().filter(|row| solution.dropped_rows.binary_search(row).is_err()).map(read)
+        };
+        let goes_by_token = token.is_some() && (address_columns.len() > 1 || kept().any(|(_, has_token)| has_token));
 
-        let mut sums = Self { amounts: Vec::new(), counts: vec![Number::count(rows.len())] };
-        for (place, &column) in amounts.iter().enumerate() {
-            if let Some(sum) = rows.iter().filter_map(|row| row.amounts[place]).reduce(Number::plus) {
-                sums.amounts.push((sheet.columns[column].name.clone(), sum));
-            }
-        }
-        for place in 0..addresses.len() {
-            let distinct: HashSet<Number> = rows.iter().map(|row| row.addresses[place]).collect();
-            sums.counts.push(Number::count(distinct.len()));
-        }
-        sums
-    }
-
-    /// Of several tables: their columns by name, their rows, and how many they are.
-    pub(super) fn together(all: &[Self]) -> Self {
-        let rows = all.iter().map(|sums| sums.counts[0]).fold(Number::default(), Number::plus);
-        let mut together = Self { amounts: Vec::new(), counts: vec![rows, Number::count(all.len())] };
-        for (name, sum) in all.iter().flat_map(|sums| &sums.amounts) {
-            match together.amounts.iter_mut().find(|(same, _)| same == name) {
-                Some((_, total)) => *total = total.plus(*sum),
-                None => together.amounts.push((name.clone(), *sum)),
-            }
-        }
-        together
-    }
-
-    pub(super) fn without(&self, columns: &[String]) -> Self {
-        let amounts = self.amounts.iter().filter(|(name, _)| !columns.contains(name)).cloned().collect();
-        Self { amounts, counts: self.counts.clone() }
-    }
-
-    /// Each amount at each of these powers of ten, and each count.
-    pub(super) fn scaled(&self, scales: &[i8]) -> impl Iterator<Item = Number> {
-        let amounts = self.amounts.iter().flat_map(|(_, sum)| scales.iter().map(|&scale| sum.scaled(scale)));
-        amounts.chain(self.counts.iter().copied())
+        let add = |(a, a_count): (Vec<Option<Number>>, usize), (b, b_count): (Vec<Option<Number>>, usize)| {
+            let sums = a.into_iter().zip(b).map(|(a, b)| a.into_iter().chain(b).reduce(Number::plus));
+            (sums.collect(), a_count + b_count)
+        };
+        let rows = kept().filter(|(_, has_token)| *has_token || !goes_by_token).map(|(amounts, _)| (amounts, 1));
+        let Some((sums, leaves)) = rows.reduce_with(add) else { return Self::default() };
+        Self { amounts: fields.into_iter().zip(sums).filter_map(|(field, sum)| Some((field, sum?))).collect(), leaves }
     }
 }
 
-impl Row {
-    /// A list of amounts counts whole, unless a list of tokens beside it says which item is the token's.
-    fn read(addresses: &[Cell], amounts: &[Cell], token: Option<Number>, mark: Option<DecimalMark>) -> Self {
-        let addresses: Vec<Number> =
-            addresses.iter().map(|cell| Number::read(cell, None).unwrap_or_default()).collect();
-        let lists: Vec<Option<Vec<Number>>> = amounts.iter().map(|cell| list(cell, mark)).collect();
-        let item = lists.iter().flatten().find_map(|list| list.iter().position(|&item| Some(item) == token));
-
-        let amount = |(cell, list): (&Cell, Option<Vec<Number>>)| match (list, item) {
-            (Some(list), Some(item)) => list.get(item).copied(),
-            (Some(list), None) => list.into_iter().reduce(Number::plus),
-            (None, _) => Number::read(cell, mark),
-        };
-        let has_token = item.is_some() || token.is_some_and(|token| addresses.contains(&token));
-        Self { addresses, amounts: amounts.iter().zip(lists).map(amount).collect(), has_token }
-    }
+/// A list of amounts counts whole, unless a list of tokens beside it says which item is the token's. Also returns
+/// whether one does.
+fn row_amounts(cells: &[Cell], token: Option<Number>, mark: Option<DecimalMark>) -> (Vec<Option<Number>>, bool) {
+    let list = |cell: &Cell| -> Option<Vec<Number>> {
+        let array = Json::in_cell(cell).filter(|value| value.is_array())?;
+        array.entries().ok()?.iter().map(|item| Number::read(&item.value.cell().ok()?, mark)).collect()
+    };
+    let lists: Vec<Option<Vec<Number>>> = cells.iter().map(list).collect();
+    let item = lists.iter().flatten().find_map(|list| list.iter().position(|&item| Some(item) == token));
+    let amount = |(cell, list): (&Cell, Option<Vec<Number>>)| match (list, item) {
+        (Some(list), Some(item)) => list.get(item).copied().filter(|&amount| Some(amount) != token),
+        (Some(list), None) => list.into_iter().reduce(Number::plus),
+        (None, _) => Number::read(cell, mark),
+    };
+    (cells.iter().zip(lists).map(amount).collect(), item.is_some())
 }
 
-fn list(cell: &Cell, mark: Option<DecimalMark>) -> Option<Vec<Number>> {
-    let array = Json::in_cell(cell).filter(|value| value.is_array())?;
-    array.entries().ok()?.iter().map(|item| Number::read(&item.value.cell().ok()?, mark)).collect()
+pub(super) fn numbers(subject: &Subject, column: usize) -> impl ParallelIterator<Item = Option<Number>> {
+    (0..subject.sheet.len()).into_par_iter().map(move |row| Number::read(&subject.sheet.cell(row, column), None))
+}
+
+impl<'a> Auditor<'a, '_> {
+    /// The audited trees that stand as near to a fact as this one does, with this one among them.
+    pub(super) fn trees_beside(&self, fact: &Fact) -> Vec<&'a Solution> {
+        let nearness = self.subject.nearness(&fact.path);
+        let near =
+            self.solutions.iter().filter(|other| self.subjects.all[other.subject].nearness(&fact.path) >= nearness);
+        let mut roots = HashSet::new();
+        near.filter(|other| roots.insert(other.stated_root)).collect()
+    }
+
+    pub(super) fn other_tables(&self) -> impl Iterator<Item = &'a Subject<'a>> {
+        let own = self.subject;
+        let holds_rows = |other: &&Subject| matches!(other.role, Role::Rows | Role::Divided | Role::Ignored);
+        self.subjects.all.iter().filter(holds_rows).filter(move |other| !std::ptr::eq(*other, own))
+    }
+
+    /// What else a figure could add up or count: other trees, other tables, and any unproved numbers.
+    pub(super) fn other_sums(&self, fact: &Fact, name: &str) -> Vec<Number> {
+        let (sheet, trees) = (&self.subject.sheet, self.trees_beside(fact));
+        let (mut sums, mut together) = (Vec::new(), Vec::new());
+        for tree in &trees {
+            let amounts = Sums::of(&self.subjects.all[tree.subject], tree, None).amounts;
+            together.resize(together.len().max(amounts.len()), Number::default());
+            for (all, (_, sum)) in together.iter_mut().zip(amounts) {
+                *all = all.plus(sum);
+                sums.extend([sum, *all].into_iter().filter(|_| trees.len() > 1));
+            }
+        }
+
+        let (own_rows, figure) = (sheet.span(), addresses(fact.value.text().as_bytes()));
+        for group in &self.ledger.groups {
+            let is_column = group.path.0.contains(&Step::Each) && group.places(&figure).is_empty();
+            if !is_column || group.path.names().next_back().is_some_and(names::is_index) {
+                continue;
+            }
+            let read = |text: &&'a [u8]| Number::read(&sheet.value(text), None);
+            let Some(sum) = group.values.par_iter().filter_map(read).reduce_with(Number::plus) else { continue };
+            sums.push(sum);
+            // Other rows may be of a tree that is not audited. Values in these rows cannot be.
+            if group.places(&own_rows).is_empty() {
+                sums.extend(together.iter().map(|all| all.plus(sum)));
+            }
+        }
+        let scales = self.scales(None, name).possible;
+        let mut all: Vec<Number> = sums.iter().flat_map(|sum| scales.iter().map(|&scale| sum.scaled(scale))).collect();
+
+        let mut counts: Vec<usize> = self.other_tables().map(|table| table.sheet.len()).collect();
+        if !counts.is_empty() {
+            counts.extend([counts.iter().sum::<usize>() + sheet.len(), counts.len() + 1]);
+        }
+        let accounts = self.subject.fields_of(Kind::Address);
+        counts.extend(accounts.map(|column| numbers(self.subject, column).collect::<HashSet<_>>().len()));
+        all.extend(counts.into_iter().map(Number::count));
+        all
+    }
 }

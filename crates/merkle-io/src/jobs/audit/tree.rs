@@ -5,22 +5,32 @@ use std::collections::HashSet;
 use alloy_primitives::B256;
 use merkle_core::Layout;
 
-use super::{Audit, Finding};
+use super::{Audit, AuditOptions, Doubt, Finding, ledger::Ledger, proofs::Verifier};
 use crate::{
     error::Result,
     event::{Event, Events},
     limits::REPORTED,
-    list::{Fact, names},
+    list::{Fact, ListOptions, Recipe, Source, names},
     recipe::{Role, Solution, Subject, Subjects},
-    row::{Summary, words},
+    row::Summary,
 };
 
-pub(super) struct Auditor<'a> {
+pub(super) struct Auditor<'a, 'f> {
     pub(super) subjects: &'a Subjects<'a>,
+    /// Every tree that is audited.
+    pub(super) solutions: &'a [Solution],
+    pub(super) asked: &'a AuditOptions,
+    pub(super) given: &'a ListOptions,
     pub(super) subject: &'a Subject<'a>,
     pub(super) solution: &'a Solution,
+    /// These two are the whole file's.
+    pub(super) ledger: &'f mut Ledger<'a>,
+    pub(super) unchecked: &'f mut Vec<String>,
+    /// Made when a proof is first met.
+    pub(super) verifier: Option<Verifier<'a>>,
     pub(super) problems: Vec<String>,
-    pub(super) unchecked: &'a mut Vec<String>,
+    pub(super) doubts: Vec<Doubt>,
+    pub(super) unclaimable: Vec<u64>,
 }
 
 /// How far the rows explain the tree.
@@ -32,7 +42,7 @@ struct Rebuilding {
     has_own_shape: bool,
 }
 
-impl Auditor<'_> {
+impl Auditor<'_, '_> {
     pub(super) fn report(&mut self, findings: impl IntoIterator<Item = String>) {
         let mut findings = findings.into_iter().fuse();
         self.problems.extend(findings.by_ref().take(REPORTED));
@@ -50,13 +60,20 @@ impl Auditor<'_> {
         );
     }
 
+    pub(super) fn report_unclaimable(&mut self, rows: Vec<(usize, String)>) {
+        self.unclaimable.extend(rows.iter().map(|(row, _)| *row as u64));
+        self.unclaimable.sort_unstable();
+        self.unclaimable.dedup();
+        self.report_rows(rows);
+    }
+
     /// Every root that is stated for this tree must be the expected one, and a tree's.
-    pub(super) fn check_roots(&mut self, expected: Option<B256>, solutions: &[Solution], is_narrowed: bool) {
-        let stated_root = self.solution.stated_root;
-        if let Some(expected) = expected.filter(|&expected| expected != stated_root) {
+    fn check_roots(&mut self, is_narrowed: bool) {
+        let (stated_root, solutions) = (self.solution.stated_root, self.solutions);
+        if let Some(expected) = self.asked.root.filter(|&expected| expected != stated_root) {
             self.problems.push(format!("the file states the root {stated_root}, not the expected {expected}"));
         }
-        for stated in &self.subject.roots {
+        for stated in self.subject.roots_beside(&self.solution.recipe) {
             let is_a_trees = solutions.iter().any(|solution| stated.root == Some(solution.stated_root));
             let name = stated.name.escape_debug();
             match stated.root {
@@ -95,8 +112,9 @@ impl Auditor<'_> {
             .any(|other| other.roots.iter().any(|stated| stated.name == root_name))
     }
 
-    pub(super) fn finish(mut self, events: Events) -> Result<Audit> {
-        let Solution { read, scheme, stated_root, .. } = self.solution;
+    /// It `is_narrowed` if the file's other trees are left out, as this one has the expected root.
+    pub(super) fn finish(mut self, is_narrowed: bool, events: Events) -> Result<Audit> {
+        let Solution { read, recipe, scheme, stated_root, .. } = self.solution;
         for event in &read.said {
             events(event.clone());
         }
@@ -105,6 +123,10 @@ impl Auditor<'_> {
                 "the dump's leaves are not those that its format declares, so its own library refuses it".into(),
             ));
         }
+        for sum in recipe.fields.iter().filter(|field| matches!(field.source, Source::Sum(_))) {
+            events(Event::Warning(format!("the root proves the sum {:?}, and not its parts", sum.item)));
+        }
+        self.check_roots(is_narrowed);
         let has_wrong_root = !self.problems.is_empty();
 
         let rebuilding = self.check_rebuilding()?;
@@ -113,16 +135,20 @@ impl Auditor<'_> {
                 "no scheme puts these rows in the file's tree, so its shape was taken from the proofs".into(),
             ));
         }
-        let uncovered = self.check_copies();
-        self.check_statements(&uncovered);
-        self.check_indices(&uncovered);
+        let shown = self.check_fields()?;
+        self.check_figures(&shown);
+        self.report_unclaimable(self.solution.locked.clone());
         self.report(read.forbidden.clone());
-        self.refuse_unread_proofs(&uncovered.names);
+        self.doubt_recipe(&shown);
+        if self.asked.strict {
+            self.doubt_every_choice(!rebuilding.has_own_shape);
+        }
 
         let is_opaque = self.solution.is_opaque || self.subject.role == Role::Hashes;
         let finding = match self.problems.is_empty() {
             true if is_opaque => Finding::NoRecipe,
-            true => Finding::Ok,
+            true if self.doubts.is_empty() => Finding::Ok,
+            true => Finding::Doubtful,
             false if rebuilding.is_partial && !has_wrong_root => Finding::Partial,
             false => Finding::Failed,
         };
@@ -132,26 +158,38 @@ impl Auditor<'_> {
             );
         }
 
-        let (layout, row_count) = (Layout::new(*scheme, self.solution.leaf_count())?, read.leaves.len() as u64);
+        let is_searched = !self.solution.is_declared && self.given.read.columns.is_empty();
+        if is_searched && !self.solution.is_exact() && !rebuilding.has_own_shape {
+            self.problems.push(
+                "the recipe was searched for, and may be incomplete: if the leaf has another field, or a sum of two, give --columns".into(),
+            );
+        }
+
+        let row_count = read.leaves.len() as u64;
+        let layout = Layout::new(*scheme, row_count - self.solution.dropped_rows.len() as u64)?;
         let mut rebuilt =
             Summary::new(self.solution.root, layout, &read.format, &read.rules, row_count, read.totals.clone());
-        let (mut format, mut options) = (scheme.name(), self.solution.options.clone());
+        let (mut format, mut options) = (scheme.name(), recipe.flags());
         if rebuilding.has_own_shape {
             format = "unnamed";
             (rebuilt.root, rebuilt.scheme, rebuilt.order) = (*stated_root, format.into(), "the proofs'".into());
-            (options.scheme, options.order, options.depth, options.padding) = (None, None, None, None);
-            options.read.sort_by.clear();
+            options = Recipe { scheme: None, sort_by: Vec::new(), ..recipe.clone() }.flags();
         }
+        let mut uncovered: Vec<String> = shown.into_iter().map(|field| field.name).collect();
+        uncovered.dedup();
         Ok(Audit {
             ok: finding == Finding::Ok,
             finding,
             format,
             stated_root: *stated_root,
             rebuilt,
-            options: options.flags(),
-            uncovered: uncovered.names,
+            options,
+            leaf_expression: recipe.expression(),
+            uncovered,
             unexplained: rebuilding.unexplained,
             problems: self.problems,
+            doubts: self.doubts,
+            unclaimable: self.unclaimable,
         })
     }
 
@@ -174,17 +212,5 @@ impl Auditor<'_> {
             unexplained.iter().map(|node| format!("no row explains the leaf or subtree {node}: it may hide a claim")),
         );
         Ok(Rebuilding { unexplained, is_partial, has_own_shape })
-    }
-
-    /// A proof that could not be read is not one that agrees.
-    fn refuse_unread_proofs(&mut self, uncovered: &[String]) {
-        if self.subject.proofs.is_empty() {
-            let is_proof = |name: &&String| {
-                words(name).last().is_some_and(|word| word.ends_with("proof") || word.ends_with("proofs"))
-            };
-            self.report(
-                uncovered.iter().filter(is_proof).map(|name| format!("{name:?} is not a list of hashes in every row")),
-            );
-        }
     }
 }

@@ -115,10 +115,13 @@ pub fn verify_stream(
     each: &mut dyn FnMut(Vec<Verdict>),
 ) -> Result<()> {
     let judge = Judge::new(options, trusted)?;
-    if !options.read.decimals.is_empty() {
-        events(Event::Note(
-            "--decimals is not applied: a proof has its values as they are hashed, in base units".into(),
-        ));
+    for flag in options.list_flags() {
+        let why = if flag == "--decimals" {
+            "a proof has its values as they are hashed, in base units"
+        } else {
+            "it is for reading a list"
+        };
+        events(Event::Warning(format!("{flag} has no effect here: {why}")));
     }
     let mut blocks = Blocks::new(Text::open(proofs)?);
 

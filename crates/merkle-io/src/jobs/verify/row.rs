@@ -121,7 +121,8 @@ impl<'a> StatedRows<'a> {
     }
 
     fn add(&mut self, cells: &[Cell]) -> Result<()> {
-        self.rows.push(&self.format.encode_cells(cells, &[], &mut self.checksums)?);
+        self.format.encode_cells(cells, &[], &mut self.checksums, &mut self.rows.bytes)?;
+        self.rows.ends.push(self.rows.bytes.len());
         Ok(())
     }
 

@@ -1,7 +1,8 @@
 //! Picks the one table that a list's options are meant for, or says that there are several.
 
 use super::{
-    Document, Json, JsonRow, Path, Place, Table, document::Top, find::find_in, names, path::Step, shape, value::Entry,
+    Document, Json, JsonRow, Path, Place, Table, document::Top, find::find_in, names, path::Step, published, shape,
+    value::Entry,
 };
 use crate::{
     abi::Type,
@@ -106,21 +107,24 @@ pub(crate) fn several_tables<'t>(tables: impl Iterator<Item = (&'t Path, usize)>
 fn fit(table: &Table, options: &ListOptions) -> Fit {
     let Ok(list) = List::published(table, table.declared.as_ref(), options, &mut |_| {}) else { return Fit::None };
     let Body::Document([first, ..], layout) = &list.body else { return Fit::None };
-    let Some(cells) = layout.cells(first, &list.columns).ok().filter(|cells| list.columns.fits(cells)) else {
+    let Some(cells) = layout.cells(first, &list.columns, |_| {}).ok().filter(|cells| list.columns.fits(cells)) else {
         return Fit::None;
     };
     let encoder = Encoder::new(&list.request, &list.columns);
-    let reads = |field| encoder.reads(field, list.columns.cell(field, &cells));
+    let reads = |field| encoder.reads(field, field, &cells);
     if (0..list.request.format.fields.len()).all(reads) { Fit::Values } else { Fit::Columns }
 }
 
 /// The document as a simple list: an array of rows, a map from keys to values, or a single row. `None` if a root
-/// stands among its rows.
+/// stands among its rows, or if it is a dump.
 pub(crate) fn plain<'a>(document: &'a Document, top: &Top<'a>, options: &ListOptions) -> Option<Table<'a>> {
     let lone_row = top.only.filter(|&only| is_one_row(document, only, &top.entries, options));
     let states_root =
         |entry: &Entry| entry.key.is_some() && entry.value.hash().is_some() && names::is_root(&entry.name());
     let is_mixed = top.entries.iter().any(states_root) && top.entries.iter().any(shape::is_data_key);
+    if published::is_dump(&top.entries) {
+        return None;
+    }
 
     let (path, entries) = match lone_row {
         Some(value) => (Path::default(), vec![Entry { key: None, value }]),

@@ -2,9 +2,9 @@
 
 use std::{cell::RefCell, ops::Range, path::Path};
 
+use elsa::FrozenMap;
 use serde::Deserialize;
 use serde_json::value::RawValue;
-use typed_arena::Arena;
 
 use super::{
     JsonRow,
@@ -19,8 +19,8 @@ pub(crate) struct Document {
     text: String,
     /// Whether the file's name says that it has a row on each line.
     pub(super) is_named_lines: bool,
-    /// JSON that stood inside strings, without its escapes.
-    unfolded: Arena<String>,
+    /// JSON that stood inside strings, without its escapes, by the address of its string.
+    unfolded: FrozenMap<usize, String>,
     /// The addresses of each of those, and the line that its string is on.
     unfolded_lines: RefCell<Vec<(Range<usize>, u64)>>,
     /// The last place whose line was asked for, and that line. Questions mostly come in the order of the text.
@@ -29,7 +29,7 @@ pub(crate) struct Document {
 
 /// What a document holds: one object or array, or several values in a row, as in JSON Lines.
 pub(crate) struct Top<'a> {
-    pub(super) only: Option<Json<'a>>,
+    pub(crate) only: Option<Json<'a>>,
     pub(super) entries: Vec<Entry<'a>>,
 }
 
@@ -41,10 +41,14 @@ impl Document {
         Ok(Self {
             text,
             is_named_lines,
-            unfolded: Arena::new(),
+            unfolded: FrozenMap::new(),
             unfolded_lines: RefCell::default(),
             cursor: (0, 1).into(),
         })
+    }
+
+    pub(crate) fn text(&self) -> &str {
+        &self.text
     }
 
     /// The values at the top: one, or several in a row.
@@ -77,18 +81,26 @@ impl Document {
         if !value.text().starts_with("\"{") && !value.text().starts_with("\"[") {
             return value;
         }
+        if let Some(inner) = self.unfolded(value) {
+            return inner;
+        }
         let content = value.content();
         if serde_json::from_str::<&RawValue>(&content).is_err() {
             return value;
         }
         let line = self.line_of(value);
-        let text = self.unfolded.alloc(content.into_owned());
+        let text = self.unfolded.insert(value.address(), content.into_owned());
         self.unfolded_lines.borrow_mut().push((text.as_ptr().addr()..text.as_ptr().addr() + text.len(), line));
         Json::new(text.trim_ascii_end())
     }
 
+    /// What [`unfold`](Self::unfold) found inside this string, if it was asked.
+    pub(crate) fn unfolded(&self, string: Json) -> Option<Json<'_>> {
+        self.unfolded.get(&string.address()).map(|text| Json::new(text.trim_ascii_end()))
+    }
+
     pub(super) fn line_of(&self, value: Json) -> u64 {
-        let address = value.text().as_ptr().addr();
+        let address = value.address();
         let Some(at) = address.checked_sub(self.text.as_ptr().addr()).filter(|&at| at < self.text.len()) else {
             let unfolded = self.unfolded_lines.borrow();
             return unfolded.iter().rfind(|(range, _)| range.contains(&address)).map_or(0, |(_, line)| *line);

@@ -35,7 +35,7 @@ pub(crate) fn find<'a>(document: &'a Document, rows: Option<&str>) -> Result<Con
     find_in(document, document.top()?, rows)
 }
 
-pub(super) fn find_in<'a>(document: &'a Document, top: Top<'a>, rows: Option<&str>) -> Result<Contents<'a>> {
+pub(crate) fn find_in<'a>(document: &'a Document, top: Top<'a>, rows: Option<&str>) -> Result<Contents<'a>> {
     let mut finder = Finder { document, contents: Contents { tables: Vec::new(), facts: Vec::new() } };
     match rows.map(Path::parse).filter(|path| !path.0.is_empty()) {
         Some(path) => finder.follow(top.entries, &path)?,

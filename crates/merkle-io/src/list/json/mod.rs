@@ -21,17 +21,19 @@ mod value;
 
 use serde::de::IgnoredAny;
 
+use super::dialect::SAMPLE_ROWS;
+use crate::error::{Error, Result};
 pub(crate) use choose::several_tables;
 pub(super) use choose::{choose, plain};
 pub(crate) use document::Document;
 pub(crate) use find::Fact;
-pub(super) use find::find;
+pub(super) use find::{find, find_in};
 pub(super) use layout::{Layout, Place};
-pub(crate) use path::Path;
+pub(crate) use path::{Path, Step};
 pub(crate) use published::Dump;
 pub(crate) use shape::is_uniform;
 pub(super) use table::{JsonRow, Table};
-pub(crate) use value::{Json, read_hashes};
+pub(crate) use value::Json;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Syntax {
@@ -40,8 +42,20 @@ pub(super) enum Syntax {
     JsonDocument,
 }
 
+/// Fails for JSON under a comment or a code fence, which would be read as rows of delimited text.
+pub(super) fn syntax(start: &[u8]) -> Result<Syntax> {
+    let is_comment = ["//", "/*", "#", "```"].iter().any(|mark| start.trim_ascii_start().starts_with(mark.as_bytes()));
+    let mut lines = start.split(|&byte| byte == b'\n').take(SAMPLE_ROWS).map(<[u8]>::trim_ascii);
+    if is_comment && lines.any(|line| matches!(line, [b'{' | b'['] | [b'{', b'"', ..] | [b'[', b'{', b'"', ..])) {
+        return Err(Error::Input(
+            "other text stands before the JSON, such as a comment or a code fence: remove it".into(),
+        ));
+    }
+    Ok(first_syntax(start))
+}
+
 /// A title or an array in a first cell can start with a bracket too, so the first value must parse.
-pub(super) fn syntax(start: &[u8]) -> Syntax {
+fn first_syntax(start: &[u8]) -> Syntax {
     let start = start.trim_ascii_start();
     let [b'[' | b'{', inner @ ..] = start else { return Syntax::Delimited };
     let mut values = serde_json::Deserializer::from_slice(start).into_iter::<IgnoredAny>();

@@ -45,6 +45,12 @@ impl Path {
         self.0.iter().filter_map(|step| if let Step::One(name) = step { Some(name.as_str()) } else { None })
     }
 
+    /// Whether `inner` is this place or lies inside it. A star here stands for any step.
+    pub(crate) fn contains(&self, inner: &Self) -> bool {
+        self.0.len() <= inner.0.len()
+            && self.0.iter().zip(&inner.0).all(|(own, step)| *own == Step::Each || own == step)
+    }
+
     /// How many steps two paths share from the top.
     pub(crate) fn shared_steps(&self, other: &Self) -> usize {
         self.0.iter().zip(&other.0).take_while(|(a, b)| a == b).count()

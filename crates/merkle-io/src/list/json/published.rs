@@ -18,32 +18,75 @@ pub(crate) struct Dump<'a> {
     pub(crate) nodes: Vec<B256>,
     /// Each row's `treeIndex`.
     pub(crate) slots: Vec<usize>,
+    /// Whether each row has only its `value` and that, as the library writes it.
+    pub(crate) is_bare: bool,
     /// Each row's proof, which some projects add. Empty if no row has one.
     pub(crate) proofs: Vec<Option<Json<'a>>>,
-    /// The other members of the first row.
-    pub(crate) other_names: Vec<String>,
+    /// The members `format`, `leafEncoding`, `tree` and `values`, as they are written.
+    pub(crate) format: Json<'a>,
+    pub(crate) leaf_encoding: Option<Json<'a>>,
+    pub(crate) tree: Json<'a>,
+    pub(crate) values: Json<'a>,
 }
 
 #[derive(Deserialize)]
-struct DumpRow<'a> {
+struct DumpRow<'a, Slot> {
+    #[serde(borrow)]
+    value: &'a RawValue,
+    #[serde(rename = "treeIndex", alias = "tree_index")]
+    slot: Slot,
+    proof: Option<&'a RawValue>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct BareRow<'a> {
     #[serde(borrow)]
     value: &'a RawValue,
     #[serde(rename = "treeIndex", alias = "tree_index")]
     slot: usize,
+    /// It keeps the size of a [`DumpRow`], so that one list becomes the other in place.
+    #[serde(skip)]
     proof: Option<&'a RawValue>,
+}
+
+impl<'a> Dump<'a> {
+    /// Each row's `treeIndex` as it is written.
+    pub(crate) fn written_slots(&self) -> impl Iterator<Item = Json<'a>> {
+        let rows: Vec<DumpRow<&RawValue>> = read("values", self.values).unwrap_or_default();
+        rows.into_iter().map(|row| Json::new(row.slot.get()))
+    }
+}
+
+/// A dump's rows, and whether they are bare.
+fn read_rows(values: Json<'_>) -> Result<(Vec<DumpRow<'_, usize>>, bool)> {
+    let Ok(bare) = serde_json::from_str::<Vec<BareRow>>(values.text()) else {
+        return Ok((read("values", values)?, false));
+    };
+    Ok((bare.into_iter().map(|BareRow { value, slot, proof }| DumpRow { value, slot, proof }).collect(), true))
+}
+
+fn member<'a>(members: &[Entry<'a>], names: &[&str]) -> Option<Json<'a>> {
+    members.iter().find(|member| names.contains(&&*member.name())).map(|member| member.value)
+}
+
+/// The `format`, `tree` and `values` of a dump.
+fn dump_members<'a>(members: &[Entry<'a>]) -> Option<[Json<'a>; 3]> {
+    let tree = member(members, &["tree"]).filter(|tree| tree.is_array())?;
+    Some([member(members, &["format"])?, tree, member(members, &["values"])?])
+}
+
+pub(super) fn is_dump(members: &[Entry]) -> bool {
+    dump_members(members).is_some()
 }
 
 /// The table of a dump, if these are the members of one.
 pub(super) fn dump<'a>(members: &[Entry<'a>], path: &Path) -> Result<Option<Table<'a>>> {
-    let member =
-        |names: &[&str]| members.iter().find(|member| names.contains(&&*member.name())).map(|member| member.value);
-    let (Some(format), Some(tree)) = (member(&["format"]), member(&["tree"]).filter(|tree| tree.is_array())) else {
-        return Ok(None);
-    };
-    let Some(values) = member(&["values"]) else { return Ok(None) };
+    let Some([format, tree, values]) = dump_members(members) else { return Ok(None) };
+    let member = |names: &[&str]| member(members, names);
 
-    let encoding: Option<Vec<String>> =
-        member(&["leafEncoding", "leaf_encoding"]).map_or(Ok(None), |types| read("leafEncoding", types))?;
+    let leaf_encoding = member(&["leafEncoding", "leaf_encoding"]);
+    let encoding: Option<Vec<String>> = leaf_encoding.map_or(Ok(None), |types| read("leafEncoding", types))?;
     let (types, leaf) = match (&*format.content(), encoding) {
         _ if member(&["hash"]).is_some_and(|hash| hash.text() != "null") => {
             return Err(refuse("uses a custom node hash, and only keccak256 is supported"));
@@ -53,8 +96,8 @@ pub(super) fn dump<'a>(members: &[Entry<'a>], path: &Path) -> Result<Option<Tabl
         ("simple-v1", _) => (Types::default(), LeafEncoding::Hash),
         (format, _) => return Err(refuse(&format!("has the format {format:?}, not standard-v1 or simple-v1"))),
     };
-    let (nodes, rows) = rayon::join(|| read::<Vec<B256>>("tree", tree), || read::<Vec<DumpRow>>("values", values));
-    let (nodes, mut rows) = (nodes?, rows?);
+    let (nodes, rows) = rayon::join(|| read::<Vec<B256>>("tree", tree), || read_rows(values));
+    let (nodes, (mut rows, is_bare)) = (nodes?, rows?);
     if nodes.len().is_multiple_of(2) {
         return Err(refuse(&format!("has {} nodes, but a tree has an odd number", nodes.len())));
     }
@@ -66,20 +109,18 @@ pub(super) fn dump<'a>(members: &[Entry<'a>], path: &Path) -> Result<Option<Tabl
     }
     let options = ListOptions { order: Some(order), leaf: Some(leaf), ..preset(Scheme::OPENZEPPELIN, types, &[]) };
 
-    let mut other_names = values.first_entries(1).first().map_or(Vec::new(), |row| row.value.first_names(64));
-    other_names.retain(|name| !["value", "treeIndex", "tree_index", "proof"].contains(&name.as_str()));
     let mut proofs = Vec::new();
     if rows.iter().any(|row| row.proof.is_some()) {
         proofs = rows.iter().map(|row| row.proof.map(|proof| Json::new(proof.get()))).collect();
     }
-    let slots = rows.iter().map(|row| row.slot).collect();
-
-    let rows =
-        rows.into_iter().map(|row| JsonRow { line: 0, key: None, value: Json::new(row.value.get()), outer: None });
+    let split = |row: DumpRow<'a, usize>| {
+        (JsonRow::new(Entry { key: None, value: Json::new(row.value.get()) }, &None), row.slot)
+    };
+    let (rows, slots) = rows.into_iter().map(split).unzip();
     Ok(Some(Table {
         declared: Some(Published { options, root: Some(nodes[0]) }),
-        dump: Some(Dump { nodes, slots, proofs, other_names }),
-        ..Table::new(path.clone(), rows.collect(), 0)
+        dump: Some(Dump { nodes, slots, is_bare, proofs, format, leaf_encoding, tree, values }),
+        ..Table::new(path.clone(), rows, 0)
     }))
 }
 

@@ -57,7 +57,7 @@ impl<'a> JsonRow<'a> {
     }
 
     /// From its own outward.
-    pub(super) fn keys(&self) -> impl Iterator<Item = Json<'a>> {
+    pub(crate) fn keys(&self) -> impl Iterator<Item = Json<'a>> {
         self.key.into_iter().chain(self.outers().filter_map(|outer| outer.key))
     }
 

@@ -1,8 +1,8 @@
 //! A JSON value as raw text, parsed one level at a time and only where it is needed.
 
-use std::{borrow::Cow, fmt};
+use std::{borrow::Cow, fmt, ops::Range};
 
-use alloy_primitives::{B256, hex};
+use alloy_primitives::B256;
 use serde::{
     Deserialize, Deserializer,
     de::{MapAccess, Visitor},
@@ -39,6 +39,15 @@ impl<'a> Json<'a> {
 
     pub(crate) fn text(self) -> &'a str {
         self.0
+    }
+
+    /// Where its text starts in memory, which tells it from every other value of its document.
+    pub(crate) fn address(self) -> usize {
+        self.0.as_ptr().addr()
+    }
+
+    pub(crate) fn addresses(self) -> Range<usize> {
+        self.address()..self.address() + self.0.len()
     }
 
     pub(crate) fn is_array(self) -> bool {
@@ -107,26 +116,6 @@ impl<'a> Json<'a> {
     pub(crate) fn is_hash_list(self) -> bool {
         self.is_array() && self.first_entries(3).iter().all(|item| item.value.hash().is_some())
     }
-}
-
-/// Reads a proof, as an array or as hashes that are joined by commas or by nothing.
-pub(crate) fn read_hashes(text: &[u8], hashes: &mut Vec<B256>) -> Option<()> {
-    let is_array = text.trim_ascii_start().starts_with(b"[");
-    let is_mark = |byte: &u8| matches!(byte, b'[' | b']' | b'"' | b'\'' | b',' | b';' | b'|' | b' ' | b'\t'..=b'\r');
-    let mut rest = text;
-    while let Some(start) = rest.iter().position(|byte| !is_mark(byte)) {
-        let digits = rest[start..].strip_prefix(b"0x").unwrap_or(&rest[start..]);
-        if digits.is_empty() && start == 0 {
-            break;
-        }
-        let (hash, after) = digits.split_at_checked(64)?;
-        if is_array && after.first().is_some_and(u8::is_ascii_alphanumeric) {
-            return None;
-        }
-        hashes.push(hex::decode_to_array(hash).ok()?.into());
-        rest = after;
-    }
-    Some(())
 }
 
 /// The entries of an object or an array.

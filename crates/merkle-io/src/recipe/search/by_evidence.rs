@@ -32,7 +32,7 @@ impl Search<'_> {
         // What the format declares is tried first, and is what is left if nothing fits.
         let mut declared = None;
         if let Some(mut candidate) = Candidate::declared(subject, self.given) {
-            match candidate.read(subject, self.events) {
+            match candidate.read(&subject.sheet, self.given, self.events) {
                 Ok(read) if !evidence.as_ref().is_some_and(|evidence| evidence.refutes(subject, &read.leaves)) => {
                     self.keep(trial, candidate, read, &roots);
                     return Ok(());
@@ -45,7 +45,7 @@ impl Search<'_> {
         if let Some(evidence) = evidence
             && let Some(mut candidate) = self.fit_evidence(trial, &evidence)
         {
-            let read = candidate.read(subject, self.events)?;
+            let read = candidate.read(&subject.sheet, self.given, self.events)?;
             self.keep(trial, candidate, read, &roots);
         } else if let Some((candidate, read)) = declared {
             self.keep(trial, candidate, read?, &roots);

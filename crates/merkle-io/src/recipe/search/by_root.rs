@@ -10,6 +10,7 @@ use alloy_primitives::B256;
 use super::{Budget, DEAREST, OVERHEAD, Pass, Search, Trial};
 use crate::{
     error::Result,
+    list::Source,
     recipe::{Role, leaves::Leaves, shapes::SHAPE_COSTS, space::Leaf},
 };
 
@@ -78,21 +79,26 @@ impl Search<'_> {
         if shape_cost == 0 {
             self.count(trial, leaf);
         }
-        let (count, sources) = (subject.sheet.len(), space.sources(leaf));
+        let (count, is_numbered) = (subject.sheet.len(), space.sources(leaf).any(|source| *source == Source::Row));
         let leaves = leaves.of(leaf, count);
         self.spend(OVERHEAD + 2 * count as u64)?;
 
         for shape in affordable {
-            let Some(arranged) = shapes.arrange(shape, &leaves, &sources) else { continue };
+            let Some(arranged) = shapes.arrange(shape, &leaves, is_numbered) else { continue };
             if shape.reaches(&arranged, roots).is_some() {
+                // The reader makes the leaves again, so these can go. The root is then worked out from its own.
+                let (first, last) = (leaves[0], leaves[count - 1]);
+                drop(arranged);
+                drop(leaves);
                 let mut candidate = trial.candidate(leaf, self.given);
                 // A width may be too narrow for a row that the guess did not see.
-                if let Ok(read) = candidate.read(subject, self.events)
-                    && read.leaves == leaves
-                {
-                    self.keep(trial, candidate, read, roots);
-                    return Break(());
-                }
+                let read = candidate.read(&subject.sheet, self.given, self.events);
+                let Some(read) = read.ok().filter(|read| (read.leaves[0], read.leaves[count - 1]) == (first, last))
+                else {
+                    return Continue(());
+                };
+                self.keep(trial, candidate, read, roots);
+                return Break(());
             }
             self.spend(shape.work(count))?;
         }

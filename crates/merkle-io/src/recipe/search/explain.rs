@@ -7,23 +7,22 @@ use crate::{
     error::Result,
     event::{Event, Events},
     list::{ListOptions, Source},
-    recipe::candidate::Candidate,
+    recipe::candidate::{self, Candidate},
 };
 
 /// Reads the rows in the likeliest way, and tells how that went. Types that are given must read them.
 pub(super) fn explain(trial: &Trial, given: &ListOptions, events: Events) -> Result<()> {
-    let mut candidate = likeliest(trial, given);
-    if let Some(types) = &given.types {
-        let in_order: Vec<Source> = (0..types.0.len()).map(Source::Column).collect();
-        if candidate.is_none() || trial.subject.sheet.is_default(&in_order) {
-            // Only leaves are made, so the tree's shape is left out.
-            let options = ListOptions { depth: None, padding: None, ..given.clone() };
-            candidate = Some(Candidate { options, sources: Vec::new(), is_declared: false });
+    let sheet = &trial.subject.sheet;
+    let in_order: Vec<Source> =
+        (0..given.types.as_ref().map_or(0, |types| types.0.len())).map(Source::Column).collect();
+    let read = match likeliest(trial, given) {
+        Some(mut candidate) if given.types.is_none() || !sheet.is_default(in_order.iter()) => {
+            candidate.read(sheet, given, events)
         }
-    }
-
-    let Some(mut candidate) = candidate else { return Ok(()) };
-    match candidate.read(trial.subject, events) {
+        None if given.types.is_none() => return Ok(()),
+        _ => candidate::read(sheet, given, events),
+    };
+    match read {
         Ok(read) => {
             for note in read.said.into_iter().filter(|event| matches!(event, Event::Note(_))) {
                 events(note);

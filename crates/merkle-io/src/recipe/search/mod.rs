@@ -80,7 +80,7 @@ impl Trial<'_> {
     }
 
     fn is_opaque(&self, leaf: Leaf) -> bool {
-        is_opaque(self.subject, &self.space.sources(leaf))
+        is_opaque(self.subject, self.space.sources(leaf))
     }
 }
 
@@ -218,7 +218,7 @@ impl<'s> Search<'s> {
         }
 
         // The encodings of the same fields share a line.
-        let options = trial.candidate(leaf, self.given).options;
+        let options = trial.candidate(leaf, self.given).recipe.options(self.given);
         let flags = format!("{} --leaf ", ListOptions { leaf: None, ..options }.flags());
         match tried.last_mut() {
             Some(last) if last.starts_with(flags.trim_start()) => *last += &format!("|{}", leaf.encoding),

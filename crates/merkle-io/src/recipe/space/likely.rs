@@ -28,15 +28,14 @@ pub(super) fn likely_sources(subject: &Subject) -> Vec<Wanted> {
     for (column, heading) in columns.iter().enumerate() {
         let name = heading.name.rsplit('.').next().unwrap_or_default();
         let is_in_proof = subject.sheet.ancestry(column).any(|column| Some(column) == subject.proof_column);
-        if is_in_proof
-            || kinds[column] == Kind::Hash && names::is_root(name)
-            || heading.origin == Origin::Document && names::is_total(name)
-        {
+        if is_in_proof {
             continue;
         }
         let lowercase = |column: usize| subject.sample[column].iter().map(|cell| cell.trimmed().to_ascii_lowercase());
         let is_copy = in_row.iter().any(|&earlier| earlier < column && lowercase(earlier).eq(lowercase(column)));
         let (cost_to_take, cost_to_leave) = match kinds[column] {
+            _ if heading.origin == Origin::Document && (names::is_root(name) || names::is_total(name)) => (8, 0),
+            Kind::Hash if names::is_root(name) => (if subject.roots.is_empty() { 0 } else { 4 }, 0),
             Kind::Text if !in_row.contains(&column) => (5, 0),
             _ if !in_row.contains(&column) || is_copy => (2, 0),
             Kind::Text if has_values => (2, 0),

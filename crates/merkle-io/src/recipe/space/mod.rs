@@ -12,9 +12,9 @@ use super::{
     guess::{Guess, Kind, Reading, Sample},
 };
 use crate::{
-    abi::{Cell, DecimalMark, Style, Type, WordType},
+    abi::{Cell, DecimalMark, Field, Style, Type, Types, WordType},
     error::Result,
-    list::{ListOptions, Source, check_column_count, names, parse_scale},
+    list::{ListOptions, Source, group_members, member_count, names, parse_scale},
     row::{LeafFormat, is_packed},
 };
 use likely::{Wanted, likely_sources};
@@ -83,10 +83,8 @@ impl Space {
             [] => vec![Type::Word(WordType::Bytes(32))],
             fields => fields.iter().map(|field| field.ty.clone()).collect(),
         });
-        let is_order_given = !given.read.columns.is_empty();
-        if is_order_given && let Some(types) = &types {
-            check_column_count(given.read.columns.len(), types.len())?;
-        }
+        let given_sources = given_sources(subject, given)?;
+        let is_order_given = !given_sources.is_empty();
         let mut space = Self {
             terms: Vec::new(),
             style: style(subject, given.read.style()),
@@ -97,17 +95,12 @@ impl Space {
             leaf: given.leaf,
         };
 
-        let mut wanted = Vec::new();
-        for item in &given.read.columns {
-            wanted.push(Wanted {
-                source: subject.sheet.locate("--columns", item)?,
-                cost_to_take: 0,
-                cost_to_leave: NEVER,
-            });
-        }
-        if !is_order_given {
-            wanted = likely_sources(subject);
-        }
+        let given_source = |source| Wanted { source, cost_to_take: 0, cost_to_leave: NEVER };
+        let wanted = if is_order_given {
+            given_sources.into_iter().map(given_source).collect()
+        } else {
+            likely_sources(subject)
+        };
         let scales = given_scales(subject, given)?;
         for wanted in wanted {
             let scale = scales.iter().find(|(source, _)| *source == wanted.source).map(|(_, decimals)| *decimals);
@@ -122,13 +115,18 @@ impl Space {
     fn add(&mut self, subject: &Subject, wanted: Wanted, scale: Option<u8>, stated_decimals: Option<u8>) {
         let last_row = (subject.sheet.len() - 1).to_string();
         let generated = match &wanted.source {
-            Source::Constant(value) => [Cell::plain(value.as_bytes())],
-            _ => [Cell::plain(last_row.as_bytes())],
+            Source::Constant(value) => vec![Cell::plain(value.as_bytes())],
+            Source::Sum(_) | Source::Members(_) => {
+                // Several columns are one field only where the columns are given, so its place is known.
+                let ty = self.types.as_ref().map_or(&Type::Bytes, |types| &types[self.slots.len()]);
+                subject.sample_rows.iter().map(|&row| subject.cell(row, &wanted.source, ty, &[], self.style)).collect()
+            }
+            _ => vec![Cell::plain(last_row.as_bytes())],
         };
         let (cells, name) = match wanted.source {
             Source::Column(column) => (&subject.sample[column][..], subject.sheet.columns[column].name.as_str()),
             Source::Row | Source::Rank => (&generated[..], "index"),
-            Source::Constant(_) => (&generated[..], ""),
+            _ => (&generated[..], ""),
         };
         let sample = Sample { cells, style: self.style, stated_decimals: scale.or(stated_decimals) };
         let Guess { kind, mut readings } = sample.guess(name);
@@ -178,8 +176,8 @@ impl Space {
         self.slots.insert(0, slot);
     }
 
-    pub(super) fn sources(&self, leaf: Leaf) -> Vec<Source> {
-        leaf.terms.iter().map(|&term| self.terms[term].source.clone()).collect()
+    pub(super) fn sources(&self, leaf: Leaf) -> impl Iterator<Item = &Source> {
+        leaf.terms.iter().map(|&term| &self.terms[term].source)
     }
 
     /// The encodings that can hash these terms, and what each costs. Those that give the same leaves are all listed.
@@ -204,6 +202,25 @@ impl Space {
     }
 }
 
+/// The sources of the fields, if `--columns` says, or if only a column for each member of a tuple can be meant.
+fn given_sources(subject: &Subject, given: &ListOptions) -> Result<Vec<Source>> {
+    let located = given.read.columns.iter().map(|item| subject.sheet.locate("--columns", item));
+    let mut sources = located.collect::<Result<Vec<_>>>()?;
+    let hash = [Field { name: None, ty: Type::Word(WordType::Bytes(32)) }];
+    let Some(Types(fields)) = &given.types else { return Ok(sources) };
+    let fields = if fields.is_empty() { &hash[..] } else { fields };
+
+    let is_flat = member_count(fields) > fields.len() && member_count(fields) == subject.fields().count();
+    let reads_whole = |field: &Field| subject.sample.iter().any(|cells| field.ty.reads(&cells[0], None));
+    if sources.is_empty()
+        && is_flat
+        && !fields.iter().filter(|field| matches!(field.ty, Type::Tuple(_))).any(reads_whole)
+    {
+        sources = subject.fields().map(Source::Column).collect();
+    }
+    if sources.is_empty() { Ok(sources) } else { group_members(fields, sources) }
+}
+
 /// As the reader has it: the key if that is an address, or else the leaf's first.
 fn ranked_column(subject: &Subject, given: &ListOptions) -> Option<usize> {
     let items = given.key.iter().take(1).chain(&given.read.columns);
@@ -211,7 +228,8 @@ fn ranked_column(subject: &Subject, given: &ListOptions) -> Option<usize> {
     columns.find(|&column| subject.kinds[column] == Kind::Address)
 }
 
-fn given_scales(subject: &Subject, given: &ListOptions) -> Result<Vec<(Source, u8)>> {
+/// The sources that `--decimals` names, each with its number.
+pub(crate) fn given_scales(subject: &Subject, given: &ListOptions) -> Result<Vec<(Source, u8)>> {
     let mut scales = Vec::new();
     for rule in &given.read.decimals {
         let (column, decimals) = parse_scale(rule)?;

@@ -82,7 +82,8 @@ fn a_search_tells_lists_from_the_fields_of_a_row() {
     let (g, h) = (B256::repeat_byte(0x66), B256::repeat_byte(0x77));
     let hashes = [(g, h), (h, g)].map(|row| keccak256(row.abi_encode()));
     let two_fields = with_tree(r#"{"root": "@R", "rows": [["@G", "@H"], ["@H", "@G"]]}"#, hashes);
-    assert_passes(&two_fields, &format!("{KNOWN} --types bytes32,bytes32"));
+    let found = audit(&two_fields, &format!("{KNOWN} --types bytes32,bytes32"));
+    assert_eq!(found.trees[0].leaf_expression, "keccak256(abi.encode(bytes32 column1, bytes32 column2))");
 
     let one_more = paying(r#"{"root": "@R", "rows": {"@A": {"n": 100}, "@B": {"n": 250, "bonus": 1}}}"#);
     assert_eq!(assert_passes(&one_more, PAIRS).trees[0].uncovered, ["bonus"]);
@@ -158,7 +159,7 @@ fn each_tree_has_the_root_and_the_total_that_stand_nearest() {
         assert_eq!(found.trees.iter().map(|tree| tree.stated_root).collect::<Vec<_>>(), roots);
         assert_eq!(found.unchecked, [""; 0]);
     }
-    assert_eq!(audit(&seasons([7, 350]), PAIRS).finding, Finding::Failed);
+    assert_eq!(audit(&seasons([7, 350]), PAIRS).finding, Finding::Doubtful);
 }
 
 #[test]
@@ -168,7 +169,7 @@ fn names_say_which_statements_must_hold() {
         (r#""merkleRoot": "@H""#, Finding::Failed, 0),
         (r#""vestingRoot": "@H""#, Finding::Ok, 1),
         (r#""total": 350"#, Finding::Ok, 0),
-        (r#""total": 71"#, Finding::Failed, 0),
+        (r#""total": 71"#, Finding::Doubtful, 0),
     ] {
         let found = audit(&paying(&format!(r#"{{"root": "@R", {statement}, "rows": {rows}}}"#)), PAIRS);
         assert_eq!((found.finding, found.unchecked.len()), (finding, unchecked), "{statement}");

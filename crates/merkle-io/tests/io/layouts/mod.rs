@@ -125,11 +125,11 @@ fn no_recipe_is_neither_a_pass_nor_a_failure() {
 #[test]
 fn fields_that_the_leaf_does_not_cover_are_named() {
     let made = make(Scheme::UNISWAP, |i| keccak256(to(i)));
-    let mut rows = by_address(|i| json!({ "amount": amount(i), "proof": made.proofs[i] }));
+    let mut rows = by_address(|i| json!({ "score": amount(i), "proof": made.proofs[i] }));
     rows[to(3).to_string()]["bonus"] = json!(1);
     let found = audit(&json!({ "root": made.root, "rows": rows, "others": [[A, 1]] }), None, "").unwrap();
     assert!(found.ok);
-    assert_eq!(found.trees[0].uncovered, ["amount", "bonus"]);
+    assert_eq!(found.trees[0].uncovered, ["score", "bonus"]);
     assert_says(found.unchecked.concat(), &["the 1 rows at others.*"]);
 }
 
@@ -233,7 +233,10 @@ fn a_plain_list_is_searched_for_what_it_lacks() {
         let mut folder = Folder::new();
         let found =
             merkle_io::audit_file(&folder.write("file", &list), Some(made.root), &options(""), &mut |_| {}).unwrap();
-        assert!(found.ok && found.trees[0].options.contains(wanted), "{wanted}: {found:#?}");
+        assert!(found.trees[0].options.contains(wanted), "{wanted}: {found:#?}");
+        // The leaves of one field lack the list's amounts.
+        let finding = if found.trees[0].rebuilt.types.len() == 1 { Finding::Doubtful } else { Finding::Ok };
+        assert_eq!(found.finding, finding, "{wanted}");
         assert_eq!(folder.root(&list, &found.trees[0].options.replace('\'', "")).unwrap().root, made.root);
     }
 }
@@ -248,7 +251,7 @@ fn a_total_is_held_to_the_digits_that_it_shows() {
         ("total", json!("3234567890123456789014"), false, true),
         ("total", json!("32345678901234567890150"), false, true),
         ("total", json!("0"), false, true),
-        ("total", json!("3,234.567890123456789015 TKN"), true, true),
+        ("total", json!("3,234.567890123456789015 TKN"), true, false),
         ("total", json!("3234.57"), true, false),
         ("total", json!("3234.58"), false, true),
         ("total", json!("3234567890123457000000"), true, false),
@@ -256,9 +259,9 @@ fn a_total_is_held_to_the_digits_that_it_shows() {
         ("total", json!("3234000000000000000000"), false, true),
         ("total", json!(3.2345678901234e21), true, false),
         ("totalSupply", json!("9000000000000000000000"), true, false),
-        ("totalSupply", json!("3234567890123456789016"), false, true),
+        ("totalSupply", json!("3234567890123456789016"), true, false),
         ("recipientCount", json!(5), true, true),
-        ("numClaims", json!(6), false, true),
+        ("numRecipients", json!(6), false, true),
     ] {
         let found = audit(&json!({ "root": made.root, name: total, "rows": rows }), None, "").unwrap();
         assert_eq!((found.ok, found.unchecked.is_empty()), (passes, is_checked), "{name}: {total}");

@@ -2,12 +2,16 @@
 
 mod copies;
 mod decoys;
+mod doubts;
+mod ledger;
+mod locked;
+mod properties;
 mod totals;
 mod trees;
 
 use alloy_primitives::B256;
 use merkle_core::{Prover, Scheme, Tree};
-use merkle_io::{FileAudit, Finding};
+use merkle_io::{AuditOptions, FileAudit, Finding};
 use serde_json::{Value, json};
 
 use super::{audit, samples::*};
@@ -86,4 +90,33 @@ fn assert_fails(file: &Value, root: Option<B256>, flags: &str, parts: &[&str]) -
     let problems = &found.deciding().unwrap().problems;
     assert_says(problems.join("\n"), parts);
     problems.clone()
+}
+
+/// Audits any text, with flags for a shell that may have `--root`, `--strict` and `--ignore` among them.
+fn audit_text(file: &str, flags: &str) -> Result<FileAudit, merkle_io::Error> {
+    #[derive(clap::Parser)]
+    struct Flags {
+        #[command(flatten)]
+        asked: AuditOptions,
+        #[command(flatten)]
+        options: merkle_io::ListOptions,
+    }
+    let words = ["merkle"].into_iter().chain(flags.split_whitespace()).map(|word| word.replace('\'', ""));
+    let Flags { asked, options } = clap::Parser::try_parse_from(words).unwrap();
+    merkle_io::audit_with(&Folder::new().write("file", file), &asked, &options, &mut |_| {})
+}
+
+fn unproved(found: &FileAudit) -> Vec<&str> {
+    found.unproved.iter().map(|unproved| unproved.path.as_str()).collect()
+}
+
+/// The doubts are settled by exactly these flags, and with them the file passes. Returns their messages.
+#[track_caller]
+fn assert_doubts(file: impl ToString, flags: &str, settle: &str) -> String {
+    let found = audit_text(&file.to_string(), flags).unwrap();
+    let settles: Vec<&str> = found.doubts.iter().map(|doubt| doubt.settle.as_str()).collect();
+    assert_eq!((found.ok, found.finding, settles.join(" ").as_str()), (false, Finding::Doubtful, settle), "{found:#?}");
+    let settled = audit_text(&file.to_string(), &format!("{flags} {settle}")).unwrap();
+    assert!(settled.ok, "{settled:#?}");
+    found.doubts.iter().map(|doubt| doubt.message.as_str()).collect()
 }

@@ -140,6 +140,6 @@ fn decimals_are_not_applied_to_a_proof_and_a_note_says_so() {
         let proof = json!({ "values": [amount], "proof": [] });
         said(&proof, "--scheme uniswap --types uint8 --decimals 1=1", keccak256([70]), None)
     };
-    assert_says(scaled(70), &["note: --decimals is not applied", "\nvalid"]);
-    assert_says(scaled(7), &["note: --decimals is not applied", "\ninvalid"]);
+    assert_says(scaled(70), &["warning: --decimals has no effect", "\nvalid"]);
+    assert_says(scaled(7), &["warning: --decimals has no effect", "\ninvalid"]);
 }

@@ -48,10 +48,21 @@ impl Layout {
     }
 
     /// The cells that `columns` reads, in the order of the headings. Objects may have their members in any order.
-    pub(crate) fn cells<'a>(&self, row: &JsonRow<'a>, columns: &Columns) -> Result<Vec<Cell<'a>>, String> {
+    /// `on_read` gets each value that one of those cells is made of.
+    pub(crate) fn cells<'a>(
+        &self,
+        row: &JsonRow<'a>,
+        columns: &Columns,
+        mut on_read: impl FnMut(Json<'a>),
+    ) -> Result<Vec<Cell<'a>>, String> {
         let entries = self.own_entries(row)?;
         let is_object = entries.first().map_or(row.value.is_object(), |entry| entry.key.is_some());
         if !is_object && self.headings.len() == self.own {
+            let value = |column: usize| match column.checked_sub(self.keys) {
+                Some(item) => entries.get(item).map(|entry| entry.value),
+                None => row.keys().nth(self.keys - 1 - column),
+            };
+            columns.used().filter_map(value).for_each(on_read);
             return self.in_order(row, &entries);
         }
         if is_object && !self.has_names && !self.has_header_row {
@@ -64,24 +75,18 @@ impl Layout {
         }
         let mut cells = vec![Cell::default(); self.headings.len()];
         for column in columns.used() {
-            cells[column] = self.lookup(row, Some(&entries), &self.headings[column].place)?.cell()?;
+            let value = self.lookup(row, Some(&entries), &self.headings[column].place)?;
+            on_read(value);
+            cells[column] = value.cell()?;
         }
         Ok(cells)
     }
 
-    /// The cells of some columns, blank where the row has none.
-    pub(crate) fn cells_or_blanks<'a>(&self, row: &JsonRow<'a>, columns: &[usize]) -> Vec<Cell<'a>> {
+    /// The values of some columns, empty where the row has none.
+    pub(crate) fn values_or_blanks<'a>(&self, row: &JsonRow<'a>, columns: &[usize]) -> Vec<Json<'a>> {
         let entries = self.own_entries(row).unwrap_or_default();
-        let cell =
-            |&column: &usize| self.lookup(row, Some(&entries), &self.headings[column].place).and_then(Json::cell);
-        columns.iter().map(|column| cell(column).unwrap_or_default()).collect()
-    }
-
-    /// The members of a row that the first row lacks.
-    pub(crate) fn stray_names(&self, row: &JsonRow) -> Vec<String> {
-        let entries = if self.has_names { self.own_entries(row).unwrap_or_default() } else { Vec::new() };
-        let is_known = |name: &str| self.headings[self.keys..self.own].iter().any(|own| own.name == name);
-        entries.iter().map(|entry| entry.name()).filter(|name| !is_known(name)).map(String::from).collect()
+        let value = |&column: &usize| self.lookup(row, Some(&entries), &self.headings[column].place);
+        columns.iter().map(|column| value(column).unwrap_or(Json::new(""))).collect()
     }
 
     /// `own_entries` saves parsing the row again.

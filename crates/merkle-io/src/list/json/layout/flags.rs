@@ -9,7 +9,7 @@ use crate::{
         Columns, Request, Source,
         header::{self, Record},
         json::{JsonRow, Table},
-        source::same_name,
+        source::{member_count, same_name},
     },
 };
 
@@ -86,7 +86,7 @@ impl Layout {
             }
             values.push(if column < self.own { Source::Column(column).item() } else { heading.name.clone() });
         }
-        (values.len() == fields.len()).then_some(values)
+        [fields.len(), member_count(fields)].contains(&values.len()).then_some(values)
     }
 
     /// A map's key may be called `address` too, and its value `amount`.
@@ -113,10 +113,18 @@ impl Layout {
     /// Keeps the other columns that flags name, under those names.
     fn keep_named(&mut self, request: &Request) {
         let mut kept: Vec<Heading> = Vec::new();
-        for name in request.read.columns.iter().chain(&request.read.sort_by).chain(&request.read.index_column) {
+        let mut names: Vec<&str> = Vec::new();
+        for item in request.read.columns.iter().chain(&request.read.sort_by).chain(&request.read.index_column) {
+            if self.is_own(item) || self.other(item).is_some() || Source::generated(item).is_some() {
+                names.push(item);
+            } else {
+                names.extend(item.split('+'));
+            }
+        }
+        for name in names {
             match self.other(name) {
                 Some(column) if !kept.iter().any(|kept| same_name(&kept.name, name)) => {
-                    kept.push(Heading { name: name.clone(), place: self.headings[column].place.clone() });
+                    kept.push(Heading { name: name.into(), place: self.headings[column].place.clone() });
                 }
                 // The error will list every name that there is.
                 None if self.has_names && !self.is_own(name) && Source::generated(name).is_none() => return,

@@ -136,7 +136,10 @@ fn a_statement_is_about_the_rows_that_it_stands_nearest_to() {
     let beside_fees =
         |rows| json!({ "drop": { "fees": { "paid": [[A, 1]], "total": 77 }, "root": first.root, "rows": rows } });
     assert_passes(&beside_fees(bare(&first)), &known, &[first.root]);
-    assert_fails(&beside_fees(proved(&first)), &known, &["drop.fees.total is 77"]);
+    assert_says(
+        &audit(&beside_fees(proved(&first)), None, &known).unwrap().doubts[0].message,
+        &["drop.fees.total is 77"],
+    );
 
     let apart = json!({ "info": { "root": first.root, "signers": [[A, 1]] }, "rows": bare(&first) });
     assert_passes(&apart, &known, &[first.root]);

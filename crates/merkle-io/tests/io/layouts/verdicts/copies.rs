@@ -1,17 +1,24 @@
-//! Values that a file shows twice, and indices that it gives twice.
+//! Values that a file shows twice.
 
 use alloy_primitives::{Bytes, keccak256};
 use alloy_sol_types::SolValue;
 
 use super::*;
 
-/// The column `shown` passes, and is the one problem once row 1 has `wrong` in it.
+/// The column `shown` passes, and no longer once row 1 has `wrong` in it. A wrong hash fails, and any other is a doubt.
 #[track_caller]
 fn assert_is_copy(file: &Value, flags: &str, shown: impl Fn(usize) -> Value, wrong: Value, of: &str) -> FileAudit {
     let mut file = with_column(file.clone(), "shown", shown);
     let found = assert_passes(&file, None, flags);
     file["rows"][1]["shown"] = wrong;
-    assert_eq!(assert_fails(&file, None, flags, &["row 1, on line", "\"shown\" is", of]).len(), 1);
+    if of.starts_with("not the") {
+        assert_eq!(assert_fails(&file, None, flags, &["row 1, on line", "\"shown\" is", of]).len(), 1);
+    } else {
+        assert_says(
+            assert_doubts(format!("{file:#}"), flags, "--ignore 'rows.*.shown'"),
+            &["but not in 1: row 1, on line", of],
+        );
+    }
     found
 }
 
@@ -36,7 +43,7 @@ fn a_copy_of_a_hashed_field_agrees_in_every_row() {
 #[test]
 fn a_copy_of_a_value_that_the_recipe_adds_agrees_in_every_row() {
     let rank = |i: usize| (0..ROWS).filter(|&other| address(other as u64) < address(i as u64)).count();
-    let cases: [(&str, &dyn Fn(usize) -> usize); 3] = [("@row", &|i| i), ("@rank", &rank), ("=56", &|_| 56)];
+    let cases: [(&str, &dyn Fn(usize) -> usize); 3] = [("@row", &|i| i), ("@rank", &rank), ("=42161", &|_| 42161)];
     for (source, added) in cases {
         let file = sorted_pairs(ROWS, |i| packed((amount(i), to(i), n(added(i)))), claim);
         let flags = known("uint256,address,uint256", &format!("amount,to,{source}"));
@@ -59,21 +66,36 @@ fn a_copy_of_the_leaf_or_the_root_agrees_in_every_row_and_counts_as_covered() {
 }
 
 #[test]
-fn a_field_is_a_copy_if_all_rows_but_one_agree_or_99_in_100() {
-    for (count, differing, is_copy) in [(5, 2, false), (12, 1, true), (200, 2, true), (200, 3, false)] {
+fn a_field_is_a_copy_if_most_rows_agree() {
+    for (count, differing, is_copy) in [(5, 2, true), (6, 3, false), (200, 1, true), (200, 99, true), (200, 100, false)]
+    {
         let shown = |i| json!(if i < differing { n(1) } else { amount(i) });
         let found = audit(&with_column(without_proofs(claims(count)), "shown", shown), None, KNOWN).unwrap();
-        assert_eq!(found.trees[0].problems.len(), if is_copy { differing } else { 0 }, "{differing} of {count}");
-        assert_eq!(found.trees[0].uncovered, ["shown"]);
+        assert_eq!((found.ok, unproved(&found)), (!is_copy, vec!["rows.*.shown"]), "{differing} of {count}");
     }
 }
 
 #[test]
+fn a_rounded_copy_follows_to_its_last_digit() {
+    let shown = |i| json!(format!("{:.2}", f64::from(amount(i)) / 1e9 + 0.004));
+    let mut file = with_column(claims(ROWS), "shown", shown);
+    assert_eq!(unproved(&assert_passes(&file, None, KNOWN)), ["rows.*.shown"]);
+    file["rows"][0]["shown"] = json!("9.02");
+    assert_doubts(&file, KNOWN, "--ignore 'rows.*.shown'");
+}
+
+#[test]
 fn what_may_be_alike_by_chance_is_no_copy() {
-    for (count, first, is_copy) in [(2, 1000, false), (2, 10_000, true), (3, 1000, true)] {
-        let row = |i| json!({ "to": to(i), "amount": first + i, "shown": if i == 1 { 7 } else { first + i } });
-        let file = sorted_pairs(count, |i| packed((to(i), n(first + i))), row);
-        assert_eq!(audit(&file, None, KNOWN).unwrap().ok, !is_copy, "{count} rows from {first}");
+    for (name, usual, is_copy) in
+        [("tier", 1, false), ("tier", 10_000, true), ("tokens", 1, true), ("tokens", 0, false)]
+    {
+        let paid = |i| if i == 1 { 7 } else { usual };
+        let file = sorted_pairs(
+            ROWS,
+            |i| packed((to(i), n(paid(i)))),
+            |i| json!({ "to": to(i), "amount": paid(i), name: usual }),
+        );
+        assert_eq!(audit(&file, None, KNOWN).unwrap().ok, !is_copy, "{name}: {usual}");
     }
 
     // A hash is never the leaf by chance, so half of the rows are enough.
@@ -88,7 +110,7 @@ fn a_second_list_of_the_rows_agrees_in_every_row() {
     let mut file = with(claims(ROWS), "people", array(claim));
     assert_passes(&file, None, KNOWN);
     file["people"][3]["amount"] = json!("1");
-    assert_eq!(assert_fails(&file, None, KNOWN, &["row 3", "\"amount\" is \"1\""]).len(), 1);
+    assert_says(assert_doubts(&file, KNOWN, "--ignore 'people.*.amount'"), &["row 3", "has \"1\""]);
 
     assert_passes(&file, None, &format!("{KNOWN} --rows rows"));
     file["people"].as_array_mut().unwrap().pop();
@@ -106,21 +128,10 @@ fn another_tree_of_nearly_the_same_rows_is_no_second_list() {
 }
 
 #[test]
-fn an_index_beside_one_address_does_not_repeat() {
-    let flags = known("address,uint256,uint256", "to,index,amount");
-    let indexed = |indices: [usize; ROWS]| {
-        let row = |i: usize| with(claim(i), "index", json!(indices[i]));
-        sorted_pairs(ROWS, |i| packed((to(i), n(indices[i]), amount(i))), row)
-    };
-    assert_passes(&indexed([4, 3, 2, 1, 0]), None, &flags);
-    assert_eq!(assert_fails(&indexed([0, 1, 2, 1, 4]), None, &flags, &["row 3", "index 1 is on line"]).len(), 1);
-    // One index on every row numbers the distribution, but not in Uniswap's own format.
-    assert_passes(&indexed([7; ROWS]), None, &flags);
+fn in_uniswap_s_own_format_a_repeated_index_cannot_be_claimed() {
     let made = make(Scheme::UNISWAP, |i| packed((n(7), to(i), amount(i))));
     let rows = by_address(|i| json!({ "index": 7, "amount": amount(i), "proof": made.proofs[i] }));
-    assert_fails(&json!({ "merkleRoot": made.root, "claims": rows }), None, "", &["index 7 is on line"]);
-
-    let row = |i| json!({ "to": to(i), "token": token(i % 2), "index": i / 2 });
-    let file = sorted_pairs(ROWS, |i| packed((to(i), token(i % 2), n(i / 2))), row);
-    assert_passes(&file, None, &known("address,address,uint256", "to,token,index"));
+    let file = json!({ "merkleRoot": made.root, "claims": rows });
+    assert_fails(&file, None, "--columns index,key,amount", &["index 7 is on line"]);
+    assert_eq!(audit(&file, None, "").unwrap().trees[0].unclaimable, [1, 2, 3, 4]);
 }

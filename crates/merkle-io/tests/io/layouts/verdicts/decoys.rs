@@ -7,7 +7,7 @@ fn a_copy_is_known_though_all_of_its_first_rows_are_wrong() {
     let shown = |i| json!(if i < 8 { n(1) } else { amount(i) });
     let root = Scheme::SORTED_PAIRS.root((0..800).map(leaf).collect::<Vec<_>>()).unwrap();
     let file = with_column(json!({ "root": root, "rows": (0..800).map(claim).collect::<Value>() }), "shown", shown);
-    assert_eq!(assert_fails(&file, None, KNOWN, &["row 0", "row 7"]).len(), 8);
+    assert_says(assert_doubts(&file, KNOWN, "--ignore 'rows.*.shown'"), &["but not in 8: row 0"]);
 }
 
 #[test]
@@ -16,7 +16,7 @@ fn a_copy_in_tokens_may_have_the_stated_decimals() {
     let mut file = with(with_column(claims(ROWS), "shown", shown), "decimals", json!(4));
     assert_passes(&file, None, KNOWN);
     file["rows"][2]["shown"] = shown(3);
-    assert_fails(&file, None, KNOWN, &["row 2", "not the hashed \"amount\""]);
+    assert_says(assert_doubts(&file, KNOWN, "--ignore 'rows.*.shown'"), &["row 2", "\"amount\" ÷ 10^4"]);
 }
 
 #[test]
@@ -69,14 +69,16 @@ fn every_table_with_proofs_for_the_expected_root_is_checked() {
 
 #[test]
 fn what_holds_for_an_index_or_an_epoch_holds_though_its_copy_was_hashed() {
-    let flags = known("address,uint256", "to,id");
+    let flags = "--scheme sorted-pairs --leaf packed --types address,uint256";
     let twice = |name: &str, ids: [usize; 3]| {
-        sorted_pairs(3, |i| packed((to(i), n(ids[i]))), |i| json!({ "to": to(i), "id": ids[i], name: ids[i] }))
+        sorted_pairs(3, |i| packed((to(i), n(ids[i]))), |i| json!({ "a": to(i), "b": ids[i], name: ids[i] }))
     };
-    assert_passes(&twice("index", [0, 1, 2]), None, &flags);
-    assert_fails(&twice("index", [0, 1, 1]), None, &flags, &["index 1 is on line"]);
-    assert_passes(&with(twice("epoch", [8; 3]), "epoch", json!(8)), None, &flags);
-    assert_fails(&with(twice("epoch", [8; 3]), "epoch", json!(9)), None, &flags, &["epoch is 9, but the rows give 8"]);
+    assert_passes(&twice("index", [0, 1, 2]), None, flags);
+    assert_eq!(audit(&twice("index", [1, 2, 2]), None, flags).unwrap().finding, Finding::Doubtful);
+    let (flags, epoch) =
+        (format!("{flags} --columns a,b"), |stated| with(twice("epoch", [80_000; 3]), "epoch", json!(stated)));
+    assert_passes(&epoch(80_000), None, &flags);
+    assert_says(assert_doubts(epoch(9), &flags, "--ignore epoch"), &["epoch is 9, but the rows give 80000"]);
 }
 
 #[test]
@@ -100,7 +102,7 @@ fn a_root_outside_the_tree_s_own_is_listed_unless_it_is_the_same() {
 
 #[test]
 fn a_field_that_is_a_hashed_one_only_in_some_rows_is_its_own() {
-    let file = with_column(claims(ROWS), "delegate", |i| json!(if i < 3 { to(i) } else { token(i) }));
+    let file = with_column(claims(ROWS), "delegate", |i| json!(if i < 2 { to(i) } else { token(i) }));
     assert_eq!(assert_passes(&file, None, KNOWN).trees[0].uncovered, ["delegate"]);
 }
 

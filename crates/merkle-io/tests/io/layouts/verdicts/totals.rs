@@ -77,10 +77,10 @@ fn a_token_s_total_is_of_that_token_alone() {
 fn a_total_above_several_trees_may_be_of_them_all() {
     let file = json!({ "trees": [claims(3), claims(ROWS)] });
     assert_passes(&with(file.clone(), "total", sum((0..3).chain(0..ROWS))), None, KNOWN);
-    assert_fails(&with(file, "total", sum(0..4)), None, KNOWN, &["total is"]);
+    assert_eq!(audit(&with(file, "total", sum(0..4)), None, KNOWN).unwrap().doubts[0].settle, "--ignore total");
 
     let file = json!({ "trees": [with(claims(3), "total", sum(0..ROWS)), claims(ROWS)] });
-    assert_fails(&file, None, KNOWN, &["trees.0.total is"]);
+    assert_doubts(&file, KNOWN, "--ignore trees.0.total");
 }
 
 #[test]
@@ -90,7 +90,7 @@ fn a_value_that_every_row_hashes_is_the_one_beside_them() {
         sorted_pairs(epochs.len(), |i| packed((to(i), n(epochs[i]))), |i| json!({ "to": to(i), "epoch": epochs[i] }))
     };
     assert_passes(&with(file(&[8, 8, 8]), "epoch", json!(8)), None, &flags);
-    assert_fails(&with(file(&[8, 8, 8]), "epoch", json!(9)), None, &flags, &["epoch is 9, but the rows give 8"]);
+    assert_doubts(with(file(&[8, 8, 8]), "epoch", json!(9)), &flags, "--ignore epoch");
 
     // These need not mean the rows' own.
     assert_passes(&with(file(&[8, 8, 8]), "next", json!({ "epoch": 9 })), None, &flags);

@@ -1,7 +1,11 @@
 //! A list whose types are not known: cells by row and column, for the recipe search to try things on.
 
+mod written;
+
+pub(crate) use written::{Extent, addresses};
+
 use super::{
-    Dump, JsonPath, List, ListOptions, Published, ReadOptions, Source,
+    Dump, Json, JsonPath, List, ListOptions, Published, ReadOptions, Source,
     csv::Records,
     dialect::{SAMPLE_ROWS, Sample},
     header::{Record, is_name},
@@ -46,8 +50,20 @@ pub(crate) enum Origin {
 }
 
 enum Body<'a> {
-    Delimited { file: &'a Delimited, separator: u8, has_header: bool, rows: Vec<(u64, &'a [u8])> },
-    Json { table: Box<Table<'a>>, layout: Layout, first_row: usize },
+    Delimited {
+        file: &'a Delimited,
+        separator: u8,
+        /// The titles and the header, and then the rows: each with its line.
+        above: Vec<(u64, &'a [u8])>,
+        rows: Vec<(u64, &'a [u8])>,
+        /// The most cells that a row has, which may be more than there are columns.
+        widest: usize,
+    },
+    Json {
+        table: Box<Table<'a>>,
+        layout: Layout,
+        first_row: usize,
+    },
 }
 
 impl<'a> Sheet<'a> {
@@ -60,17 +76,21 @@ impl<'a> Sheet<'a> {
         let width = records[records.len() - 1].width().max(header.len());
 
         let (mut reader, mut cells, mut rows) = (Records { rest: bytes, line: 1, separator }, Vec::new(), Vec::new());
-        let mut rest = bytes;
+        let (mut rest, mut above, mut widest) = (bytes, Vec::new(), 0);
         while let Some((line, fault)) = reader.next(&mut cells) {
             // A broken row is a row, which the reader will refuse.
             let is_row = fault.is_some() || !cells.iter().all(Cell::is_blank);
+            let record = (line, &rest[..rest.len() - reader.rest.len()]);
             if is_row && line >= records[start].line {
-                rows.push((line, &rest[..rest.len() - reader.rest.len()]));
+                rows.push(record);
+                widest = widest.max(cells.len());
+            } else if is_row {
+                above.push(record);
             }
             rest = reader.rest;
         }
         let column = |column| Column::own(&header, column);
-        let body = Body::Delimited { file, separator, has_header: start > 0, rows };
+        let body = Body::Delimited { file, separator, above, rows, widest };
         Ok(Self { path: JsonPath::default(), columns: (0..width).map(column).collect(), is_chosen: true, body })
     }
 
@@ -141,23 +161,33 @@ impl<'a> Sheet<'a> {
         self.table().map_or(0, |table| table.keys)
     }
 
+    /// Whether all the rows are members of one map, whose keys are the first column.
+    pub(crate) fn is_one_map(&self) -> bool {
+        matches!(&self.body, Body::Json { layout, .. } if layout.is_one_map)
+    }
+
     /// What `--rows` has to say, if anything.
     pub(crate) fn rows_flag(&self) -> Option<String> {
         self.table().filter(|table| !table.is_plain && !table.path.0.is_empty()).map(|table| table.path.to_string())
     }
 
+    /// `None` for JSON.
+    pub(crate) fn separator(&self) -> Option<u8> {
+        if let Body::Delimited { separator, .. } = self.body { Some(separator) } else { None }
+    }
+
     /// Whether a row above the data was taken for a header. `None` where there can be none.
     pub(crate) fn has_header(&self) -> Option<bool> {
         match &self.body {
-            Body::Delimited { has_header, .. } => Some(*has_header),
+            Body::Delimited { above, .. } => Some(!above.is_empty()),
             Body::Json { layout, .. } => layout.has_header_row.then_some(true),
         }
     }
 
     /// Whether these sources are what a reader takes when `--columns` is not given.
-    pub(crate) fn is_default(&self, sources: &[Source]) -> bool {
+    pub(crate) fn is_default<'s>(&self, sources: impl Iterator<Item = &'s Source>) -> bool {
         let has_members = matches!(&self.body, Body::Json { layout, .. } if layout.has_names);
-        !has_members && (0..self.own_count()).map(Source::Column).eq(sources.iter().cloned())
+        !has_members && (0..self.own_count()).map(Source::Column).eq(sources.cloned())
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -182,20 +212,17 @@ impl<'a> Sheet<'a> {
                 Records { rest: rows[row].1, line: 0, separator: *separator }.next(&mut cells);
                 columns.iter().map(|&column| cells.get(column).cloned().unwrap_or_default()).collect()
             }
-            Body::Json { table, layout, first_row } => layout.cells_or_blanks(&table.rows[first_row + row], columns),
+            Body::Json { table, layout, first_row } => {
+                let cell = |value: Json<'a>| {
+                    if value.text().is_empty() { Cell::default() } else { value.cell().unwrap_or_default() }
+                };
+                layout.values_or_blanks(&table.rows[first_row + row], columns).into_iter().map(cell).collect()
+            }
         }
     }
 
     pub(crate) fn cell(&self, row: usize, column: usize) -> Cell<'a> {
         self.cells(row, &[column]).swap_remove(0)
-    }
-
-    /// The members of a row that the first row lacks, and that so are no columns.
-    pub(crate) fn stray_names(&self, row: usize) -> Vec<String> {
-        match &self.body {
-            Body::Json { table, layout, first_row } => layout.stray_names(&table.rows[first_row + row]),
-            Body::Delimited { .. } => Vec::new(),
-        }
     }
 
     /// What an item of a flag stands for.
@@ -209,6 +236,11 @@ impl<'a> Sheet<'a> {
         };
         if let Some(column) = named.or(alias) {
             return Ok(Source::Column(column));
+        }
+
+        if Source::generated(item).is_none() && item.trim().trim_start_matches('+').contains('+') {
+            let parts = item.split('+').map(|part| Ok(self.locate(flag, part)?.columns().to_vec()));
+            return Ok(Source::Sum(parts.collect::<Result<Vec<_>>>()?.concat()));
         }
 
         let names: Vec<String> = self.columns.iter().map(|column| column.name.clone()).collect();
