@@ -54,6 +54,7 @@ pub fn append_expecting(
 ///
 /// `index_column` names a column, hashed or not, that gives each row's index. Then batches may overlap: a row whose leaf
 /// the tree already has at that index is skipped. A row that differs, or that leaves a gap, is an [`Error::Conflict`].
+/// The list may then be empty, as when a poll finds no events.
 pub fn append_if(
     tree: &Path,
     expected: &Expected,
@@ -62,8 +63,14 @@ pub fn append_if(
     options: &ListOptions,
     events: &mut dyn FnMut(Event),
 ) -> Result<Summary> {
-    let (text, row_limit) = (Text::open(list)?, options.read.row_limit());
+    let (mut text, row_limit) = (Text::open(list)?, options.read.row_limit());
+    let has_no_rows = index_column.is_some() && list::is_blank(&mut text)?;
     match Editable::open(tree, "append to", events)? {
+        Editable::Live(tiles) if has_no_rows => LogWriter::write(&tiles, expected, events, |_, _| Ok(())),
+        Editable::Frozen(old) if has_no_rows => {
+            Guard::new(expected, old.layout().leaf_count(), old.root())?.check_new_root(old.root())?;
+            Ok(old.summary())
+        }
         Editable::Live(tiles) => LogWriter::write(&tiles, expected, events, |log, events| {
             list::open(text, &options_for(log.tree(), options, index_column)?, events, |mut list, events| {
                 log.adopt(prepare(log.tree(), &mut list, events)?)?;
@@ -145,5 +152,6 @@ fn prepare(tree: &StoredTree, list: &mut List, events: Events) -> Result<Rules> 
     }
     list.columns.rules.key.clone_from(&tree.rules.key);
     list.first_row = tree.rows().end;
+    list.may_be_empty = list.request.read.index_column.is_some();
     rules_after(tree, &list.columns)
 }

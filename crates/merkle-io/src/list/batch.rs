@@ -185,7 +185,7 @@ impl<'a> Encoder<'a> {
             }
         }
         if let Some(column) = columns.index {
-            match WordType::Uint(64).parse(&cells[column].text, None, &mut Context::default()) {
+            match WordType::Uint(64).parse(&cells[column].text, None, &mut Context::new(self.context.style)) {
                 Ok(word) => batch.indices.push(U256::from_be_bytes(word.0).to()),
                 Err(cause) => {
                     batch.bad_rows.add(line, || (Some((column + 1).to_string()), format!("--index-column: {cause}")))

@@ -3,6 +3,7 @@
 use super::{
     Request,
     header::Record,
+    index_column,
     source::{self, Source, locate, same_name},
 };
 use crate::{
@@ -50,8 +51,10 @@ impl Columns {
     pub(crate) fn new(request: &Request, header: Option<Vec<String>>, data: &[Record]) -> Result<Self> {
         let (fields, names) = (&request.format.fields, header.as_deref());
         let first_width = names.map_or_else(|| data.first().map_or(0, Record::width), <[String]>::len);
-        let sources = source::of_fields(request, names, first_width)?;
-        let index = source::of_index(request, names, &sources)?;
+        let cell_count = names.map_or_else(|| data.first().map_or(0, |first| first.cells.len()), <[String]>::len);
+        let unhashed = index_column::unhashed(request, names, cell_count)?;
+        let sources = source::of_fields(request, names, first_width, unhashed)?;
+        let index = index_column::find(request, names, &sources)?;
         source::refuse_crossed_names(request, names, &sources)?;
         let sort_by = request.read.sort_by.iter().map(|column| locate("--sort-by", column, names));
         let sort_by = sort_by.collect::<Result<Vec<_>>>()?;
@@ -59,10 +62,9 @@ impl Columns {
         let hashed = || sources.iter().flat_map(Source::columns);
         let needed = hashed().chain(&sort_by).chain(&index).max().map_or(0, |last| last + 1);
         let has_others = !request.read.columns.is_empty();
-        let has_unhashed_index = index.is_some_and(|index| !sources.contains(&Source::Column(index)));
         let width = match names {
             Some(names)
-                if names.len() > hashed().count() + usize::from(has_unhashed_index) && !has_others
+                if names.len() > hashed().count() + usize::from(unhashed.is_some()) && !has_others
                     || names.len() < needed =>
             {
                 return Err(width_mismatch(request, names));

@@ -1,7 +1,7 @@
 //! Tells titles and a header from data. When in doubt a row is data, so that it is read or refused,
 //! never dropped.
 
-use super::{Request, Source, source};
+use super::{Request, Source, index_column, source};
 use crate::{
     abi::{Cell, Type},
     error::{Error, Result, quoted},
@@ -50,8 +50,11 @@ impl Record<'_> {
 
     /// The cell under each field that is not a string, which any text would be.
     fn typed_cells<'r>(&'r self, request: &'r Request) -> Option<Vec<TypedCell<'r>>> {
-        let sources = source::of_fields(request, Some(&self.names()), self.width()).ok()?;
-        source::of_index(request, Some(&self.names()), &sources).ok()?;
+        let names = self.names();
+        // A doubt about the index column is for the columns to report, once it is known whether this is their header.
+        let unhashed = index_column::unhashed(request, Some(&names), names.len()).unwrap_or(None);
+        let sources = source::of_fields(request, Some(&names), names.len(), unhashed).ok()?;
+        index_column::find(request, Some(&names), &sources).ok()?;
         let mut columns: Vec<(&Type, usize)> = Vec::new();
         for (field, source) in request.format.fields.iter().zip(&sources) {
             match source {

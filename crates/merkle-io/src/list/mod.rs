@@ -13,6 +13,7 @@ mod decode;
 mod dialect;
 mod doubts;
 mod header;
+mod index_column;
 mod joined;
 mod json;
 mod loaded;
@@ -70,16 +71,9 @@ impl Request {
     /// Whether `--columns` or `--index-column` uses a name that only a header can have.
     fn names_columns(&self) -> bool {
         let is_numbers = |item: &str| item.split('+').all(|part| part.trim().parse::<usize>().is_ok());
-        let index_column = self.read.index_column.iter().filter(|_| self.index_field().is_none());
+        let index_column = self.read.index_column.iter().filter(|_| index_column::named_field(self).is_none());
         let mut items = self.read.columns.iter().chain(index_column);
         items.any(|item| !is_numbers(item) && Source::generated(item).is_none())
-    }
-
-    /// The field that has the name given to `--index-column`.
-    fn index_field(&self) -> Option<usize> {
-        let wanted = self.read.index_column.as_ref()?;
-        let is_wanted = |name: &String| source::same_name(name, wanted);
-        self.format.fields.iter().position(|field| field.name.as_ref().is_some_and(is_wanted))
     }
 }
 
@@ -104,6 +98,12 @@ pub(crate) fn needs_recipe(text: &mut Text, options: &ListOptions) -> Result<boo
         Syntax::JsonLines => options.scheme.is_none(),
         Syntax::JsonDocument => options.scheme.is_none() || options.types.is_none(),
     })
+}
+
+/// Whether the text has nothing at all, or only an empty JSON array.
+pub(crate) fn is_blank(text: &mut Text) -> Result<bool> {
+    text.read_ahead(dialect::SAMPLE_ROWS)?;
+    Ok(text.ended && matches!(text.buffer.trim_ascii(), b"" | b"[]"))
 }
 
 /// Finds out what `text` is, and hands the list to `then`.

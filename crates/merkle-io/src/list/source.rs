@@ -75,8 +75,13 @@ impl Source {
 }
 
 /// Each field's source: by `--columns`, else by the names in the types, else the `width` columns in order.
-/// If there is one too many, it is the index column that is not hashed.
-pub(super) fn of_fields(request: &Request, header: Option<&[String]>, width: usize) -> Result<Vec<Source>> {
+/// Those pass over `unhashed`, an index column that is no part of the leaf.
+pub(super) fn of_fields(
+    request: &Request,
+    header: Option<&[String]>,
+    width: usize,
+    unhashed: Option<usize>,
+) -> Result<Vec<Source>> {
     let (fields, wanted) = (&request.format.fields, &request.read.columns);
     if !wanted.is_empty() {
         let sources = wanted.iter().map(|item| Source::parse("--columns", item, header));
@@ -87,26 +92,15 @@ pub(super) fn of_fields(request: &Request, header: Option<&[String]>, width: usi
     };
     let (whole, members): (Vec<&Field>, Vec<&Field>) =
         (fields.iter().collect(), fields.iter().flat_map(members).collect());
-    let index_column = request.read.index_column.as_ref().filter(|_| width == fields.len() + 1);
-    let unhashed = index_column.and_then(|column| locate("", column, header).ok());
+    let in_order = |count: usize| (0..).filter(|&column| Some(column) != unhashed).take(count).collect();
     let columns = match by_name(&whole) {
         Some(columns) => columns,
-        None if width == members.len() && unhashed.is_none() => {
-            by_name(&members).unwrap_or_else(|| (0..width).collect())
+        None if width == members.len() + usize::from(unhashed.is_some()) => {
+            by_name(&members).unwrap_or_else(|| in_order(members.len()))
         }
-        None => (0..).filter(|&column| Some(column) != unhashed).take(fields.len()).collect(),
+        None => in_order(fields.len()),
     };
     group_members(fields, columns.into_iter().map(Source::Column).collect())
-}
-
-/// The column of `--index-column`. Where no header has its name, that may be a field's.
-pub(super) fn of_index(request: &Request, header: Option<&[String]>, sources: &[Source]) -> Result<Option<usize>> {
-    let Some(column) = &request.read.index_column else { return Ok(None) };
-    if !request.read.sort_by.is_empty() || sources.iter().any(|source| matches!(source, Source::Row | Source::Rank)) {
-        return Err(Error::Options("--index-column numbers the rows, so it takes no --sort-by, @row or @rank".into()));
-    }
-    let of_field = request.index_field().and_then(|field| sources[field].column());
-    locate("--index-column", column, header).or_else(|error| of_field.ok_or(error)).map(Some)
 }
 
 /// A tuple's members, or any other field itself.

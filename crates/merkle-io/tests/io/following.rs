@@ -134,7 +134,7 @@ fn a_refused_write_to_a_map_leaves_it_and_the_earlier_proofs_alone() {
 fn rows_that_the_tree_has_are_skipped_and_a_gap_or_another_row_is_refused() {
     let folder = Folder::new();
     for tree in both_kinds(&folder, "0\n1\n2\n", &format!("{COUNTER} --unique 1")) {
-        let append = |list| append_indexed(&tree, list, "1", "");
+        let append = |list| append_indexed(&tree, list, "1", "--columns 2");
         assert_eq!(append("1,1\n2,2\n3,3\n3,3\n0,0\n4,4\n").unwrap().root, counted_root(5));
         assert_eq!(append("3,3\n4,4\n").unwrap().totals[0].total, "10");
 
@@ -160,7 +160,7 @@ fn an_overlap_may_be_longer_than_a_block_of_the_list() {
     let numbers =
         |count: u64, times: usize| String::from_iter((0..count).map(|n| format!("{n:030},").repeat(times) + "\n"));
     for tree in both_kinds(&folder, &numbers(3000, 1), COUNTER) {
-        assert_eq!(append_indexed(&tree, &numbers(6000, 2), "2", "").unwrap().root, counted_root(6000));
+        assert_eq!(append_indexed(&tree, &numbers(6000, 2), "2", "--columns 1").unwrap().root, counted_root(6000));
     }
 }
 
@@ -197,6 +197,85 @@ fn the_index_column_is_found_in_every_form_of_list() {
             append_indexed(&tree, "2,@C\n", "1", "--columns @row,2").unwrap_err(),
             &["takes no --sort-by, @row"],
         );
+    }
+}
+
+/// The rows that a list adds to an empty log.
+fn added_to_empty(types: &str, list: &str, column: &str, flags: &str) -> Result<Vec<String>, Error> {
+    let folder = Folder::new();
+    let path = folder.path("log");
+    LiveLog::create(&path, &options(&format!("--scheme positional {types}"))).unwrap();
+    append_indexed(&path, list, column, flags)?;
+    Ok(rows(&TreeFile::open(&path).unwrap()))
+}
+
+#[test]
+fn whether_the_index_is_hashed_is_never_guessed() {
+    let (memo, indexed) = ("--types uint256+amount,string+memo", "--types uint64+index,uint256+amount");
+    for (types, list) in [(memo, "0,7,\n"), (memo, "0,7,x\n"), (indexed, "0,1,000\n"), ("--types uint8", "[0,1]")] {
+        assert_says(added_to_empty(types, list, "1", "").unwrap_err(), &["may or may not be part of the leaf"]);
+    }
+    assert_eq!(added_to_empty(memo, "0,7,\n", "1", "--columns 2,3").unwrap(), [r#"["7",""]"#]);
+    assert_eq!(added_to_empty(memo, "n,a,b\n0,7,\n", "n", "").unwrap(), [r#"["7",""]"#]);
+    assert_eq!(added_to_empty("--types uint8,uint8", "n,a\n0,7\n", "n", "").unwrap(), [r#"["0","7"]"#]);
+    assert_eq!(added_to_empty("--types (uint8,bool)", "n,a,b\n0,7,true\n", "n", "").unwrap(), [r#"[["7",true]]"#]);
+
+    assert_says(added_to_empty(indexed, "0,1,000\n", "index", "").unwrap_err(), &["too many cells"]);
+    assert_says(added_to_empty(indexed, "index,a,b\n0,1,2\n", "index", "").unwrap_err(), &["3 columns"]);
+    assert_says(added_to_empty("--types string,string", "0,a\n", "1", "--no-header").unwrap_err(), &["too few cells"]);
+}
+
+#[test]
+fn a_batch_of_one_event_is_read_as_its_line_of_a_longer_batch_is() {
+    let [leaf, topic] = [1, 9].map(B256::repeat_byte);
+    let nested = r#"{"address": "@A", "block": 5, "args": {"index": 0, "sender": "@B", "message": "0xaa"}}"#;
+    let (message, row) = ("--types address+sender,bytes+message", expand(r#"["@B","0xaa"]"#));
+    let cases = [
+        ("", format!(r#"[0, "{leaf}"]"#), "1", "", Some(leaf.to_string())),
+        ("", format!(r#"{{"index": 0, "leaf": "{leaf}", "topics": ["{topic}"]}}"#), "index", "", None),
+        (
+            "",
+            format!(r#"{{"index": 0, "leaf": "{leaf}", "topics": ["{topic}"]}}"#),
+            "index",
+            "--columns leaf",
+            Some(leaf.to_string()),
+        ),
+        ("--types uint8", "[0, 1]".into(), "1", "--columns 2", Some(r#"["1"]"#.into())),
+        (
+            "--types (uint8,uint8)",
+            r#"{"index": 0, "v": [9, 8]}"#.into(),
+            "index",
+            "--columns v",
+            Some(r#"[["9","8"]]"#.into()),
+        ),
+        (message, nested.into(), "index", "", Some(row.clone())),
+        (message, nested.into(), "args.index", "--columns args.sender,args.message", Some(row)),
+    ];
+    for (types, event, column, flags, expected) in cases {
+        for list in [event.clone(), format!("{event}\n{event}\n"), format!("[{event}]")] {
+            let added = added_to_empty(types, &list, column, flags);
+            assert_eq!(added.as_ref().ok(), expected.clone().map(|row| vec![row]).as_ref(), "{list}: {added:?}");
+        }
+    }
+    let wrapped = format!(r#"{{"block": 5, "events": [{{"index": 0, "leaf": "{leaf}"}}]}}"#);
+    assert_eq!(added_to_empty("", &wrapped, "index", "").unwrap(), [leaf.to_string()]);
+}
+
+#[test]
+fn a_batch_with_an_index_column_may_be_empty_and_is_still_held_to_the_root() {
+    let folder = Folder::new();
+    for tree in both_kinds(&folder, "0\n1\n", COUNTER) {
+        for list in ["", "\n", "[]\n", "index,value\n"] {
+            let (list, quiet) = (folder.write("batch", list), &mut |_| {});
+            let mut append = |column, count| {
+                let expected = expecting(None, None, Some(counted_root(count)));
+                merkle_io::append_if(&tree, &expected, &list, column, &options(""), quiet)
+            };
+            assert_eq!(append(Some("index"), 2).unwrap().leaf_count, 2);
+            assert_eq!(conflict(append(Some("index"), 1)).kind, ConflictKind::Root);
+            assert!(append(None, 2).is_err());
+        }
+        append_indexed(&tree, r#"{"error": "rate limit"}"#, "index", "").unwrap_err();
     }
 }
 

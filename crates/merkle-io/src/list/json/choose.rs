@@ -1,8 +1,8 @@
 //! Picks the one table that a list's options are meant for, or says that there are several.
 
 use super::{
-    Document, Json, JsonRow, Path, Place, Table, document::Top, find::find_in, names, path::Step, published, shape,
-    value::Entry,
+    Document, Json, JsonRow, Layout, Path, Place, Table, document::Top, find::find_in, names, path::Step, published,
+    shape, value::Entry,
 };
 use crate::{
     abi::Type,
@@ -23,6 +23,9 @@ enum Fit {
 
 pub(crate) fn choose<'a>(document: &'a Document, options: &ListOptions, events: Events) -> Result<Table<'a>> {
     let top = document.top()?;
+    if let Some(table) = batch_of_one(document, &top, options) {
+        return Ok(table);
+    }
     let rows = options.read.rows.as_deref();
     let plain = if rows.is_none() { plain(document, &top, options) } else { None };
     if let Some(plain) = plain.filter(|plain| fit(plain, options) == Fit::Values) {
@@ -64,6 +67,16 @@ pub(crate) fn choose<'a>(document: &'a Document, options: &ListOptions, events: 
         events(Event::Note(format!("read the rows at {}", table.path)));
     }
     Ok(table)
+}
+
+/// A document's one value, if it has the index column. It is then a single event, and is read as one line among
+/// several would be: no search may take the arrays inside it, such as its topics, for the rows.
+fn batch_of_one<'a>(document: &'a Document, top: &Top<'a>, options: &ListOptions) -> Option<Table<'a>> {
+    let index_column = options.read.index_column.as_ref().filter(|_| options.read.rows.is_none())?;
+    let value = top.only.filter(|_| !top.entries.iter().any(shape::is_data_key))?;
+    let mut row = JsonRow::new(Entry { key: None, value }, &None);
+    row.line = document.line_of(value);
+    Some(Table::of_lines(row)).filter(|table| Layout::has_value(table, index_column))
 }
 
 /// A token's address and its supply can pass for a row, with the real rows inside it.
@@ -146,8 +159,7 @@ fn is_one_row(document: &Document, only: Json, entries: &[Entry], options: &List
         let starts_with_scalar = entries.first().is_some_and(|first| !first.value.is_container());
         return is_line || fields.len() > generated + 1 && starts_with_scalar;
     }
-    let names_members = !columns.is_empty() || options.read.index_column.is_some();
-    let keys_are_strings = fields.first().is_some_and(|key| key.ty == Type::String) && !names_members;
+    let keys_are_strings = fields.first().is_some_and(|key| key.ty == Type::String) && columns.is_empty();
     let has_names = !entries.is_empty() && !entries.iter().any(shape::is_data_key);
     document.is_named_lines || !keys_are_strings && has_names
 }

@@ -9,7 +9,7 @@ use crate::{
         Columns, Request, Source,
         header::{self, Record},
         json::{JsonRow, Table},
-        source::{member_count, same_name},
+        source::{locate, member_count, same_name},
     },
 };
 
@@ -19,9 +19,7 @@ impl Layout {
         table.note_skipped(events);
         let first = &table.rows[0];
         let mut layout = Self::new(table, wants_whole_value(table, request))?;
-        // A batch of one event is read as a longer batch would be.
-        let may_be_no_row = table.is_lone_row() && request.read.index_column.is_none();
-        let implied = if may_be_no_row { None } else { layout.implied_columns(first, request) };
+        let implied = if table.is_lone_row() { None } else { layout.implied_columns(first, request) };
         if let Some(columns) = &implied {
             request.read.columns.clone_from(columns);
         }
@@ -56,6 +54,18 @@ impl Layout {
             events(Event::Note(format!("read each object's members in the order {names:?}; --columns sets another")));
         }
         Ok((layout, columns))
+    }
+
+    /// Whether the table's first row has a single value, and not an array or an object, in this column.
+    pub(crate) fn has_value(table: &Table, column: &str) -> bool {
+        let Ok(layout) = Self::new(table, false) else { return false };
+        let own = locate("", column, Some(&layout.names()[..layout.own])).ok().filter(|&own| own < layout.own);
+        let Some(found) = own.or_else(|| layout.other(column)) else { return false };
+        // The items of a list of rows have columns too, such as `1.index`.
+        let is_in_list =
+            found >= layout.own && layout.headings[found].name.split('.').any(|step| step.parse::<usize>().is_ok());
+        let value = layout.lookup(&table.rows[0], None, &layout.headings[found].place);
+        !is_in_list && value.is_ok_and(|value| !value.is_container())
     }
 
     /// Where the own columns are not the fields: those that the types name, or else every value but the proof.
