@@ -29,6 +29,7 @@ mod hashing;
 mod jobs;
 mod limits;
 mod list;
+mod names;
 mod pipeline;
 mod printable;
 mod recipe;

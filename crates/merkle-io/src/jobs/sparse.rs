@@ -12,7 +12,7 @@ use crate::{
     event::{Event, Events},
     jobs::verify::Verdict,
     list::{self, Document, ListOptions, ReadOptions, Text},
-    row::{Keys, LeafFormat, Rules},
+    row::{LeafFormat, Rules},
     store::live::StoredMap,
 };
 
@@ -136,22 +136,16 @@ impl Entries {
             list.may_be_empty = may_be_empty;
             list.columns.rules.key = vec![0];
             let (format, rules) = (list.request.format.clone(), list.columns.rules.clone());
-            let mut unique = vec![Keys::new(&[0])];
-            if !matches!(rules.unique[..], [] | [0]) {
-                unique.push(Keys::new(&rules.unique));
-            }
-            let columns: Vec<String> = unique.iter().map(|keys| list.columns.describe_all(&keys.fields)).collect();
+            let (mut keys, mut unique) = (list.unique_in(&[0], "it must be unique"), list.unique());
 
             let mut pairs = Vec::new();
             list.read(read.row_limit(), events, |batch| {
-                for keys in &mut unique {
-                    keys.extend(&format, &batch.rows, &batch.lines)?;
-                }
+                keys.extend(&format, &batch)?;
+                unique.extend(&format, &batch)?;
                 try_extend(&mut pairs, batch.rows.iter().map(|row| (format.key(0, row), format.key(1, row))))
             })?;
-            for (keys, column) in unique.iter().zip(columns) {
-                keys.refuse_repeats(&format, &column, "it must be unique")?;
-            }
+            keys.finish(&format)?;
+            unique.finish(&format)?;
             Ok(Self { pairs, rules })
         })
     }

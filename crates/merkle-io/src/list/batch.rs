@@ -15,6 +15,7 @@ use crate::{
     abi::{Cell, Context, Form, Type, WordType, could_be_thousands},
     error::{BadRow, Error},
     limits::REPORTED,
+    names::Meaning,
     row::{LeafFormat, Rows},
 };
 
@@ -88,7 +89,10 @@ impl<'a> Encoder<'a> {
         let (format, rules) = (&request.format, &columns.rules);
         let payee = Some(rules.key[0]).filter(|&key| format.fields[key].ty.is_account());
         let fields = 0..format.fields.len();
-        let amounts = fields.clone().filter(|&field| payee.is_some() && rules.is_amount(format, field)).collect();
+        let amounts = fields
+            .clone()
+            .filter(|&field| payee.is_some() && rules.meaning(format, field) == Meaning::Amount)
+            .collect();
         let is_spelled = |&field: &usize| {
             format.fields[field].ty == Type::String
                 || rules.decimals[field].is_some() && request.read.decimal_mark.is_none()

@@ -1,12 +1,15 @@
 //! Tells titles and a header from data. When in doubt a row is data, so that it is read or refused,
 //! never dropped.
 
-use super::{Request, Source, index_column, source};
+use merkle_core::LeafEncoding;
+
+use super::{ReadOptions, Request, Source, index_column, source};
 use crate::{
-    abi::{Cell, Type},
+    abi::{Cell, Field, Type, Types, WordType},
     error::{Error, Result, quoted},
     event::{Event, Events},
-    row::words,
+    names::words,
+    row::LeafFormat,
 };
 
 /// How many rows may stand above the data.
@@ -134,6 +137,27 @@ pub(super) fn find(records: &[Record], request: &Request, events: Events) -> Res
         None => Event::Note(message),
     });
     Ok((titles + 1, Some(header.names())))
+}
+
+/// How many of the first records are not data, where no types are given. The last record shows which columns hold
+/// values, and [`find`] goes by those as it does by types.
+pub(super) fn find_without_types(records: &[Record], read: &ReadOptions) -> usize {
+    let field = |cell: &Cell| {
+        let address = Type::Word(WordType::Address);
+        let ty = if cell.is_blank() || is_name(cell.trimmed()) {
+            Type::String
+        } else if address.reads(cell, None) {
+            address
+        } else {
+            Type::Word(WordType::Uint(256))
+        };
+        Field { name: None, ty }
+    };
+    let fields = records.last().map_or(Vec::new(), |last| last.cells[..last.width()].iter().map(field).collect());
+    let format = LeafFormat::new(Types(fields), LeafEncoding::Abi).expect("abi encodes any type");
+    let read = ReadOptions { header: read.header, no_header: read.no_header, ..ReadOptions::default() };
+    // It fails only where every column is text, and then the first row is data.
+    find(records, &Request { format, key: Vec::new(), read }, &mut |_| {}).map_or(0, |(skipped, _)| skipped)
 }
 
 /// Whether text reads as a column's name, rather than as a value, however mistyped.

@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use super::{
     Document, Fact, List, ListOptions, Sheet, Text,
     dialect::SAMPLE_ROWS,
-    json::{self, Syntax, names},
+    json::{self, Syntax},
 };
 use crate::{
     error::{Error, Result},
     event::Events,
+    names,
 };
 
 /// It is read many times, and may be a pipe.

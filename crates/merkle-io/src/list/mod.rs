@@ -40,7 +40,7 @@ use body::Body;
 pub(crate) use columns::Columns;
 use doubts::Doubts;
 pub(crate) use header::is_name;
-pub(crate) use json::{Document, Dump, Fact, Json, Path as JsonPath, Step, is_uniform, names, several_tables};
+pub(crate) use json::{Document, Dump, Fact, Json, Path as JsonPath, Step, is_uniform, several_tables};
 use json::{Layout, Syntax, Table};
 pub(crate) use loaded::{Book, Loaded, Written};
 pub(crate) use options::shell_word;
@@ -176,8 +176,7 @@ impl<'a> List<'a> {
             return Self::of_table(table, given, events);
         };
         let list = Self::of_table(table, &own.options.under(given), events)?;
-        let (scheme, format) = own.options.resolve()?;
-        let is_as_published = list.scheme == scheme && list.request.format.encoding() == format.encoding();
+        let is_as_published = list.scheme == own.scheme && list.request.format.encoding() == own.format.encoding();
         Ok(Self { stated_root: own.root.filter(|_| is_as_published), ..list })
     }
 
@@ -235,7 +234,17 @@ impl<'a> List<'a> {
 #[derive(Clone)]
 pub(crate) struct Published {
     pub(crate) options: ListOptions,
+    /// What those come to.
+    pub(crate) scheme: Scheme,
+    pub(crate) format: LeafFormat,
     pub(crate) root: Option<B256>,
+}
+
+impl Published {
+    pub(crate) fn new(options: ListOptions, root: Option<B256>) -> Result<Self> {
+        let (scheme, format) = options.resolve()?;
+        Ok(Self { options, scheme, format, root })
+    }
 }
 
 fn too_many_rows(limit: u64) -> Error {

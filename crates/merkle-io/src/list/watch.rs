@@ -5,6 +5,7 @@ use super::{Batch, Columns, List, Request, Source, body::Body};
 use crate::{
     error::Result,
     event::Events,
+    names::Meaning,
     row::{Keys, LeafFormat, Repeats},
 };
 
@@ -24,8 +25,8 @@ impl<'a> Watch<'a> {
         let Columns { rules, sources, .. } = columns;
         let is_map = matches!(body, Body::Document(_, layout) if layout.is_one_map) && !request.read.verbatim;
         let map_key = sources.iter().position(|source| is_map && *source == Source::Column(0));
-        let index =
-            (0..sources.len()).find(|&field| rules.is_index(format, field) && sources[field].column().is_some());
+        let index = (0..sources.len())
+            .find(|&field| rules.meaning(format, field) == Meaning::Index && sources[field].column().is_some());
         Self {
             format,
             columns,
@@ -57,17 +58,23 @@ impl<'a> Watch<'a> {
     }
 }
 
-/// The rule of `--unique`, for a job that writes no tree file. Without that flag it keeps nothing.
+/// Refuses a list in which some fields repeat, for a job that writes no tree file. With no fields it keeps nothing.
 pub(crate) struct Unique {
     keys: Option<Keys>,
     columns: String,
+    /// What forbids a repeat, in words.
+    rule: &'static str,
 }
 
 impl List<'_> {
+    /// The rule of `--unique`.
     pub(crate) fn unique(&self) -> Unique {
-        let fields = &self.columns.rules.unique;
+        self.unique_in(&self.columns.rules.unique, "--unique forbids that")
+    }
+
+    pub(crate) fn unique_in(&self, fields: &[usize], rule: &'static str) -> Unique {
         let keys = if fields.is_empty() { None } else { Some(Keys::new(fields)) };
-        Unique { keys, columns: self.columns.describe_all(fields) }
+        Unique { keys, columns: self.columns.describe_all(fields), rule }
     }
 }
 
@@ -81,7 +88,7 @@ impl Unique {
 
     pub(crate) fn finish(self, format: &LeafFormat) -> Result<()> {
         match self.keys {
-            Some(keys) => keys.refuse_repeats(format, &self.columns, "--unique forbids that"),
+            Some(keys) => keys.refuse_repeats(format, &self.columns, self.rule),
             None => Ok(()),
         }
     }

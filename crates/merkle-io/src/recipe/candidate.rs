@@ -13,7 +13,8 @@ use crate::{
     abi::{Field, Style},
     error::{Error, Result, try_extend},
     event::{Event, Events},
-    list::{LeafField, List, ListOptions, Published, Recipe, Sheet, Source, names},
+    list::{LeafField, List, ListOptions, Published, Recipe, Sheet, Source},
+    names,
     row::{
         LeafFormat, Rules, Total, Totals,
         weakness::{self, NodeLike},
@@ -69,8 +70,8 @@ impl Candidate {
 
     /// The recipe that the file's format declares, unless what is `given` says otherwise.
     pub(super) fn declared(subject: &Subject, given: &ListOptions) -> Option<Self> {
-        let (sheet, own) = (&subject.sheet, &subject.sheet.declared()?.options);
-        let (_, format) = own.resolve().ok()?;
+        let sheet = &subject.sheet;
+        let Published { options: own, format, .. } = sheet.declared()?;
         let mut fields = Vec::new();
         for (place, field) in format.fields.iter().enumerate() {
             let (source, item) = match own.read.columns.get(place) {
@@ -135,7 +136,7 @@ pub(super) fn is_opaque<'s>(subject: &Subject, sources: impl Iterator<Item = &'s
 pub(super) fn read(sheet: &Sheet, options: &ListOptions, events: Events) -> Result<Read> {
     // This scheme raises no warnings of its own, and the leaves are the same under any.
     let (scheme, order, depth, padding) = (Some(Scheme::POSITIONAL), None, None, None);
-    let own = Published { options: ListOptions { scheme, order, depth, padding, ..options.clone() }, root: None };
+    let own = Published::new(ListOptions { scheme, order, depth, padding, ..options.clone() }, None)?;
     let mut said = Vec::new();
     let mut keep = |event| if matches!(event, Event::Progress { .. }) { events(event) } else { said.push(event) };
     let read = sheet.open(&own, &own.options, &mut keep, |list, events| read_list(list, sheet, events))?;

@@ -4,7 +4,8 @@ use alloy_primitives::U256;
 
 use crate::{
     abi::{Cell, Context, Field, Style, Type, Types, WordType},
-    list::{Json, is_uniform, names},
+    list::{Json, is_uniform},
+    names,
 };
 
 /// What a column holds. In this order, fields most often stand in a leaf.
@@ -99,7 +100,7 @@ impl Sample<'_> {
 
         let numbers = self.numbers();
         if !numbers.is_empty() {
-            let is_index = names::is_index(name) || !names::is_amount(name) && self.counts_up();
+            let is_index = names::is_index_or_id(name) || !names::is_amount(name) && self.counts_up();
             let kind = if is_index { Kind::Index } else { Kind::Number };
             return self.or_text(kind, [numbers, self.bytes(2), self.others(3)].concat(), 4);
         }

@@ -78,7 +78,7 @@ pub(crate) fn open<T>(
             return Err(several_tables(several.iter().map(|solution| (&sheet(solution).path, sheet(solution).len()))));
         }
     };
-    let own = Published { options: solution.recipe.options(given), root: Some(solution.stated_root) };
+    let own = Published::new(solution.recipe.options(given), Some(solution.stated_root))?;
     if !solution.is_declared
         || sheet(solution).declared().is_some_and(|declared| declared.options.scheme != own.options.scheme)
     {

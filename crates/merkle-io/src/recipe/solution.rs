@@ -51,7 +51,7 @@ impl Solution {
         shapes: &Shapes,
         roots: &[B256],
     ) -> Option<Self> {
-        let declared = subject.sheet.declared().and_then(|declared| Some(declared.options.resolve().ok()?.0));
+        let declared = subject.sheet.declared().map(|declared| declared.scheme);
         let mut likely: Vec<&Shape> = shapes.all.iter().collect();
         likely.sort_by_key(|shape| {
             (Some(shape.scheme) != declared, shape.cost, shape.scheme.default_leaf() != read.format.encoding())

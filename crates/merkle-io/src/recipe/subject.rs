@@ -9,7 +9,8 @@ use super::{
 };
 use crate::{
     abi::{Cell, Style},
-    list::{Json, JsonPath, Recipe, Sheet, is_uniform, names},
+    list::{Json, JsonPath, Recipe, Sheet, is_uniform},
+    names,
 };
 
 /// How many rows a guess about a column rests on. The first few are next to each other, and the rest spread out.

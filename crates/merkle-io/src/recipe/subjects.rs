@@ -9,7 +9,8 @@ use super::subject::{Role, StatedRoot, Subject, most_common};
 use crate::{
     abi::Cell,
     error::Result,
-    list::{Book, Fact, JsonPath, Origin, Sheet, Written, names},
+    list::{Book, Fact, JsonPath, Origin, Sheet, Written},
+    names,
 };
 
 /// Past this many entries, nested rows are likelier to be one tree than one for each.

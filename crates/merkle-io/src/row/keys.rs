@@ -44,6 +44,11 @@ fn repeats_in(keys: &[B256], index: &[u64]) -> Vec<(usize, usize)> {
     repeats
 }
 
+/// Where a row is. Minified JSON has all its rows on one line, and then the line alone does not say.
+pub(super) fn place(line: u64, row: usize, shares_line: bool) -> String {
+    if shares_line { format!("line {line}, row {row}") } else { format!("line {line}") }
+}
+
 pub(crate) fn fingerprint(key: &B256) -> u64 {
     crc32fast::hash(key.as_slice()).into()
 }
@@ -66,11 +71,7 @@ impl Keys {
     fn place(&self, row: usize) -> String {
         match self.lines[row] {
             0 => format!("row {row} of the tree"),
-            // Minified JSON has all its rows on one line.
-            line if self.lines.first() == self.lines.last() => {
-                format!("line {line}, row {row}")
-            }
-            line => format!("line {line}"),
+            line => place(line, row, self.lines.first() == self.lines.last()),
         }
     }
 

@@ -16,7 +16,7 @@ pub(crate) use keys::Keys;
 pub(crate) use ranks::ranks;
 pub(crate) use repeats::Repeats;
 pub(crate) use rows::Rows;
-pub(crate) use rules::{Rules, words};
+pub(crate) use rules::Rules;
 pub use summary::Summary;
 pub use totals::Total;
 pub(crate) use totals::Totals;

@@ -1,10 +1,10 @@
-//! Finds repeats for a warning, at a fraction of the memory that [`Keys`](super::Keys) takes to refuse them.
+//! Finds repeats for a warning, in 10 bytes a row. [`Keys`](super::Keys) takes 48, to be sure enough to refuse them.
 
 use std::{collections::HashMap, iter::repeat_n};
 
 use alloy_primitives::B256;
 
-use super::{LeafFormat, Rows};
+use super::{LeafFormat, Rows, keys::place};
 use crate::{
     error::{Result, out_of_memory, try_extend},
     event::{Event, Events},
@@ -51,9 +51,9 @@ impl Repeats {
     pub(crate) fn extend(&mut self, format: &LeafFormat, rows: &Rows, lines: &[u64]) -> Result<()> {
         let start = self.fingerprints.len();
         let lines = &lines[..lines.len().min(self.most_rows - start)];
-        for (place, &line) in lines.iter().enumerate() {
-            if place == 0 || line != lines[place - 1] + 1 {
-                try_extend(&mut self.jumps, [Jump { row: start + place, line }].into_iter())?;
+        for (offset, &line) in lines.iter().enumerate() {
+            if offset == 0 || line != lines[offset - 1] + 1 {
+                try_extend(&mut self.jumps, [Jump { row: start + offset, line }].into_iter())?;
             }
         }
 
@@ -107,12 +107,11 @@ impl Repeats {
 
     fn places(&self, first: usize, second: usize) -> String {
         let (first_line, line) = (self.line(first), self.line(second));
-        // Minified JSON has all its rows on one line.
-        if first_line == line {
-            format!("on line {line}, row {first} and on line {line}, row {second}")
-        } else {
-            format!("on line {first_line} and on line {line}")
-        }
+        format!(
+            "on {} and on {}",
+            place(first_line, first, first_line == line),
+            place(line, second, first_line == line)
+        )
     }
 
     fn line(&self, row: usize) -> u64 {

@@ -6,7 +6,10 @@ use alloy_primitives::{B256, U256, U512};
 use serde::{Deserialize, Serialize};
 
 use super::{LeafFormat, Rows, Rules};
-use crate::abi::{Type, WordType};
+use crate::{
+    abi::{Type, WordType},
+    names::Meaning,
+};
 
 /// The sum of an integer column.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -120,7 +123,7 @@ impl Totals {
 pub(crate) fn annotate(totals: &mut [Total], format: &LeafFormat, rules: &Rules) {
     for (total, field) in totals.iter_mut().zip(summed_fields(format, rules).into_iter().cycle()) {
         total.decimals = rules.decimals[field];
-        total.is_amount = rules.is_amount(format, field);
+        total.is_amount = rules.meaning(format, field) == Meaning::Amount;
         total.in_tokens = rules.decimals[field].filter(|&decimals| decimals > 0).map(|n| in_tokens(&total.total, n));
     }
 }

@@ -3,13 +3,13 @@
 use std::ops::Range;
 
 use alloy_primitives::B256;
-use merkle_core::{Layout, Order};
+use merkle_core::{Layout, Order, Scheme};
 use serde::{Deserialize, Serialize};
 
 use crate::{
+    abi::Types,
     error::{Error, Result},
     limits,
-    list::ListOptions,
     row::{LeafFormat, Rules, Summary, Total},
 };
 
@@ -104,16 +104,15 @@ impl Metadata {
     }
 
     fn shape(&self) -> Result<Shape> {
-        let options = ListOptions {
-            scheme: Some(self.scheme.parse()?),
-            order: Some(self.order.parse()?),
-            depth: self.depth,
-            padding: self.padding,
-            types: if self.types.is_empty() { None } else { Some(self.types.parse()?) },
-            leaf: Some(self.leaf.parse()?),
-            ..ListOptions::default()
-        };
-        let (scheme, format) = options.resolve()?;
+        let mut scheme = self.scheme.parse::<Scheme>()?.with_order(self.order.parse()?)?;
+        if let Some(depth) = self.depth {
+            scheme = scheme.with_depth(depth)?;
+        }
+        if let Some(padding) = self.padding {
+            scheme = scheme.with_padding(padding)?;
+        }
+        let types = if self.types.is_empty() { Types::default() } else { self.types.parse()? };
+        let format = LeafFormat::new(types, self.leaf.parse()?)?;
         let rules = Rules {
             names: self.names.clone(),
             decimals: self.decimals.clone(),

@@ -6,10 +6,11 @@ use std::{
 };
 
 /// From the bottom up. A module may name only itself and those before it.
-const FLOORS: [&str; 13] = [
+const FLOORS: [&str; 14] = [
     "hashing",
     "limits",
     "printable",
+    "names",
     "error",
     "event",
     "pipeline",

@@ -13,7 +13,8 @@ use super::{
 use crate::{
     abi::Cell,
     error::quoted,
-    list::{Source, names},
+    list::Source,
+    names,
     recipe::{Kind, Solution, Subject, spread},
 };
 
@@ -143,7 +144,7 @@ impl<'a> Hashed<'a> {
         let of_its_kind =
             self.solution.recipe.sources().enumerate().filter(|(_, source)| kind(source) == Some(shown.kind));
         let is_only = of_its_kind.map(|(field, _)| field).eq([field])
-            && (shown.kind != Kind::Index || names::is_index(&shown.name));
+            && (shown.kind != Kind::Index || names::is_index_or_id(&shown.name));
         is_only || self.solution.read.rules.label(field).eq_ignore_ascii_case(&shown.name)
     }
 }

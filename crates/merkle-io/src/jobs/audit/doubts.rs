@@ -7,7 +7,8 @@ use rayon::prelude::*;
 use super::{Auditor, Doubt, fields::Shown, number::Number};
 use crate::{
     abi::{Cell, Type, WordType},
-    list::{JsonPath, LeafField, Source, Step, named, names, shell_word, sort_key},
+    list::{JsonPath, LeafField, Source, Step, named, shell_word, sort_key},
+    names,
     recipe::{Kind, USUAL_WIDTHS, given_scales},
     row::{is_packed, keys::repeats, weakness::zeros_pass_as_padding},
 };
@@ -224,8 +225,7 @@ impl Auditor<'_, '_> {
     pub(super) fn doubt_every_choice(&mut self, has_scheme: bool) {
         let (solution, given, recipe) = (self.solution, self.given, &self.solution.recipe);
         let (scheme, known) = (solution.scheme, self.doubts.len());
-        let declared = self.subject.sheet.declared().and_then(|declared| declared.options.resolve().ok());
-        let is_tree_open = has_scheme && declared.is_none_or(|(own, _)| own != scheme);
+        let is_tree_open = has_scheme && self.subject.sheet.declared().is_none_or(|declared| declared.scheme != scheme);
         let is_leaf_open = !solution.is_declared;
         let options = recipe.options(given);
         let usual_leaf = if options.types.is_some() { scheme.default_leaf() } else { merkle_core::LeafEncoding::Hash };

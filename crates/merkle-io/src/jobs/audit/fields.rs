@@ -8,7 +8,8 @@ use super::{Auditor, ledger::KEY, number::Number};
 use crate::{
     abi::{Type, WordType},
     error::{Result, quoted},
-    list::{Extent, Origin, addresses, names},
+    list::{Extent, Origin, addresses},
+    names,
     recipe::{Kind, Role, Subject, spread},
 };
 

@@ -13,8 +13,8 @@ use super::{
 use crate::{
     abi::Cell,
     error::quoted,
-    list::{Fact, addresses, names},
-    row::words,
+    list::{Fact, addresses},
+    names::{self, words},
 };
 
 impl Auditor<'_, '_> {

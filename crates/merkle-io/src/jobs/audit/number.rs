@@ -7,7 +7,7 @@ use alloy_primitives::{U256, U512};
 use super::Auditor;
 use crate::{
     abi::{Cell, Context, DecimalMark, Form, Style, WordType},
-    list::names,
+    names,
     row::totals::in_tokens,
 };
 

@@ -13,7 +13,8 @@ use super::{
 };
 use crate::{
     error::Result,
-    list::{addresses, names},
+    list::addresses,
+    names,
     recipe::{Solution, Subject, climb, read_hashes, spread},
 };
 

@@ -7,7 +7,8 @@ use rayon::prelude::*;
 use super::{Auditor, number::Number};
 use crate::{
     abi::{Cell, DecimalMark},
-    list::{Fact, Json, Step, addresses, names},
+    list::{Fact, Json, Step, addresses},
+    names,
     recipe::{Kind, Role, Solution, Subject},
 };
 
@@ -27,7 +28,7 @@ impl Sums {
             [] => false,
             [column, ..] => {
                 ![Kind::Address, Kind::Hash].contains(&subject.kinds[*column])
-                    && !names::is_index(&sheet.columns[*column].name)
+                    && !names::is_index_or_id(&sheet.columns[*column].name)
             }
         };
         let fields: Vec<usize> = (0..recipe.fields.len()).filter(is_amount).collect();
@@ -111,7 +112,7 @@ impl<'a> Auditor<'a, '_> {
         let (own_rows, figure) = (sheet.span(), addresses(fact.value.text().as_bytes()));
         for group in &self.ledger.groups {
             let is_column = group.path.0.contains(&Step::Each) && group.places(&figure).is_empty();
-            if !is_column || group.path.names().next_back().is_some_and(names::is_index) {
+            if !is_column || group.path.names().next_back().is_some_and(names::is_index_or_id) {
                 continue;
             }
             let read = |text: &&'a [u8]| Number::read(&sheet.value(text), None);

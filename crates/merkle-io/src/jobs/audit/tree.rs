@@ -10,7 +10,8 @@ use crate::{
     error::Result,
     event::{Event, Events},
     limits::REPORTED,
-    list::{Fact, ListOptions, Recipe, Source, names},
+    list::{Fact, ListOptions, Recipe, Source},
+    names,
     recipe::{Role, Solution, Subject, Subjects},
     row::Summary,
 };

@@ -10,6 +10,7 @@ use crate::{
     abi::{Type, WordType},
     error::{Error, Result},
     event::{Event, Events},
+    names::Meaning,
     row::{Rows, Rules, Total, Totals, keys::hint_at_wider_key, totals::annotate},
     store::StoredTree,
 };
@@ -42,7 +43,8 @@ pub(crate) fn cumulative(old: &StoredTree, new: &StoredTree, events: Events) -> 
     }
     let [key, _] = keys(old, new);
     let rules = joint_rules(&old.rules, &new.rules, key);
-    let amounts: Vec<usize> = (0..format.fields.len()).filter(|&field| rules.is_amount(format, field)).collect();
+    let amounts: Vec<usize> =
+        (0..format.fields.len()).filter(|&field| rules.meaning(format, field) == Meaning::Amount).collect();
     if amounts.is_empty() {
         return Err(Error::Options("--cumulative found no column of amounts: name one `amount`".into()));
     }
@@ -67,7 +69,7 @@ pub(crate) fn cumulative(old: &StoredTree, new: &StoredTree, events: Events) -> 
                 has_fallen |= is_less(&column.ty, is, was);
             } else if was != is && !column.ty.is_integer() {
                 is_another = true;
-            } else if was != is && !rules.is_index(format, field) {
+            } else if was != is && rules.meaning(format, field) != Meaning::Index {
                 passed_over.insert(field);
             }
         }

@@ -1,8 +1,8 @@
 //! Picks the one table that a list's options are meant for, or says that there are several.
 
 use super::{
-    Document, Json, JsonRow, Layout, Path, Place, Table, document::Top, find::find_in, names, path::Step, published,
-    shape, value::Entry,
+    Document, Json, JsonRow, Layout, Path, Place, Table, document::Top, find::find_in, path::Step, published, shape,
+    value::Entry,
 };
 use crate::{
     abi::Type,
@@ -10,6 +10,7 @@ use crate::{
     event::{Event, Events},
     limits::keep_reported,
     list::{List, ListOptions, Source, batch::Encoder, body::Body, options::shell_word},
+    names,
 };
 
 /// How well options suit a table's first row.

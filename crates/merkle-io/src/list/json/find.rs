@@ -6,14 +6,13 @@ use super::{
     Document, Json, JsonRow, Path, Table,
     document::Top,
     level::{Level, SMALL_BYTES, check_nesting, entries_of, label, refuse_repeated_keys, small},
-    names,
     path::Step,
     published,
     shape::{self, SAMPLE},
     table::Outer,
     value::Entry,
 };
-use crate::error::Result;
+use crate::{error::Result, names};
 
 /// A value that stands outside every table, such as a root or a total.
 pub(crate) struct Fact<'a> {

@@ -12,7 +12,6 @@ mod document;
 mod find;
 mod layout;
 mod level;
-pub(crate) mod names;
 mod path;
 mod published;
 mod shape;

@@ -118,7 +118,7 @@ pub(super) fn dump<'a>(members: &[Entry<'a>], path: &Path) -> Result<Option<Tabl
     };
     let (rows, slots) = rows.into_iter().map(split).unzip();
     Ok(Some(Table {
-        declared: Some(Published { options, root: Some(nodes[0]) }),
+        declared: Some(Published::new(options, Some(nodes[0]))?),
         dump: Some(Dump { nodes, slots, is_bare, proofs, format, leaf_encoding, tree, values }),
         ..Table::new(path.clone(), rows, 0)
     }))
@@ -161,7 +161,7 @@ pub(super) fn declare(table: &mut Table, facts: &[Fact]) {
     let root_path = Path(wrapper.to_vec()).join(Step::One("merkleRoot".into()));
     let root = facts.iter().find(|fact| fact.path == root_path).and_then(|fact| fact.value.hash());
     if root.is_some() {
-        table.declared = Some(Published { options, root });
+        table.declared = Published::new(options, root).ok();
     }
 }
 

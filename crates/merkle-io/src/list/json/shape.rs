@@ -1,7 +1,7 @@
 //! Tells a row from a collection of rows, by what the values are.
 
-use super::{Json, names, value::Entry};
-use crate::list::header::is_name;
+use super::{Json, value::Entry};
+use crate::{list::header::is_name, names};
 
 /// How many entries of a collection a guess rests on.
 pub(super) const SAMPLE: usize = 20;

@@ -8,7 +8,7 @@ use super::{
     Dump, Json, JsonPath, List, ListOptions, Published, ReadOptions, Source,
     csv::Records,
     dialect::{SAMPLE_ROWS, Sample},
-    header::{Record, is_name},
+    header::{self, is_name},
     json::{Layout, Place, Table},
     loaded::Delimited,
     no_rows,
@@ -71,7 +71,10 @@ impl<'a> Sheet<'a> {
         let (mut text, bytes) = (file.text(), &file.bytes[..]);
         text.read_ahead(SAMPLE_ROWS)?;
         let Sample { records, separator, .. } = Sample::without_types(&mut text);
-        let start = first_data(&records, read).ok_or_else(no_rows)?;
+        let start = header::find_without_types(&records, read);
+        if start >= records.len() {
+            return Err(no_rows());
+        }
         let header = start.checked_sub(1).map_or(Vec::new(), |header| records[header].names());
         let width = records[records.len() - 1].width().max(header.len());
 
@@ -285,19 +288,4 @@ impl Column {
             parent: None,
         }
     }
-}
-
-/// Data starts at the first row that has values, rather than names, wherever the last row does.
-fn first_data(records: &[Record], read: &ReadOptions) -> Option<usize> {
-    let last = records.last()?;
-    let has_value = |record: &Record, column: usize| {
-        record.cells.get(column).is_some_and(|cell| !cell.is_blank() && !is_name(cell.trimmed()))
-    };
-    let is_data = |record: &Record| {
-        record.cells.len() >= last.width()
-            && (0..last.width()).any(|column| has_value(last, column) && has_value(record, column))
-    };
-    let start = if read.no_header { 0 } else { records.iter().position(is_data).unwrap_or(0) };
-    let start = start.max(usize::from(read.header));
-    if start < records.len() { Some(start) } else { None }
 }

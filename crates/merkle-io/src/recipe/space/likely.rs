@@ -2,7 +2,8 @@
 
 use super::MOST_COLUMNS;
 use crate::{
-    list::{Origin, Source, names},
+    list::{Origin, Source},
+    names,
     recipe::{Kind, Subject},
 };
 

@@ -14,7 +14,8 @@ use super::{
 use crate::{
     abi::{Cell, DecimalMark, Field, Style, Type, Types, WordType},
     error::Result,
-    list::{ListOptions, Source, group_members, member_count, names, parse_scale},
+    list::{ListOptions, Source, group_members, member_count, parse_scale},
+    names,
     row::{LeafFormat, is_packed},
 };
 use likely::{Wanted, likely_sources};
@@ -135,7 +136,7 @@ impl Space {
             readings = distinct.flat_map(|place| sample.of_type(&types[place])).collect();
         }
         let is_generated_index = matches!(wanted.source, Source::Row | Source::Rank);
-        if is_generated_index || kind == Kind::Index && !names::is_amount(name) && names::is_index(name) {
+        if is_generated_index || kind == Kind::Index && names::is_index_or_id(name) {
             readings.retain(|reading| reading.decimals.is_none() && (reading.ty.is_integer() || !is_generated_index));
         }
         if let Some(scale) = scale {

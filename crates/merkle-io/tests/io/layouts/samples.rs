@@ -46,7 +46,11 @@ pub(super) fn n(number: usize) -> U256 {
 }
 
 pub(super) fn make(scheme: Scheme, leaf: impl Fn(usize) -> B256) -> Made {
-    let leaves: Vec<B256> = (0..ROWS).map(leaf).collect();
+    tree_of(scheme, (0..ROWS).map(leaf))
+}
+
+pub(super) fn tree_of(scheme: Scheme, leaves: impl Iterator<Item = B256>) -> Made {
+    let leaves: Vec<B256> = leaves.collect();
     let (tree, indices) = Tree::with_indices(scheme, &leaves).unwrap();
     Made { root: tree.root(), leaves, proofs: indices.iter().map(|&index| tree.proof(index).unwrap()).collect() }
 }

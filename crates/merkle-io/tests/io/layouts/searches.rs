@@ -6,7 +6,7 @@ mod roots;
 
 use alloy_primitives::{B256, Bytes, keccak256};
 use alloy_sol_types::SolValue;
-use merkle_core::{Prover, Scheme, Tree};
+use merkle_core::Scheme;
 use merkle_io::{FileAudit, Finding};
 use serde_json::{Map, Value, json};
 
@@ -16,12 +16,6 @@ use crate::support::*;
 /// The leaf of [`claims`]. With it, a search that finds nothing is short.
 const KNOWN: &str = "--leaf packed --types address,uint256";
 const OTHER: B256 = B256::repeat_byte(7);
-
-fn tree_of(scheme: Scheme, leaves: impl Iterator<Item = B256>) -> Made {
-    let leaves: Vec<B256> = leaves.collect();
-    let (tree, indices) = Tree::with_indices(scheme, &leaves).unwrap();
-    Made { root: tree.root(), leaves, proofs: indices.iter().map(|&index| tree.proof(index).unwrap()).collect() }
-}
 
 fn claims(scheme: Scheme, count: usize) -> Made {
     tree_of(scheme, (0..count).map(|i| packed((to(i), amount(i)))))

@@ -6,10 +6,15 @@
 mod cells;
 mod flags;
 
-use super::{Json, JsonRow, Table, names, path::Step, shape, value::Entry};
+use super::{Json, JsonRow, Table, path::Step, shape, value::Entry};
 use crate::{
     error::{Error, Result},
-    list::{header::is_name, source::same_name},
+    list::{
+        ReadOptions,
+        header::{self, Record},
+        source::same_name,
+    },
+    names,
 };
 
 /// How far inside a row its values get names.
@@ -83,7 +88,7 @@ pub(crate) struct Layout {
 
 impl Layout {
     /// The layout for a search, which has no types to say whether an array is a list or the fields of a row.
-    pub(crate) fn without_types(table: &Table) -> Result<Self> {
+    pub(crate) fn without_types<'a>(table: &Table<'a>) -> Result<Self> {
         let sample = || table.rows.iter().take(shape::SAMPLE).map(|row| row.value);
         let length = |row: Json| row.first_entries(MOST_NAMED_ITEMS).len();
         let is_ragged = sample().any(|row| length(row) != length(table.rows[0].value));
@@ -92,13 +97,18 @@ impl Layout {
             sample().all(Json::is_hash_list) && (table.keys > 0 || table.path.names().any(names::is_proof));
         let mut layout = Self::new(table, table.dump.is_none() && (are_proofs || is_list && is_ragged))?;
 
-        let is_names = |row: Json| {
-            row.is_array()
-                && row.first_entries(MOST_NAMED_ITEMS).iter().all(|item| is_name(item.value.content().as_bytes()))
+        let record = |row: &JsonRow<'a>| {
+            let items = row.value.first_entries(MOST_NAMED_ITEMS);
+            Record { line: row.line, cells: items.iter().filter_map(|item| item.value.cell().ok()).collect() }
         };
-        layout.has_header_row = table.keys == 0
+        if let [first, second, ..] = &table.rows[..]
+            && first.value.is_array()
+            && table.keys == 0
             && table.dump.is_none()
-            && matches!(&table.rows[..], [first, second, ..] if is_names(first.value) && !is_names(second.value));
+        {
+            layout.has_header_row =
+                header::find_without_types(&[record(first), record(second)], &ReadOptions::default()) == 1;
+        }
         if layout.has_header_row && !layout.is_whole {
             for (heading, item) in layout.headings.iter_mut().zip(table.rows[0].value.first_entries(layout.own)) {
                 heading.name = item.value.content().into_owned();
