@@ -32,8 +32,8 @@ mod list;
 mod names;
 mod pipeline;
 mod printable;
-mod recipe;
 mod row;
+mod search;
 mod store;
 mod tree_file;
 

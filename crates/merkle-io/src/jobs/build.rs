@@ -8,8 +8,8 @@ use crate::{
     error::{Error, OnFile, Result, try_extend},
     event::{Event, Events},
     list::{Columns, List, ListOptions, ReadOptions, Request, Text},
-    recipe,
     row::{Rules, Summary},
+    search,
     store::{
         self, Checked, StandardInput, StoredTree,
         atomic::{self, Draft},
@@ -29,7 +29,7 @@ pub fn build(list: &Path, options: &ListOptions, tree: &Path, events: &mut dyn F
     }
 
     let (text, draft) = (Text::open(list)?, Draft::new(tree)?);
-    let summary = recipe::open(text, options, events, |list, events| write(list, draft.file(), tree, events))?;
+    let summary = search::open(text, options, events, |list, events| write(list, draft.file(), tree, events))?;
     store::replace(draft, events)?;
     Ok(summary.expect("an empty list is refused"))
 }
@@ -48,7 +48,7 @@ pub fn build_live(list: &Path, options: &ListOptions, tree: &Path, events: &mut 
     // The frozen file's writer has every rule for a whole list already, and its result copies quickly.
     let (text, draft) = (Text::open(list)?, Draft::new(tree)?);
     let scratch = tempfile::tempfile_in(atomic::folder_of(draft.destination())).on_file("write", tree)?;
-    let empty = recipe::open(text, options, events, |mut list, events| {
+    let empty = search::open(text, options, events, |mut list, events| {
         LogWriter::require_log(list.scheme)?;
         list.may_be_empty = true;
         let shape = (list.scheme, list.request.format.clone(), list.columns.rules.clone());
@@ -159,7 +159,7 @@ pub(crate) fn open_or_build(path: &Path, options: &ListOptions, events: Events) 
 
     let folder = std::env::temp_dir();
     let file = tempfile::tempfile_in(&folder).on_file("write to", &folder)?;
-    let is_as_stated = recipe::open(Text::open(path)?, options, events, |list, events| {
+    let is_as_stated = search::open(Text::open(path)?, options, events, |list, events| {
         let stated_root = list.stated_root;
         let root = write(list, &file, &folder, events)?.map(|summary| summary.root);
         Ok(stated_root.is_none() || stated_root == root)

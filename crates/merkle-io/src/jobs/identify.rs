@@ -11,7 +11,7 @@ use crate::{
     event::Event,
     limits::keep_reported,
     list::{ListOptions, Loaded, Text, is_name},
-    recipe::{self, Goal, Outcome, Subjects},
+    search::{self, Goal, Outcome, Subjects},
     store::{self, StoredTree},
 };
 
@@ -72,7 +72,7 @@ pub fn identify(
     let (file, _) = load(list)?;
     let subjects = Subjects::new(file.book(options)?)?;
     let Outcome { solutions, tried, tried_count, untried } =
-        recipe::solve_as_written(&subjects, options, Goal::Root(root), events)?;
+        search::solve_as_written(&subjects, options, Goal::Root(root), events)?;
 
     let mut matches = Vec::new();
     for solution in solutions {

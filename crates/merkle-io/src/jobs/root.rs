@@ -8,8 +8,8 @@ use crate::{
     error::{Result, try_extend},
     event::{Event, Events},
     list::{List, ListOptions, Text, WATCHED_ROWS},
-    recipe,
     row::{Repeats, Summary, Totals, keys::hint_at_wider_key},
+    search,
 };
 
 /// The root of a list, without writing anything. For the schemes that bind indices, memory stays the same
@@ -27,7 +27,7 @@ use crate::{
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn root(list: &Path, options: &ListOptions, events: &mut dyn FnMut(Event)) -> Result<Summary> {
-    recipe::open(Text::open(list)?, options, events, root_of)
+    search::open(Text::open(list)?, options, events, root_of)
 }
 
 fn root_of(list: List, events: Events) -> Result<Summary> {

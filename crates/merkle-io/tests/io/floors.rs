@@ -18,7 +18,7 @@ const FLOORS: [&str; 14] = [
     "row",
     "list",
     "store",
-    "recipe",
+    "search",
     "jobs",
     "tree_file",
 ];

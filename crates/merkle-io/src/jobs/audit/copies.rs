@@ -15,7 +15,7 @@ use crate::{
     error::quoted,
     list::Source,
     names,
-    recipe::{Kind, Solution, Subject, spread},
+    search::{Kind, Solution, Subject, spread},
 };
 
 impl<'a> Auditor<'a, '_> {

@@ -9,8 +9,8 @@ use crate::{
     abi::{Cell, Type, WordType},
     list::{JsonPath, LeafField, Source, Step, named, shell_word, sort_key},
     names,
-    recipe::{Kind, USUAL_WIDTHS, given_scales},
     row::{is_packed, keys::repeats, weakness::zeros_pass_as_padding},
+    search::{Kind, USUAL_WIDTHS, given_scales},
 };
 
 /// No token has this many whole units for one account, so such an amount is in base units.

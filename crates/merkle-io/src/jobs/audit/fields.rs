@@ -10,7 +10,7 @@ use crate::{
     error::{Result, quoted},
     list::{Extent, Origin, addresses},
     names,
-    recipe::{Kind, Role, Subject, spread},
+    search::{Kind, Role, Subject, spread},
 };
 
 const LEAF: &str = "the leaf";

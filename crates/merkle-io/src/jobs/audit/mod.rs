@@ -31,7 +31,7 @@ use crate::{
     event::Event,
     limits::{REPORTED, keep_reported},
     list::{ListOptions, Sheet},
-    recipe::{self, Goal, Outcome, Role, Solution, Subject, Subjects},
+    search::{self, Goal, Outcome, Role, Solution, Subject, Subjects},
 };
 use ledger::{Ledger, Marks};
 pub use report::{Audit, AuditOptions, Checked, Doubt, FileAudit, Finding, Unproved};
@@ -91,7 +91,7 @@ pub fn audit_with(
     // The search ends at the first rows that give an expected root, and other rows may have proofs for it too.
     let goal = Goal::OwnRoots { expected: root.filter(|&root| !is_proved_twice(&subjects, root)) };
     let Outcome { mut solutions, tried_count, untried, .. } =
-        recipe::solve_as_written(&subjects, &given, goal, events)?;
+        search::solve_as_written(&subjects, &given, goal, events)?;
     let is_expected =
         |solution: &Solution| root.is_some_and(|root| [solution.stated_root, solution.root].contains(&root));
     let is_narrowed = solutions.iter().any(is_expected);

@@ -11,7 +11,7 @@ use crate::{
     error::Result,
     hashing::hash_each,
     list::{Dump, Json},
-    recipe::{Solution, Subject, read_hashes},
+    search::{Solution, Subject, read_hashes},
 };
 
 const NODES_PER_TASK: usize = 1024;

@@ -15,7 +15,7 @@ use crate::{
     error::Result,
     list::addresses,
     names,
-    recipe::{Solution, Subject, climb, read_hashes, spread},
+    search::{Solution, Subject, climb, read_hashes, spread},
 };
 
 #[derive(Default)]

@@ -9,7 +9,7 @@ use crate::{
     abi::{Cell, DecimalMark},
     list::{Fact, Json, Step, addresses},
     names,
-    recipe::{Kind, Role, Solution, Subject},
+    search::{Kind, Role, Solution, Subject},
 };
 
 /// What the leaves of a tree add up to.

@@ -12,8 +12,8 @@ use crate::{
     limits::REPORTED,
     list::{Fact, ListOptions, Recipe, Source},
     names,
-    recipe::{Role, Solution, Subject, Subjects},
     row::Summary,
+    search::{Role, Solution, Subject, Subjects},
 };
 
 pub(super) struct Auditor<'a, 'f> {

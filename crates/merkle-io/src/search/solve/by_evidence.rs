@@ -7,7 +7,7 @@ use alloy_primitives::B256;
 use super::{Budget, DEAREST, Goal, OVERHEAD, Search, Trial};
 use crate::{
     error::Result,
-    recipe::{
+    search::{
         Role,
         candidate::Candidate,
         evidence::{Evidence, FIRST_PROBES},

@@ -11,7 +11,7 @@ use super::{Budget, DEAREST, OVERHEAD, Pass, Search, Trial};
 use crate::{
     error::Result,
     list::Source,
-    recipe::{Role, leaves::Leaves, shapes::SHAPE_COSTS, space::Leaf},
+    search::{Role, leaves::Leaves, shapes::SHAPE_COSTS, space::Leaf},
 };
 
 /// Several hundred candidates: more on short lists, and fewer past 75,000 rows.

@@ -4,7 +4,7 @@ use super::MOST_COLUMNS;
 use crate::{
     list::{Origin, Source},
     names,
-    recipe::{Kind, Subject},
+    search::{Kind, Subject},
 };
 
 pub(super) struct Wanted {

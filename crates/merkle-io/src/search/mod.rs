@@ -7,7 +7,7 @@
 //! leaves     a candidate's leaves, from values that are read once
 //! evidence   tests a candidate on a few rows, against stored proofs or hashes
 //! shapes     tests a candidate on all rows, against a root
-//! search     spends a budget on those, cheapest first
+//! solve      spends a budget on those, cheapest first
 //! candidate  a leaf as a recipe, confirmed by the ordinary reader
 //! solution   those leaves, with the shape that `fit` finds for them
 //! locked     a second search, for lists whose malformed accounts were hashed anyway
@@ -20,9 +20,9 @@ mod guess;
 mod leaves;
 mod locked;
 mod proof;
-mod search;
 mod shapes;
 mod solution;
+mod solve;
 mod space;
 mod subject;
 mod subjects;
@@ -36,9 +36,9 @@ pub(crate) use evidence::{climb, spread};
 pub(crate) use guess::{Kind, USUAL_WIDTHS};
 pub(crate) use locked::solve_as_written;
 pub(crate) use proof::{read_hashes, read_proof};
-use search::solve;
-pub(crate) use search::{Goal, Outcome};
 pub(crate) use solution::Solution;
+use solve::solve;
+pub(crate) use solve::{Goal, Outcome};
 pub(crate) use space::given_scales;
 pub(crate) use subject::{Role, Subject};
 pub(crate) use subjects::Subjects;

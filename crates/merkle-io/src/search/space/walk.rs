@@ -15,7 +15,7 @@ struct Walk<'w> {
 
 impl Space {
     /// Visits every candidate that costs exactly `cost`. `steps` counts down the work of finding them.
-    pub(in crate::recipe) fn each(&self, cost: u32, steps: &mut u64, visit: Visit) -> ControlFlow<()> {
+    pub(in crate::search) fn each(&self, cost: u32, steps: &mut u64, visit: Visit) -> ControlFlow<()> {
         Walk { space: self, steps, visit, taken: Vec::new(), terms: Vec::new() }.choose_slots(0, cost)
     }
 }

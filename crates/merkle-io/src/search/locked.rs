@@ -3,7 +3,7 @@
 use merkle_core::{LeafEncoding, keccak256};
 use rayon::prelude::*;
 
-use super::{Goal, Kind, Outcome, Solution, Subject, Subjects, search::solve};
+use super::{Goal, Kind, Outcome, Solution, Subject, Subjects, solve::solve};
 use crate::{
     abi::{Type, WordType},
     error::{Result, quoted},

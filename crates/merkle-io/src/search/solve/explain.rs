@@ -7,7 +7,7 @@ use crate::{
     error::Result,
     event::{Event, Events},
     list::{ListOptions, Source},
-    recipe::candidate::{self, Candidate},
+    search::candidate::{self, Candidate},
 };
 
 /// Reads the rows in the likeliest way, and tells how that went. Types that are given must read them.
