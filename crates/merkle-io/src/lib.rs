@@ -23,15 +23,17 @@
 //! Wherever a function takes the path of a list, `-` is standard input.
 
 mod abi;
+mod detect;
 mod error;
 mod event;
 mod hashing;
 mod jobs;
 mod limits;
-mod list;
+mod magic;
 mod names;
 mod pipeline;
 mod printable;
+mod read;
 mod row;
 mod search;
 mod store;
@@ -54,8 +56,8 @@ pub use jobs::{
     sparse::{SparseClaim, SparseList},
     verify::{Trusted, Verdict, verify, verify_stream},
 };
-pub use list::{ListOptions, ReadOptions};
 pub use printable::printable;
+pub use read::{ListOptions, ReadOptions};
 pub use row::{LeafFormat, Summary, Total};
 pub use store::{Expected, Selector};
 pub use tree_file::{TreeFile, diff, diff_cumulative};

@@ -14,7 +14,7 @@ use crate::{
         prove::{Claim, ConsistencyClaim, MultiClaim, TreeAt},
         solidity,
     },
-    list::ListOptions,
+    read::ListOptions,
     row::{LeafFormat, Summary},
     store::{Selector, StoredTree},
 };

@@ -9,9 +9,10 @@ use super::{
     edit::{Editable, rewrite, rules_after},
 };
 use crate::{
+    detect,
     error::{Error, Result},
     event::{Event, Events},
-    list::{self, Batch, List, ListOptions, Text},
+    read::{Batch, List, ListOptions, Text},
     row::{Rules, Summary},
     store::{Expected, Guard, StoredTree, live::LogWriter, require_room},
 };
@@ -64,7 +65,7 @@ pub fn append_if(
     events: &mut dyn FnMut(Event),
 ) -> Result<Summary> {
     let (mut text, row_limit) = (Text::open(list)?, options.read.row_limit());
-    let has_no_rows = index_column.is_some() && list::is_blank(&mut text)?;
+    let has_no_rows = index_column.is_some() && detect::is_blank(&mut text)?;
     match Editable::open(tree, "append to", events)? {
         Editable::Live(tiles) if has_no_rows => LogWriter::write(&tiles, expected, events, |_, _| Ok(())),
         Editable::Frozen(old) if has_no_rows => {
@@ -72,7 +73,7 @@ pub fn append_if(
             Ok(old.summary())
         }
         Editable::Live(tiles) => LogWriter::write(&tiles, expected, events, |log, events| {
-            list::open(text, &options_for(log.tree(), options, index_column)?, events, |mut list, events| {
+            detect::open(text, &options_for(log.tree(), options, index_column)?, events, |mut list, events| {
                 log.adopt(prepare(log.tree(), &mut list, events)?)?;
                 list.read(row_limit, events, |batch| {
                     let new = new_rows(batch, log.tree(), log.guard)?;
@@ -82,7 +83,7 @@ pub fn append_if(
             })
         }),
         Editable::Frozen(old) => rewrite(&old, expected, events, |draft, tree, guard, events| {
-            list::open(text, &options_for(&old, options, index_column)?, events, |mut list, events| {
+            detect::open(text, &options_for(&old, options, index_column)?, events, |mut list, events| {
                 let mut rows = start_like(&old, draft, prepare(&old, &mut list, events)?)?;
                 rows.copy(&old, old.rows())?;
                 list.read(row_limit, events, |batch| {

@@ -7,7 +7,7 @@ use merkle_core::Prover;
 use crate::{
     error::{Error, OnFile, Result, try_extend},
     event::{Event, Events},
-    list::{Columns, List, ListOptions, ReadOptions, Request, Text},
+    read::{Columns, List, ListOptions, ReadOptions, Request, Text},
     row::{Rules, Summary},
     search,
     store::{

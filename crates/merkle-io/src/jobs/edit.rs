@@ -10,7 +10,7 @@ use crate::{
     error::{Error, Result},
     event::{Event, Events},
     limits,
-    list::{Columns, ReadOptions},
+    read::{Columns, ReadOptions},
     row::{LeafFormat, Rows, Rules, Summary},
     store::{
         Checked, Expected, Guard, Kind, Selector, StoredTree,

@@ -7,10 +7,11 @@ use merkle_core::Prover;
 use serde::Serialize;
 
 use crate::{
+    detect::{Loaded, is_name},
     error::Result,
     event::Event,
     limits::keep_reported,
-    list::{ListOptions, Loaded, Text, is_name},
+    read::{ListOptions, Text},
     search::{self, Goal, Outcome, Subjects},
     store::{self, StoredTree},
 };

@@ -5,7 +5,7 @@ use std::{path::Path, sync::Arc};
 use super::{append::new_rows, edit::push_values};
 use crate::{
     error::{Error, OnFile, Result},
-    list::{Batch, Columns, ListOptions, Request},
+    read::{Batch, Columns, ListOptions, Request},
     row::{LeafFormat, Summary},
     store::{
         Expected, Kind,

@@ -19,7 +19,7 @@ use crate::{
     abi::Types,
     error::{OnFile, Result},
     event::{Event, Events},
-    list::ReadOptions,
+    read::ReadOptions,
     store::{
         Expected, Kind,
         atomic::{self, Draft},

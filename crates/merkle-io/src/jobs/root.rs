@@ -7,7 +7,7 @@ use merkle_core::{Accumulator, Layout, Prover, Tree};
 use crate::{
     error::{Result, try_extend},
     event::{Event, Events},
-    list::{List, ListOptions, Text, WATCHED_ROWS},
+    read::{List, ListOptions, Text, WATCHED_ROWS},
     row::{Repeats, Summary, Totals, keys::hint_at_wider_key},
     search,
 };

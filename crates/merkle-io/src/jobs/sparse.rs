@@ -8,10 +8,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     abi::{Cell, Types},
+    detect,
     error::{Error, Result, try_extend},
     event::{Event, Events},
     jobs::verify::Verdict,
-    list::{self, Document, ListOptions, ReadOptions, Text},
+    read::{Document, ListOptions, ReadOptions, Text},
     row::{LeafFormat, Rules},
     store::live::StoredMap,
 };
@@ -132,7 +133,7 @@ impl Entries {
             read: read.clone(),
             ..ListOptions::default()
         };
-        list::open(Text::open(list)?, &options, events, |mut list, events| {
+        detect::open(Text::open(list)?, &options, events, |mut list, events| {
             list.may_be_empty = may_be_empty;
             list.columns.rules.key = vec![0];
             let (format, rules) = (list.request.format.clone(), list.columns.rules.clone());

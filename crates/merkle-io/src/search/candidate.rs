@@ -11,10 +11,11 @@ use super::{
 };
 use crate::{
     abi::{Field, Style},
+    detect::Sheet,
     error::{Error, Result, try_extend},
     event::{Event, Events},
-    list::{LeafField, List, ListOptions, Published, Recipe, Sheet, Source},
     names,
+    read::{LeafField, List, ListOptions, Published, Recipe, Source},
     row::{
         LeafFormat, Rules, Total, Totals,
         weakness::{self, NodeLike},

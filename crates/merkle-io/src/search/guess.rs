@@ -4,8 +4,9 @@ use alloy_primitives::U256;
 
 use crate::{
     abi::{Cell, Context, Field, Style, Type, Types, WordType},
-    list::{Json, is_uniform},
+    detect::is_uniform,
     names,
+    read::Json,
 };
 
 /// What a column holds. In this order, fields most often stand in a leaf.

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     abi::{Cell, Context, Field, Style, Type, Types, WordType},
-    list::Source,
+    read::Source,
     row::{LeafFormat, Rows, hash_encoded, is_packed, packed_part, ranks},
 };
 

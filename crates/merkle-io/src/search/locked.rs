@@ -8,7 +8,7 @@ use crate::{
     abi::{Type, WordType},
     error::{Result, quoted},
     event::{Event, Events},
-    list::ListOptions,
+    read::ListOptions,
     row::{LeafFormat, is_packed, keys::repeats},
 };
 

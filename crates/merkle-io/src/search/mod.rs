@@ -27,31 +27,33 @@ mod space;
 mod subject;
 mod subjects;
 
+use solve::solve;
+
 use crate::{
+    detect::{self, Loaded, Sheet, several_tables},
     error::Result,
     event::{Event, Events},
-    list::{self, List, ListOptions, Loaded, Published, Sheet, Text, several_tables},
+    read::{List, ListOptions, Published, Text},
 };
 pub(crate) use evidence::{climb, spread};
 pub(crate) use guess::{Kind, USUAL_WIDTHS};
 pub(crate) use locked::solve_as_written;
 pub(crate) use proof::{read_hashes, read_proof};
 pub(crate) use solution::Solution;
-use solve::solve;
 pub(crate) use solve::{Goal, Outcome};
 pub(crate) use space::given_scales;
 pub(crate) use subject::{Role, Subject};
 pub(crate) use subjects::Subjects;
 
-/// Opens a list as [`list::open`] does. A published file's root and proofs show the options that are not given.
+/// Opens a list as [`detect::open`] does. A published file's root and proofs show the options that are not given.
 pub(crate) fn open<T>(
     mut text: Text,
     given: &ListOptions,
     events: Events,
     then: impl FnOnce(List, Events) -> Result<T>,
 ) -> Result<T> {
-    if !list::needs_recipe(&mut text, given)? {
-        return list::open(text, given, events, then);
+    if !detect::needs_recipe(&mut text, given)? {
+        return detect::open(text, given, events, then);
     }
     let file = Loaded::read(text)?;
     let Ok(book) = file.book(given) else { return file.open(given, events, then) };

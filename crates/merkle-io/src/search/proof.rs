@@ -2,7 +2,7 @@
 
 use alloy_primitives::{B256, hex};
 
-use crate::list::Json;
+use crate::read::Json;
 
 /// The first `most` siblings of a proof. `None` if the text is no list of hashes.
 pub(crate) fn read_proof(text: &[u8], most: usize) -> Option<Vec<B256>> {

@@ -8,8 +8,9 @@ use rayon::prelude::*;
 
 use super::{Kind, Subject, evidence::climb};
 use crate::{
+    detect::Sheet,
     error::{Error, Result},
-    list::{ListOptions, Sheet, named, sort_key},
+    read::{ListOptions, named, sort_key},
 };
 
 /// What the commonest trees cost, then the common ones, then the rest.

@@ -13,7 +13,7 @@ use super::{
 use crate::{
     abi::Type,
     error::Result,
-    list::{ListOptions, Recipe, Source},
+    read::{ListOptions, Recipe, Source},
     row::keys::repeats,
 };
 

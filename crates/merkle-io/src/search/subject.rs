@@ -9,8 +9,9 @@ use super::{
 };
 use crate::{
     abi::{Cell, Style},
-    list::{Json, JsonPath, Recipe, Sheet, is_uniform},
+    detect::{Sheet, is_uniform},
     names,
+    read::{Json, JsonPath, Recipe},
 };
 
 /// How many rows a guess about a column rests on. The first few are next to each other, and the rest spread out.

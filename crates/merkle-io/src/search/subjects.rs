@@ -8,9 +8,10 @@ use std::{
 use super::subject::{Role, StatedRoot, Subject, most_common};
 use crate::{
     abi::Cell,
+    detect::{Book, Fact, Origin, Sheet, Written},
     error::Result,
-    list::{Book, Fact, JsonPath, Origin, Sheet, Written},
     names,
+    read::JsonPath,
 };
 
 /// Past this many entries, nested rows are likelier to be one tree than one for each.

@@ -6,9 +6,10 @@ use std::{
 };
 
 /// From the bottom up. A module may name only itself and those before it.
-const FLOORS: [&str; 14] = [
+const FLOORS: [&str; 16] = [
     "hashing",
     "limits",
+    "magic",
     "printable",
     "names",
     "error",
@@ -16,8 +17,9 @@ const FLOORS: [&str; 14] = [
     "pipeline",
     "abi",
     "row",
-    "list",
+    "read",
     "store",
+    "detect",
     "search",
     "jobs",
     "tree_file",
@@ -69,6 +71,7 @@ fn no_module_imports_one_above_it() {
         for file in files(&path) {
             for name in named_modules(&fs::read_to_string(&file).unwrap()) {
                 assert!(FLOORS[..=floor].contains(&name.as_str()), "{} names crate::{name}", file.display());
+                assert!((module, name.as_str()) != ("store", "read"), "{} knows of lists", file.display());
             }
         }
     }

@@ -13,8 +13,8 @@ use super::{
 use crate::{
     abi::Cell,
     error::quoted,
-    list::Source,
     names,
+    read::Source,
     search::{Kind, Solution, Subject, spread},
 };
 

@@ -7,8 +7,8 @@ use rayon::prelude::*;
 use super::{Auditor, Doubt, fields::Shown, number::Number};
 use crate::{
     abi::{Cell, Type, WordType},
-    list::{JsonPath, LeafField, Source, Step, named, shell_word, sort_key},
     names,
+    read::{JsonPath, LeafField, Source, Step, named, shell_word, sort_key},
     row::{is_packed, keys::repeats, weakness::zeros_pass_as_padding},
     search::{Kind, USUAL_WIDTHS, given_scales},
 };

@@ -7,8 +7,8 @@ use rayon::prelude::*;
 use super::{Auditor, ledger::KEY, number::Number};
 use crate::{
     abi::{Type, WordType},
+    detect::{Extent, Origin, addresses},
     error::{Result, quoted},
-    list::{Extent, Origin, addresses},
     names,
     search::{Kind, Role, Subject, spread},
 };

@@ -12,8 +12,8 @@ use super::{
 };
 use crate::{
     abi::Cell,
+    detect::{Fact, addresses},
     error::quoted,
-    list::{Fact, addresses},
     names::{self, words},
 };
 

@@ -12,9 +12,10 @@ use serde_json::value::RawValue;
 use super::{Checked, Unproved};
 use crate::{
     abi::big_number,
+    detect::{Sheet, Written, addresses, is_name},
     error::quoted,
     limits::NESTING,
-    list::{Document, Json, JsonPath, Sheet, Step, Written, addresses, is_name},
+    read::{Document, Json, JsonPath, Step},
 };
 
 /// The step under which the keys of a map are listed, where those are values.

@@ -23,19 +23,21 @@ mod tree;
 use std::{collections::HashSet, path::Path};
 
 use alloy_primitives::B256;
+use ledger::{Ledger, Marks};
 use merkle_core::Prover;
+use tree::Auditor;
 
 use super::identify::load;
 use crate::{
+    detect::Sheet,
     error::{Error, Result},
     event::Event,
     limits::{REPORTED, keep_reported},
-    list::{ListOptions, Sheet},
+    read::ListOptions,
     search::{self, Goal, Outcome, Role, Solution, Subject, Subjects},
 };
-use ledger::{Ledger, Marks};
+
 pub use report::{Audit, AuditOptions, Checked, Doubt, FileAudit, Finding, Unproved};
-use tree::Auditor;
 
 /// [`audit_file`] with no options, as one verdict: that of the first tree that fails, or else of the first. It is an
 /// error if no recipe is found.

@@ -8,9 +8,10 @@ use rayon::prelude::*;
 
 use super::Auditor;
 use crate::{
+    detect::Dump,
     error::Result,
     hashing::hash_each,
-    list::{Dump, Json},
+    read::Json,
     search::{Solution, Subject, read_hashes},
 };
 

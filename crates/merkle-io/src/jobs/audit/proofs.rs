@@ -12,8 +12,8 @@ use super::{
     fields::{Hashes, InRow},
 };
 use crate::{
+    detect::addresses,
     error::Result,
-    list::addresses,
     names,
     search::{Solution, Subject, climb, read_hashes, spread},
 };

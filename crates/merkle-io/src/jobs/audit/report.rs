@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use alloy_primitives::B256;
 use serde::Serialize;
 
-use crate::{list::JsonPath, row::Summary};
+use crate::{read::JsonPath, row::Summary};
 
 /// What an audit holds a file to. Start from `default()`; with the `clap` feature these are flags.
 #[derive(Clone, Debug, Default)]

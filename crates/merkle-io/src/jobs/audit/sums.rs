@@ -7,8 +7,9 @@ use rayon::prelude::*;
 use super::{Auditor, number::Number};
 use crate::{
     abi::{Cell, DecimalMark},
-    list::{Fact, Json, Step, addresses},
+    detect::{Fact, addresses},
     names,
+    read::{Json, Step},
     search::{Kind, Role, Solution, Subject},
 };
 

@@ -7,11 +7,12 @@ use merkle_core::Layout;
 
 use super::{Audit, AuditOptions, Doubt, Finding, ledger::Ledger, proofs::Verifier};
 use crate::{
+    detect::Fact,
     error::Result,
     event::{Event, Events},
     limits::REPORTED,
-    list::{Fact, ListOptions, Recipe, Source},
     names,
+    read::{ListOptions, Recipe, Source},
     row::Summary,
     search::{Role, Solution, Subject, Subjects},
 };

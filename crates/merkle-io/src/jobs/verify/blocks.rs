@@ -9,7 +9,7 @@ use crate::{
     abi::cause_of,
     error::{Error, Result},
     limits::{DOCUMENT_BYTES, DOCUMENT_SIZE},
-    list::{Block, Text},
+    read::{Block, Text},
 };
 
 /// Where the reader is.

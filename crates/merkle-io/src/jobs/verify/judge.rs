@@ -17,7 +17,7 @@ use super::{
 use crate::{
     abi::Types,
     error::{Error, Result},
-    list::{Block, ListOptions, not_utf8},
+    read::{Block, ListOptions, not_utf8},
     row::{LeafFormat, weakness::has_one_depth},
 };
 

@@ -17,18 +17,18 @@ mod wrapper;
 use std::path::Path;
 
 use alloy_primitives::{B256, U256};
+use blocks::Blocks;
+use caveats::Caveats;
+use judge::Judge;
 use serde_json::value::RawValue;
 
 use crate::{
     abi::{Context, WordType, json_cell},
     error::{Error, Result},
     event::Event,
-    list::{ListOptions, Text},
     pipeline,
+    read::{ListOptions, Text},
 };
-use blocks::Blocks;
-use caveats::Caveats;
-use judge::Judge;
 
 /// What the checker of a proof must know from a source of their own, besides the scheme and types.
 #[derive(Clone, Debug)]

@@ -10,7 +10,7 @@ use alloy_primitives::B256;
 use super::{Budget, DEAREST, OVERHEAD, Pass, Search, Trial};
 use crate::{
     error::Result,
-    list::Source,
+    read::Source,
     search::{Role, leaves::Leaves, shapes::SHAPE_COSTS, space::Leaf},
 };
 

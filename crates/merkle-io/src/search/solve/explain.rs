@@ -6,7 +6,7 @@ use super::{DEAREST, Trial};
 use crate::{
     error::Result,
     event::{Event, Events},
-    list::{ListOptions, Source},
+    read::{ListOptions, Source},
     search::candidate::{self, Candidate},
 };
 

@@ -17,7 +17,7 @@ use super::{
 use crate::{
     error::Result,
     event::{Event, Events},
-    list::ListOptions,
+    read::ListOptions,
 };
 
 /// Budgets count hashes, or work that takes as long. This is what a candidate costs beside its hashes.

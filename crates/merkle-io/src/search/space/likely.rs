@@ -2,8 +2,9 @@
 
 use super::MOST_COLUMNS;
 use crate::{
-    list::{Origin, Source},
+    detect::Origin,
     names,
+    read::Source,
     search::{Kind, Subject},
 };
 

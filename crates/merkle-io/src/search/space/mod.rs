@@ -5,6 +5,7 @@ mod walk;
 
 use std::ops::ControlFlow;
 
+use likely::{Wanted, likely_sources};
 use merkle_core::LeafEncoding;
 
 use super::{
@@ -14,11 +15,10 @@ use super::{
 use crate::{
     abi::{Cell, DecimalMark, Field, Style, Type, Types, WordType},
     error::Result,
-    list::{ListOptions, Source, group_members, member_count, parse_scale},
     names,
+    read::{ListOptions, Source, group_members, member_count, parse_scale},
     row::{LeafFormat, is_packed},
 };
-use likely::{Wanted, likely_sources};
 
 /// The columns that are considered, and how many of them make one leaf.
 pub(super) const MOST_COLUMNS: usize = 48;

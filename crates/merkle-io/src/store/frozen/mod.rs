@@ -8,7 +8,7 @@ pub(crate) use read::open;
 pub(crate) use write::RowWriter;
 pub(super) use write::first_rows;
 
-pub(super) use crate::list::TREE_FILE_MAGIC as MAGIC;
+pub(super) use crate::magic::TREE_FILE_MAGIC as MAGIC;
 
 const NEWEST_VERSION: u64 = 2;
 /// The magic number and the version.
