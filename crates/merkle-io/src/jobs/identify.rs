@@ -7,7 +7,7 @@ use merkle_core::Prover;
 use serde::Serialize;
 
 use crate::{
-    detect::{Loaded, is_name},
+    detect::{InMemoryFile, is_name},
     error::Result,
     event::Event,
     limits::keep_reported,
@@ -108,9 +108,9 @@ pub fn identify(
 }
 
 /// A list, or a tree file's rows as one, and then that tree too.
-pub(super) fn load(path: &Path) -> Result<(Loaded, Option<StoredTree>)> {
+pub(super) fn load(path: &Path) -> Result<(InMemoryFile, Option<StoredTree>)> {
     if !store::is_tree_file(path) {
-        return Ok((Loaded::read(Text::open(path)?)?, None));
+        return Ok((InMemoryFile::read(Text::open(path)?)?, None));
     }
     let tree = StoredTree::open(path)?;
     tree.check()?;
@@ -131,6 +131,6 @@ pub(super) fn load(path: &Path) -> Result<(Loaded, Option<StoredTree>)> {
 
     // As JSON Lines, one row alone would pass for a list of its values.
     let document = format!("[{}]", lines.join(",\n"));
-    let list = Loaded::read(Text::decoded(path, Box::new(document.as_bytes()), None))?;
+    let list = InMemoryFile::read(Text::decoded(path, Box::new(document.as_bytes()), None))?;
     Ok((list, Some(tree)))
 }

@@ -7,10 +7,10 @@ use memchr::memchr2;
 
 use super::{
     columns::Columns,
-    doubts::{Doubt, Doubts},
     json::value::Json,
     list::Request,
     order::{is_numbered, sort_key},
+    warnings::{RowWarning, RowWarnings},
 };
 use crate::{
     abi::{Cell, Context, Form, Type, WordType, could_be_thousands},
@@ -29,11 +29,11 @@ pub(crate) struct Batch {
     pub(crate) leaves: Vec<B256>,
     /// Each row's index in the tree. Empty without `--index-column`.
     pub(crate) indices: Vec<u64>,
-    /// If the columns ask: the [addresses](Json::address) of each JSON value that was read.
-    pub(crate) addresses: Vec<Range<usize>>,
+    /// If the columns ask: the [span](Json::position) of each JSON value that was read.
+    pub(crate) spans: Vec<Range<usize>>,
     /// Row by row, one for each column of `--sort-by`.
     pub(super) sort_keys: Vec<U256>,
-    pub(super) doubts: Doubts,
+    pub(super) warnings: RowWarnings,
     pub(super) bad_rows: BadRows,
 }
 
@@ -79,7 +79,7 @@ pub(crate) struct Encoder<'a> {
     /// The key, if it is an address, and the amounts that go to it.
     payee: Option<usize>,
     amounts: Vec<usize>,
-    /// The fields whose spelling can raise a doubt: strings, and scaled numbers.
+    /// The fields whose spelling can draw a warning: strings, and scaled numbers.
     spelled: Vec<usize>,
     context: Context,
     batch: Batch,
@@ -106,20 +106,20 @@ impl<'a> Encoder<'a> {
         self.batch.bad_rows.add(line, || (None, message.into()));
     }
 
-    pub(super) fn doubt(&mut self, doubt: Doubt, line: u64) {
-        self.batch.doubts.note(doubt, line);
+    pub(super) fn warn(&mut self, warning: RowWarning, line: u64) {
+        self.batch.warnings.note(warning, line);
     }
 
     pub(super) fn note_read(&mut self, value: Json) {
-        if self.columns.keeps_addresses {
-            self.batch.addresses.push(value.addresses());
+        if self.columns.keeps_spans {
+            self.batch.spans.push(value.span());
         }
     }
 
     /// Adds a record of delimited text, unless it is blank.
     pub(super) fn push_record(&mut self, line: u64, cells: &[Cell], separator: u8) {
         if cells.iter().any(|cell| cell.form == Form::Quoted && self.holds_row(&cell.text, separator)) {
-            self.doubt(Doubt::RowInQuotes, line);
+            self.warn(RowWarning::RowInQuotes, line);
         }
         if !cells.iter().all(Cell::is_blank) {
             return self.push(line, cells);
@@ -197,7 +197,7 @@ impl<'a> Encoder<'a> {
                 }
             }
         }
-        self.note_doubts(line, cells, &joined, start);
+        self.note_warnings(line, cells, &joined, start);
     }
 
     /// Whether a field that was refused and another would each read the other's cell.
@@ -208,25 +208,25 @@ impl<'a> Encoder<'a> {
         if is_swapped { ". If the columns are in another order, use --columns" } else { "" }
     }
 
-    fn note_doubts(&mut self, line: u64, cells: &[Cell], joined: &[Cell], row_start: usize) {
-        let Batch { rows, doubts, .. } = &mut self.batch;
+    fn note_warnings(&mut self, line: u64, cells: &[Cell], joined: &[Cell], row_start: usize) {
+        let Batch { rows, warnings, .. } = &mut self.batch;
         let is_zero = |&field: &usize| self.format.key(field, &rows.bytes[row_start..]).is_zero();
         if self.payee.as_ref().is_some_and(is_zero) {
-            doubts.note(Doubt::ZeroAddress, line);
+            warnings.note(RowWarning::ZeroAddress, line);
         }
         if !self.amounts.is_empty() && self.amounts.iter().all(is_zero) {
-            doubts.note(Doubt::ZeroAmount, line);
+            warnings.note(RowWarning::ZeroAmount, line);
         }
         for &field in &self.spelled {
             let cell = self.columns.cell(field, cells, joined);
             if self.format.fields[field].ty == Type::String {
                 if cell.trimmed() != &*cell.text {
-                    doubts.note(Doubt::SpacedString, line);
+                    warnings.note(RowWarning::SpacedString, line);
                 }
             } else if cell.form != Form::Json && could_be_thousands(cell.trimmed()) {
-                doubts.note(Doubt::Thousands(field), line);
+                warnings.note(RowWarning::Thousands(field), line);
             } else if cell.text.contains(&b'.') {
-                doubts.note(Doubt::DecimalPoint(field), line);
+                warnings.note(RowWarning::DecimalPoint(field), line);
             }
         }
     }
@@ -240,7 +240,7 @@ impl<'a> Encoder<'a> {
                 continue;
             }
             if context.style.is_lenient {
-                batch.doubts.note(Doubt::WrongChecksum, line);
+                batch.warnings.note(RowWarning::WrongChecksum, line);
             } else {
                 mistyped.add(line, || (Some(columns.describe(address.field)), refusal.to_string()));
             }
@@ -248,7 +248,7 @@ impl<'a> Encoder<'a> {
         if let Some(row) = context.row_with_numeric_bool
             && let Some(&line) = batch.lines.get(row)
         {
-            batch.doubts.note(Doubt::NumericBool, line);
+            batch.warnings.note(RowWarning::NumericBool, line);
         }
         batch.bad_rows.merge(mistyped);
         if batch.bad_rows.count == 0 && !is_numbered(columns) {

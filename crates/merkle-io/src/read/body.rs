@@ -6,13 +6,13 @@ use super::{
     batch::{Batch, Encoder},
     columns::Columns,
     csv,
-    doubts::Doubt,
     json::{
         layout::Layout,
         row::{JsonRow, json_lines},
     },
     list::Request,
     text::{Block, Text},
+    warnings::RowWarning,
 };
 use crate::{abi::Cell, error::Result, event::Event, pipeline};
 
@@ -105,7 +105,7 @@ fn encode_json<'a>(
         match layout.cells(&row, columns, |value| encoder.note_read(value)) {
             Ok(cells) => {
                 if request.read.lenient && cells.iter().any(Cell::is_big_number) {
-                    encoder.doubt(Doubt::BigNumber, row.line);
+                    encoder.warn(RowWarning::BigNumber, row.line);
                 }
                 encoder.push(row.line, &cells);
             }

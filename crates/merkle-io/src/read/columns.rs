@@ -31,7 +31,7 @@ pub(crate) struct Columns {
     /// Whether there may be columns that no field uses.
     pub(crate) has_others: bool,
     /// Whether batches say which of a document's values they were read from.
-    pub(crate) keeps_addresses: bool,
+    pub(crate) keeps_spans: bool,
     width: usize,
     trailing: Trailing,
 }
@@ -101,7 +101,7 @@ impl Columns {
             sort_by,
             index,
             has_others,
-            keeps_addresses: false,
+            keeps_spans: false,
             width,
             trailing,
         };

@@ -7,11 +7,11 @@ use super::{
     batch::{BadRows, Batch},
     body::Body,
     columns::Columns,
-    doubts::{self, Doubts},
     index_column,
     options::{ListOptions, ReadOptions},
     order::Numberer,
     source::Source,
+    warnings::{self, RowWarnings},
     watch::Watch,
 };
 use crate::{
@@ -86,11 +86,11 @@ impl<'a> List<'a> {
         };
 
         let mut numberer = Numberer::new(&request, &columns, first_row)?;
-        let (mut count, mut bad_rows, mut doubts) = (0, BadRows::default(), Doubts::default());
+        let (mut count, mut bad_rows, mut warnings) = (0, BadRows::default(), RowWarnings::default());
         body.encode(&request, &columns, &mut |mut batch, progress| {
             events(progress);
             count += batch.lines.len() as u64;
-            doubts.merge(std::mem::take(&mut batch.doubts));
+            warnings.merge(std::mem::take(&mut batch.warnings));
             bad_rows.merge(std::mem::take(&mut batch.bad_rows));
             if bad_rows.count > limits::COUNTED_BAD_ROWS {
                 events(Event::Note("stopped reading, so there may be more bad rows than are counted".into()));
@@ -110,7 +110,7 @@ impl<'a> List<'a> {
         numberer.finish(&mut watched_sink)?;
 
         watch.finish(events)?;
-        doubts.warnings().chain(doubts::of_recipe(scheme, format)).for_each(events);
+        warnings.events().chain(warnings::of_recipe(scheme, format)).for_each(events);
         if count == 0 && !may_be_empty { Err(no_rows()) } else { Ok(count) }
     }
 }

@@ -9,7 +9,6 @@ mod body;
 mod columns;
 mod csv;
 mod decode;
-mod doubts;
 pub(crate) mod index_column;
 mod joined;
 mod json;
@@ -20,6 +19,7 @@ mod recipe;
 mod record;
 pub(crate) mod source;
 mod text;
+mod warnings;
 mod watch;
 
 pub(crate) use batch::{Batch, Encoder};

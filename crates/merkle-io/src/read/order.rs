@@ -49,7 +49,7 @@ impl<'a> Numberer<'a> {
             return sink(batch);
         };
         held.rows.try_append(&batch.rows)?;
-        try_extend(&mut held.addresses, batch.addresses.into_iter())?;
+        try_extend(&mut held.spans, batch.spans.into_iter())?;
         try_extend(&mut held.lines, batch.lines.into_iter())?;
         try_extend(&mut held.sort_keys, batch.sort_keys.into_iter())
     }
@@ -69,7 +69,7 @@ impl<'a> Numberer<'a> {
 
         for rows in order.chunks(ROWS_PER_BATCH) {
             let (mut batch, mut ranks) = (Batch::default(), Vec::new());
-            batch.addresses = std::mem::take(&mut held.addresses);
+            batch.spans = std::mem::take(&mut held.spans);
             for &row in rows {
                 batch.rows.push(held.rows.get(row));
                 batch.lines.push(held.lines[row]);

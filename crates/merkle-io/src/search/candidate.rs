@@ -34,8 +34,8 @@ pub(crate) struct Read {
     pub(crate) format: LeafFormat,
     pub(crate) rules: Rules,
     pub(crate) totals: Vec<Total>,
-    /// The addresses of the JSON values that went into the leaves.
-    pub(crate) addresses: Vec<Range<usize>>,
+    /// The spans of the JSON values that went into the leaves.
+    pub(crate) spans: Vec<Range<usize>>,
     pub(crate) node_like_rows: Vec<NodeLike>,
     /// The rows that `--unique` forbids, in words. They do not make the recipe a wrong one.
     pub(crate) forbidden: Option<String>,
@@ -154,12 +154,11 @@ fn read_list(mut list: List, sheet: &Sheet, events: Events) -> Result<Read> {
         ));
     }
     // Where every cell of a bare dump is hashed, all of its rows are one span. That saves an audit a quarter of its time.
-    let whole =
-        sheet.dump().filter(|dump| dump.is_bare && !list.columns.has_others).map(|dump| dump.values.addresses());
-    list.columns.keeps_addresses = whole.is_none();
+    let whole = sheet.dump().filter(|dump| dump.is_bare && !list.columns.has_others).map(|dump| dump.values.span());
+    list.columns.keeps_spans = whole.is_none();
     let (format, rules) = (list.request.format.clone(), list.columns.rules.clone());
     let (mut totals, mut unique) = (Totals::new(&format, &rules), list.unique());
-    let (mut leaves, mut addresses, mut node_like_rows) =
+    let (mut leaves, mut spans, mut node_like_rows) =
         (Vec::with_capacity(sheet.len()), Vec::from_iter(whole), Vec::new());
 
     let row_limit = list.request.read.row_limit();
@@ -167,10 +166,10 @@ fn read_list(mut list: List, sheet: &Sheet, events: Events) -> Result<Read> {
         unique.extend(&format, &batch)?;
         totals.add(&format, &batch.rows);
         node_like_rows.extend(weakness::node_like_rows(&format, &batch.rows, leaves.len()));
-        try_extend(&mut addresses, batch.addresses.into_iter())?;
+        try_extend(&mut spans, batch.spans.into_iter())?;
         try_extend(&mut leaves, batch.leaves.into_iter())
     })?;
     let forbidden = unique.finish(&format).err().map(|refusal| refusal.to_string());
     let totals = totals.finish(&rules);
-    Ok(Read { leaves, format, rules, totals, addresses, node_like_rows, forbidden, said: Vec::new() })
+    Ok(Read { leaves, format, rules, totals, spans, node_like_rows, forbidden, said: Vec::new() })
 }

@@ -30,7 +30,7 @@ mod subjects;
 use solve::solve;
 
 use crate::{
-    detect::{self, Loaded, Sheet, several_tables},
+    detect::{self, InMemoryFile, Sheet, several_tables},
     error::Result,
     event::{Event, Events},
     read::{List, ListOptions, Published, Text},
@@ -55,7 +55,7 @@ pub(crate) fn open<T>(
     if !detect::needs_recipe(&mut text, given)? {
         return detect::open(text, given, events, then);
     }
-    let file = Loaded::read(text)?;
+    let file = InMemoryFile::read(text)?;
     let Ok(book) = file.book(given) else { return file.open(given, events, then) };
     // A dump's word is enough, and so is a known layout's once types are given.
     if let [only] = &book.sheets[..]

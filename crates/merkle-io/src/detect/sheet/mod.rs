@@ -5,8 +5,8 @@ pub(crate) mod written;
 use super::{
     dialect::{SAMPLE_ROWS, Sample},
     header::{self, is_name},
+    in_memory::Delimited,
     json::{published::Dump, table::Table},
-    loaded::Delimited,
 };
 use crate::{
     abi::Cell,

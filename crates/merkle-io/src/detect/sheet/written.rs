@@ -1,4 +1,4 @@
-//! A sheet's values as the file has them: slices of its text, whose addresses tell one value from another.
+//! A sheet's values as the file has them: slices of its text, whose positions in memory tell one value from another.
 
 use std::ops::Range;
 
@@ -9,13 +9,13 @@ use crate::{
     read::{Json, Records},
 };
 
-/// The addresses of a row's text, from its key to the end of its value.
+/// The span of a row's text, from its key to the end of its value.
 pub(crate) struct Extent {
-    pub(crate) addresses: Range<usize>,
+    pub(crate) span: Range<usize>,
     pub(crate) row: usize,
 }
 
-pub(crate) fn addresses(text: &[u8]) -> Range<usize> {
+pub(crate) fn span_of(text: &[u8]) -> Range<usize> {
     text.as_ptr().addr()..text.as_ptr().addr() + text.len()
 }
 
@@ -44,23 +44,23 @@ impl<'a> Sheet<'a> {
         }
     }
 
-    /// Each row's extent, in the order of their addresses.
+    /// Each row's extent, in the order of their positions.
     pub(crate) fn extents(&self) -> Vec<Extent> {
-        let mut extents: Vec<Extent> = (0..self.len()).map(|row| Extent { addresses: self.extent(row), row }).collect();
-        extents.sort_unstable_by_key(|extent| extent.addresses.start);
+        let mut extents: Vec<Extent> = (0..self.len()).map(|row| Extent { span: self.extent(row), row }).collect();
+        extents.sort_unstable_by_key(|extent| extent.span.start);
         // A dump's row is only the `value` of an entry, which may have other members.
         for (extent, entry) in
             extents.iter_mut().zip(self.dump().and_then(|dump| dump.values.entries().ok()).unwrap_or_default())
         {
-            extent.addresses = addresses(entry.value.text().as_bytes());
+            extent.span = span_of(entry.value.text().as_bytes());
         }
         extents
     }
 
-    /// Addresses that take in every extent.
+    /// A span that takes in every extent.
     pub(crate) fn span(&self) -> Range<usize> {
         match self.dump() {
-            Some(dump) => addresses(dump.values.text().as_bytes()),
+            Some(dump) => span_of(dump.values.text().as_bytes()),
             None => (0..self.len())
                 .map(|row| self.extent(row))
                 .reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
@@ -70,19 +70,19 @@ impl<'a> Sheet<'a> {
 
     fn extent(&self, row: usize) -> Range<usize> {
         match &self.body {
-            Body::Delimited { rows, .. } => addresses(rows[row].1),
+            Body::Delimited { rows, .. } => span_of(rows[row].1),
             Body::Json { table, first_row, .. } => {
                 let row = &table.rows[first_row + row];
-                row.key.unwrap_or(row.value).address()..addresses(row.value.text().as_bytes()).end
+                row.key.unwrap_or(row.value).position()..span_of(row.value.text().as_bytes()).end
             }
         }
     }
 
-    /// The addresses of the rows' keys that could pass for the names of members, as people's names do.
+    /// The positions of the rows' keys that could pass for the names of members, as people's names do.
     pub(crate) fn named_keys(&self) -> impl Iterator<Item = usize> {
         let keys =
             self.table().into_iter().flat_map(|table| table.rows.iter().flat_map(|row| row.keys().take(table.keys)));
-        keys.filter(|key| is_name(key.content().as_bytes())).map(Json::address)
+        keys.filter(|key| is_name(key.content().as_bytes())).map(Json::position)
     }
 
     /// Visits every cell of delimited text that is not blank, under its column's name, but for the `skipped` columns of

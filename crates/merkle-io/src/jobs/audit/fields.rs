@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::{Auditor, ledger::KEY, number::Number};
 use crate::{
     abi::{Type, WordType},
-    detect::{Extent, Origin, addresses},
+    detect::{Extent, Origin, span_of},
     error::{Result, quoted},
     names,
     search::{Kind, Role, Subject, spread},
@@ -44,10 +44,10 @@ pub(super) struct InRow<'a> {
     pub(super) text: &'a [u8],
 }
 
-/// `extents` are in the order of their addresses.
-pub(super) fn row_at(extents: &[Extent], address: usize) -> Option<usize> {
-    let extent = extents.get(extents.partition_point(|extent| extent.addresses.end <= address))?;
-    extent.addresses.contains(&address).then_some(extent.row)
+/// `extents` are in the order of their positions.
+pub(super) fn row_at(extents: &[Extent], position: usize) -> Option<usize> {
+    let extent = extents.get(extents.partition_point(|extent| extent.span.end <= position))?;
+    extent.span.contains(&position).then_some(extent.row)
 }
 
 impl<'a> Auditor<'a, '_> {
@@ -95,7 +95,7 @@ impl<'a> Auditor<'a, '_> {
             let own = &self.ledger.groups[group];
             let mut values = Vec::new();
             for &text in &own.values[own.places(&span)] {
-                let row = row_at(extents.get_or_insert_with(|| table.sheet.extents()), addresses(text).start);
+                let row = row_at(extents.get_or_insert_with(|| table.sheet.extents()), span_of(text).start);
                 values.extend(row.filter(|row| dropped.binary_search(row).is_err()).map(|row| InRow { row, text }));
             }
             if values.is_empty() {
@@ -124,7 +124,7 @@ impl<'a> Auditor<'a, '_> {
     fn describe(&self, table: &Subject<'a>, group: usize, values: &[InRow<'a>]) -> Shown {
         let (sheet, InRow { row, text }) = (&table.sheet, values[0]);
         let columns: Vec<usize> = table.fields().chain(table.proof_column).collect();
-        let holds_it = |(_, cell): &(&usize, &[u8])| addresses(cell).contains(&addresses(text).start);
+        let holds_it = |(_, cell): &(&usize, &[u8])| span_of(cell).contains(&span_of(text).start);
         let column = columns.iter().zip(sheet.written(row, &columns)).find(holds_it).map(|(&column, _)| column);
 
         let last_name = self.ledger.groups[group].path.names().next_back().unwrap_or(KEY);

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     abi::Cell,
-    detect::{Fact, addresses},
+    detect::{Fact, span_of},
     error::quoted,
     names::{self, words},
 };
@@ -47,7 +47,7 @@ impl Auditor<'_, '_> {
     }
 
     fn check_fact(&mut self, fact: &Fact, equals: &str) {
-        self.ledger.check_all(&addresses(fact.value.text().as_bytes()), equals, |_| true);
+        self.ledger.check_all(&span_of(fact.value.text().as_bytes()), equals, |_| true);
     }
 
     /// A figure that is not what it must be fails a format that we know, and is a doubt in any other.

@@ -1,6 +1,6 @@
 //! Every value of a file that no hash accounts for, grouped by its path.
 //!
-//! The reader says which values it hashed, by the addresses of their text. One walk, which knows nothing of tables,
+//! The reader says which values it hashed, by the spans of their text in memory. One walk, which knows nothing of tables,
 //! collects all the others. A value leaves the ledger only by being checked, and what stays is reported as unproved.
 
 use std::{borrow::Cow, collections::HashMap, ops::Range};
@@ -12,7 +12,7 @@ use serde_json::value::RawValue;
 use super::{Checked, Unproved};
 use crate::{
     abi::big_number,
-    detect::{Sheet, Written, addresses, is_name},
+    detect::{Sheet, Written, is_name, span_of},
     error::quoted,
     limits::NESTING,
     read::{Document, Json, JsonPath, Step},
@@ -29,19 +29,19 @@ const LONGEST_NAME: usize = 100;
 /// What is known of a file's values before the walk.
 #[derive(Default)]
 pub(super) struct Marks {
-    /// The addresses of the values that are hashed, or that are stored proofs or a dump's nodes.
+    /// The spans of the values that are hashed, or that are stored proofs or a dump's nodes.
     pub(super) proved: Vec<Range<usize>>,
     /// In delimited text: the columns that are hashed, in all but the rows that the scheme drops.
     pub(super) hashed_columns: Vec<usize>,
     pub(super) dropped_rows: Vec<usize>,
-    /// The addresses of keys that are values, though they look like the names of members.
+    /// The positions of keys that are values, though they look like the names of members.
     pub(super) named_keys: Vec<usize>,
 }
 
 #[derive(Default)]
 pub(super) struct Group<'a> {
     pub(super) path: JsonPath,
-    /// The text of each value, in the order of their addresses.
+    /// The text of each value, in the order of their positions.
     pub(super) values: Vec<&'a [u8]>,
     /// The groups one step further in, by that step.
     inner: HashMap<String, usize>,
@@ -60,7 +60,7 @@ impl<'a> Ledger<'a> {
         let mut ledger = Self { groups: vec![Group::default()], checked: Vec::new() };
         match written {
             Written::Delimited => sheet.each_cell(&marks.hashed_columns, &marks.dropped_rows, |column, text| {
-                if marks.proved.binary_search_by_key(&addresses(text).start, |value| value.start).is_err() {
+                if marks.proved.binary_search_by_key(&span_of(text).start, |value| value.start).is_err() {
                     let group = ledger.inner(0, Some(column));
                     ledger.groups[group].values.push(text);
                 }
@@ -116,7 +116,7 @@ impl<'a> Ledger<'a> {
 impl Group<'_> {
     /// Where among its values those are that lie in `span`.
     pub(super) fn places(&self, span: &Range<usize>) -> Range<usize> {
-        let before = |address: usize| self.values.partition_point(|text| text.as_ptr().addr() < address);
+        let before = |position: usize| self.values.partition_point(|text| text.as_ptr().addr() < position);
         before(span.start)..before(span.end)
     }
 
@@ -131,7 +131,7 @@ struct Walk<'a, 'm> {
     document: &'a Document,
     marks: &'m Marks,
     rest: &'a str,
-    /// The addresses of the proved values from here on.
+    /// The spans of the proved values from here on.
     proved: &'m [Range<usize>],
 }
 
@@ -180,7 +180,7 @@ impl<'a, 'm> Walk<'a, 'm> {
             let key = if self.skip_proved() { None } else { Some(self.take()) };
             let is_member = |name: &Cow<str>| name.len() <= LONGEST_NAME && is_name(name.as_bytes());
             let name = key
-                .filter(|key| self.marks.named_keys.binary_search(&key.address()).is_err())
+                .filter(|key| self.marks.named_keys.binary_search(&key.position()).is_err())
                 .map(Json::content)
                 .filter(is_member);
             if let Some(key) = key.filter(|_| name.is_none()) {

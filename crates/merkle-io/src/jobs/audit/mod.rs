@@ -142,14 +142,14 @@ fn marks(subjects: &Subjects, solutions: &mut [Solution]) -> Marks {
     let mut marks = Marks::default();
     for solution in solutions {
         let subject = &subjects.all[solution.subject];
-        let mut hashed = std::mem::take(&mut solution.read.addresses);
+        let mut hashed = std::mem::take(&mut solution.read.spans);
         // A row that the scheme drops is paid once with its twin, and not again.
         if !solution.dropped_rows.is_empty() {
             let mut dropped = subject.sheet.extents();
             dropped.retain(|extent| solution.dropped_rows.binary_search(&extent.row).is_ok());
             hashed.retain(|value| fields::row_at(&dropped, value.start).is_none());
         }
-        // The first tree's addresses are not copied, as they may be millions.
+        // The first tree's spans are not copied, as they may be millions.
         hashed.append(&mut marks.proved);
         marks.proved = hashed;
         marks.hashed_columns = solution.recipe.columns();

@@ -17,13 +17,13 @@ use crate::{
 
 const NODES_PER_TASK: usize = 1024;
 
-/// Adds the addresses of what makes a dump one. Its types are borne out only if its leaves have them.
+/// Adds the spans of what makes a dump one. Its types are borne out only if its leaves have them.
 pub(super) fn mark(subject: &Subject, solution: &Solution, proved: &mut Vec<Range<usize>>) {
     let Some(dump) = subject.sheet.dump() else { return };
     let leaf_encoding = dump.leaf_encoding.filter(|_| solution.is_declared && solution.read.format.has_values());
-    proved.extend([dump.format, dump.tree].into_iter().chain(leaf_encoding).map(Json::addresses));
-    if !proved.contains(&dump.values.addresses()) {
-        proved.extend(dump.written_slots().map(Json::addresses));
+    proved.extend([dump.format, dump.tree].into_iter().chain(leaf_encoding).map(Json::span));
+    if !proved.contains(&dump.values.span()) {
+        proved.extend(dump.written_slots().map(Json::span));
     }
 }
 

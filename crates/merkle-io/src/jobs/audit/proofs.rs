@@ -12,7 +12,7 @@ use super::{
     fields::{Hashes, InRow},
 };
 use crate::{
-    detect::addresses,
+    detect::span_of,
     error::Result,
     names,
     search::{Solution, Subject, climb, read_hashes, spread},
@@ -33,15 +33,15 @@ pub(super) struct Verifier<'a> {
     indices: Vec<u64>,
 }
 
-/// Adds the addresses of the rows' proofs, and of the keys that they stand under if those are hashed. A proof of
+/// Adds the spans of the rows' proofs, and of the keys that they stand under if those are hashed. A proof of
 /// objects may have other members too, so it is left to the ledger.
 pub(super) fn mark(subject: &Subject, solution: &Solution, proved: &mut Vec<Range<usize>>) {
     let plain = subject.proofs.par_iter().flatten().filter(|text| memchr(b'{', text).is_none());
-    proved.par_extend(plain.map(|text| addresses(text)));
+    proved.par_extend(plain.map(|text| span_of(text)));
     if let Some((column, keys)) = &subject.proof_keys
         && solution.recipe.columns().contains(column)
     {
-        proved.extend(keys.iter().map(|key| addresses(key)));
+        proved.extend(keys.iter().map(|key| span_of(key)));
     }
 }
 

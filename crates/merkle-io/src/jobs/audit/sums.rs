@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::{Auditor, number::Number};
 use crate::{
     abi::{Cell, DecimalMark},
-    detect::{Fact, addresses},
+    detect::{Fact, span_of},
     names,
     read::{Json, Step},
     search::{Kind, Role, Solution, Subject},
@@ -110,7 +110,7 @@ impl<'a> Auditor<'a, '_> {
             }
         }
 
-        let (own_rows, figure) = (sheet.span(), addresses(fact.value.text().as_bytes()));
+        let (own_rows, figure) = (sheet.span(), span_of(fact.value.text().as_bytes()));
         for group in &self.ledger.groups {
             let is_column = group.path.0.contains(&Step::Each) && group.places(&figure).is_empty();
             if !is_column || group.path.names().next_back().is_some_and(names::is_index_or_id) {

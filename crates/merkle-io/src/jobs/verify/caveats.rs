@@ -10,7 +10,7 @@ use super::{
     number,
     proof::{Kind, Proof},
     row::is_single_row,
-    stated::{Hash, Stated, parse},
+    stated::{Hash, ProofJson, parse},
 };
 use crate::{
     error::quoted,
@@ -110,7 +110,7 @@ impl Judge<'_> {
     }
 
     /// Each member of a valid proof was checked, or agrees with what is trusted, or is told of.
-    pub(super) fn account_for(&self, stated: &Stated, proof: &Proof, caveats: &mut Caveats) {
+    pub(super) fn account_for(&self, stated: &ProofJson, proof: &Proof, caveats: &mut Caveats) {
         let Trusted { root, leaf_count, old_root, old_leaf_count, .. } = *self.trusted;
         let index = match proof.kind {
             Kind::Single { index, .. } if self.scheme.binds_index() => Some(index),

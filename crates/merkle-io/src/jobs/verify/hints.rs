@@ -7,7 +7,7 @@ use super::{
     judge::Judge,
     proof::Proof,
     row::StatedRows,
-    stated::{Hash, Stated, parse},
+    stated::{Hash, ProofJson, parse},
 };
 
 impl Judge<'_> {
@@ -40,7 +40,7 @@ impl Judge<'_> {
     }
 
     /// Lines on the root that a proof states, if that is not the trusted one.
-    pub(super) fn other_root(&self, stated: &Stated) -> String {
+    pub(super) fn other_root(&self, stated: &ProofJson) -> String {
         let trusted = self.trusted.root;
         let root = stated.unread().find(|&(name, _)| name == "root").and_then(|(name, root)| parse(root, name).ok());
         match root {

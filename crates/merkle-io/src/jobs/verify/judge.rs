@@ -11,7 +11,7 @@ use super::{
     hints::not_of_depth,
     proof::{Kind, Proof, Route},
     row::StatedRows,
-    stated::Stated,
+    stated::ProofJson,
     wrapper::unwrap,
 };
 use crate::{
@@ -130,7 +130,7 @@ impl<'a> Judge<'a> {
         Ok(Judged { verdicts, caveats })
     }
 
-    fn read(&self, stated: &mut Stated, rows: &mut StatedRows) -> Result<Proof> {
+    fn read(&self, stated: &mut ProofJson, rows: &mut StatedRows) -> Result<Proof> {
         let mut proof = Proof::read(stated, self, rows)?;
         for shared in &stated.shared {
             if proof.rows.clone().any(|row| self.format.key(shared.field, rows.get(row)) != shared.key) {
@@ -230,12 +230,12 @@ impl<'a> Judge<'a> {
     }
 }
 
-fn parse_block<'a>(block: &'a Block, format: &LeafFormat, caveats: &mut Caveats) -> Result<Vec<Stated<'a>>> {
+fn parse_block<'a>(block: &'a Block, format: &LeafFormat, caveats: &mut Caveats) -> Result<Vec<ProofJson<'a>>> {
     let text =
         str::from_utf8(&block.bytes).map_err(|error| not_utf8(block.line, &block.bytes[..error.valid_up_to()]))?;
 
     let mut proofs = Vec::new();
-    for stated in serde_json::Deserializer::from_str(text).into_iter::<Stated>() {
+    for stated in serde_json::Deserializer::from_str(text).into_iter::<ProofJson>() {
         let mut stated = stated.map_err(|error| unreadable_json(block.line, &error))?;
         if stated.siblings.is_some() {
             proofs.push(stated);

@@ -10,7 +10,7 @@ use super::{
     judge::Judge,
     number,
     row::{StatedRows, is_single_row},
-    stated::{Hash, Hashes, Stated, missing, no_siblings, parse},
+    stated::{Hash, Hashes, ProofJson, missing, no_siblings, parse},
 };
 use crate::error::{Error, Result, quoted};
 
@@ -45,7 +45,7 @@ pub(super) enum Route {
 }
 
 impl Proof {
-    pub(super) fn read(stated: &mut Stated, judge: &Judge, rows: &mut StatedRows) -> Result<Self> {
+    pub(super) fn read(stated: &mut ProofJson, judge: &Judge, rows: &mut StatedRows) -> Result<Self> {
         let siblings = stated.siblings.take().ok_or_else(no_siblings)?;
         let is_single = stated.unread().any(|(name, _)| name == "leaf" || name == "index" || is_single_row(name));
         let is_several = ["leaves", "indices", "start"].iter().any(|name| stated.has(name))
@@ -64,7 +64,7 @@ impl Proof {
     }
 }
 
-fn single(stated: &mut Stated, judge: &Judge, rows: &mut StatedRows) -> Result<Kind> {
+fn single(stated: &mut ProofJson, judge: &Judge, rows: &mut StatedRows) -> Result<Kind> {
     let mut place = 0;
     if judge.scheme.binds_index() {
         place = index(stated.take("index").ok_or_else(|| missing("index"))?)?;
@@ -79,7 +79,7 @@ fn single(stated: &mut Stated, judge: &Judge, rows: &mut StatedRows) -> Result<K
     Ok(Kind::Single { leaf, index: place })
 }
 
-fn several(stated: &mut Stated, sibling_count: usize, judge: &Judge, rows: &mut StatedRows) -> Result<Kind> {
+fn several(stated: &mut ProofJson, sibling_count: usize, judge: &Judge, rows: &mut StatedRows) -> Result<Kind> {
     let scheme = judge.scheme;
     if stated.has("start") && !scheme.has_proof(ProofKind::Range) {
         return Ok(Kind::Refused(format!("it is the proof of a range, and {scheme} has none")));
@@ -119,7 +119,7 @@ fn is_array_of_arrays(value: &RawValue) -> bool {
     value.get().strip_prefix('[').is_some_and(|items| items.trim_ascii_start().starts_with('['))
 }
 
-fn indices(stated: &mut Stated, count: usize) -> Result<Route> {
+fn indices(stated: &mut ProofJson, count: usize) -> Result<Route> {
     let mut listed = None;
     if let Some(indices) = stated.take_as::<Vec<&RawValue>>("indices")? {
         listed = Some(indices.into_iter().map(index).collect::<Result<Vec<_>>>()?);
@@ -134,7 +134,7 @@ fn indices(stated: &mut Stated, count: usize) -> Result<Route> {
     }
 }
 
-fn flags(stated: &mut Stated, count: usize) -> Result<Route> {
+fn flags(stated: &mut ProofJson, count: usize) -> Result<Route> {
     let listed: Option<Vec<bool>> = stated.take_as("proofFlags")?;
     let Some(words) = stated.take_as::<Vec<&RawValue>>("packedFlags")? else {
         return listed.map(Route::Flags).ok_or_else(|| missing("proofFlags"));

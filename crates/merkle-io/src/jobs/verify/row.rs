@@ -4,7 +4,7 @@ use alloy_primitives::{B256, hex};
 use merkle_core::LeafEncoding;
 use serde_json::value::RawValue;
 
-use super::stated::{Stated, missing, parse};
+use super::stated::{ProofJson, missing, parse};
 use crate::{
     abi::{Cell, Context, Field, Type, json_cell, json_cells},
     error::{Error, Result},
@@ -44,7 +44,7 @@ impl<'a> StatedRows<'a> {
     }
 
     /// Adds the row of a proof of one leaf, once for each form that it comes in.
-    pub(super) fn add_all_forms(&mut self, stated: &mut Stated) -> Result<()> {
+    pub(super) fn add_all_forms(&mut self, stated: &mut ProofJson) -> Result<()> {
         let before = self.count();
         if (self.has_types || self.is_abi())
             && let Some(encoded) = stated.take_as::<String>(ENCODED)?
@@ -85,7 +85,7 @@ impl<'a> StatedRows<'a> {
             return self.add_values(value);
         }
 
-        let mut members: Stated = parse(value, name)?;
+        let mut members: ProofJson = parse(value, name)?;
         let names: Vec<String> = members.unread().map(|(name, _)| name.into()).collect();
         match self.by_name(&mut members) {
             Some(cells) if members.unread().next().is_none() && members.siblings.is_none() => self.add(&cells?),
@@ -98,7 +98,7 @@ impl<'a> StatedRows<'a> {
     }
 
     /// `None` unless every type has a name, and the object has those members.
-    fn by_name<'t>(&self, object: &mut Stated<'t>) -> Option<Result<Vec<Cell<'t>>>> {
+    fn by_name<'t>(&self, object: &mut ProofJson<'t>) -> Option<Result<Vec<Cell<'t>>>> {
         let values: Vec<&RawValue> =
             self.format.fields.iter().map(|field| object.take(field.name.as_ref()?)).collect::<Option<_>>()?;
         Some(values.into_iter().map(|value| json_cell(value.get()).map_err(Error::Input)).collect())

@@ -18,7 +18,7 @@ use crate::{
 const SIBLINGS: [&str; 2] = ["proof", "merkleProof"];
 
 /// An object, or the pair `[siblings, row]`, which stands for `{proof, body}`. A null member counts as absent.
-pub(super) struct Stated<'a> {
+pub(super) struct ProofJson<'a> {
     /// They are most of the text, so they are read in the same pass.
     pub(super) siblings: Option<Vec<B256>>,
     pub(super) shared: Vec<SharedColumn>,
@@ -31,7 +31,7 @@ struct Member<'a> {
     is_read: bool,
 }
 
-impl<'a> Stated<'a> {
+impl<'a> ProofJson<'a> {
     pub(super) fn has(&self, name: &str) -> bool {
         self.members.iter().any(|member| member.name == name)
     }
@@ -66,7 +66,7 @@ pub(super) fn parse<'a, T: Deserialize<'a>>(value: &'a RawValue, name: &str) -> 
         .map_err(|error| Error::Input(format!("{} cannot be read: {}", quoted(name.as_bytes()), cause_of(&error))))
 }
 
-impl<'de> Deserialize<'de> for Stated<'de> {
+impl<'de> Deserialize<'de> for ProofJson<'de> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         deserializer.deserialize_any(StatedVisitor)
     }
@@ -78,14 +78,14 @@ struct StatedVisitor;
 struct Name<'a>(#[serde(borrow)] Cow<'a, str>);
 
 impl<'de> Visitor<'de> for StatedVisitor {
-    type Value = Stated<'de>;
+    type Value = ProofJson<'de>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("a proof: an object, or the pair [siblings, row]")
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
-        let mut stated = Stated { siblings: None, shared: Vec::new(), members: Vec::with_capacity(8) };
+        let mut stated = ProofJson { siblings: None, shared: Vec::new(), members: Vec::with_capacity(8) };
         let mut names = Vec::with_capacity(8);
         while let Some(Name(name)) = map.next_key()? {
             names.push(name.clone());
@@ -111,7 +111,7 @@ impl<'de> Visitor<'de> for StatedVisitor {
 
     fn visit_seq<A: SeqAccess<'de>>(self, pair: A) -> Result<Self::Value, A::Error> {
         let (Hashes(siblings), value) = Deserialize::deserialize(SeqAccessDeserializer::new(pair))?;
-        Ok(Stated {
+        Ok(ProofJson {
             siblings: Some(siblings),
             shared: Vec::new(),
             members: vec![Member { name: "body".into(), value, is_read: false }],

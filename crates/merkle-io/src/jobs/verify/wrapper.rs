@@ -7,7 +7,7 @@ use serde_json::value::RawValue;
 use super::{
     blocks::is_array_of_proofs,
     row::is_single_row,
-    stated::{Stated, no_siblings, parse},
+    stated::{ProofJson, no_siblings, parse},
 };
 use crate::{
     abi::{Types, json_cell},
@@ -25,7 +25,7 @@ pub(super) struct SharedColumn {
     pub(super) key: B256,
 }
 
-pub(super) fn unwrap<'a>(wrapper: &mut Stated<'a>, format: &LeafFormat) -> Result<Vec<Stated<'a>>> {
+pub(super) fn unwrap<'a>(wrapper: &mut ProofJson<'a>, format: &LeafFormat) -> Result<Vec<ProofJson<'a>>> {
     if wrapper.unread().any(|(name, _)| OF_A_PROOF.contains(&name) || is_single_row(name)) {
         return Err(no_siblings());
     }
@@ -41,7 +41,7 @@ pub(super) fn unwrap<'a>(wrapper: &mut Stated<'a>, format: &LeafFormat) -> Resul
     wrapper.take(&name);
 
     let shared = shared_columns(wrapper, format)?;
-    let mut proofs: Vec<Stated> = parse(array, &name)?;
+    let mut proofs: Vec<ProofJson> = parse(array, &name)?;
     for proof in &mut proofs {
         proof.shared.clone_from(&shared);
     }
@@ -52,11 +52,11 @@ fn starts_with_proof(value: &RawValue) -> bool {
     if !is_array_of_proofs(value.get().as_bytes()) {
         return false;
     }
-    let first = serde_json::Deserializer::from_str(&value.get()[1..]).into_iter::<Stated>().next();
-    matches!(first, Some(Ok(Stated { siblings: Some(_), .. })))
+    let first = serde_json::Deserializer::from_str(&value.get()[1..]).into_iter::<ProofJson>().next();
+    matches!(first, Some(Ok(ProofJson { siblings: Some(_), .. })))
 }
 
-fn shared_columns(wrapper: &mut Stated, format: &LeafFormat) -> Result<Vec<SharedColumn>> {
+fn shared_columns(wrapper: &mut ProofJson, format: &LeafFormat) -> Result<Vec<SharedColumn>> {
     let mut shared = Vec::new();
     for (field, column) in format.fields.iter().enumerate() {
         let Some(name) = &column.name else { continue };

@@ -19,9 +19,9 @@ pub(crate) struct Document {
     text: String,
     /// Whether the file's name says that it has a row on each line.
     pub(crate) is_named_lines: bool,
-    /// JSON that stood inside strings, without its escapes, by the address of its string.
+    /// JSON that stood inside strings, without its escapes, by the position of its string.
     unfolded: FrozenMap<usize, String>,
-    /// The addresses of each of those, and the line that its string is on.
+    /// The spans of each of those, and the line that its string is on.
     unfolded_lines: RefCell<Vec<(Range<usize>, u64)>>,
     /// The last place whose line was asked for, and that line. Questions mostly come in the order of the text.
     cursor: std::cell::Cell<(usize, u64)>,
@@ -89,21 +89,21 @@ impl Document {
             return value;
         }
         let line = self.line_of(value);
-        let text = self.unfolded.insert(value.address(), content.into_owned());
+        let text = self.unfolded.insert(value.position(), content.into_owned());
         self.unfolded_lines.borrow_mut().push((text.as_ptr().addr()..text.as_ptr().addr() + text.len(), line));
         Json::new(text.trim_ascii_end())
     }
 
     /// What [`unfold`](Self::unfold) found inside this string, if it was asked.
     pub(crate) fn unfolded(&self, string: Json) -> Option<Json<'_>> {
-        self.unfolded.get(&string.address()).map(|text| Json::new(text.trim_ascii_end()))
+        self.unfolded.get(&string.position()).map(|text| Json::new(text.trim_ascii_end()))
     }
 
     pub(crate) fn line_of(&self, value: Json) -> u64 {
-        let address = value.address();
-        let Some(at) = address.checked_sub(self.text.as_ptr().addr()).filter(|&at| at < self.text.len()) else {
+        let position = value.position();
+        let Some(at) = position.checked_sub(self.text.as_ptr().addr()).filter(|&at| at < self.text.len()) else {
             let unfolded = self.unfolded_lines.borrow();
-            return unfolded.iter().rfind(|(range, _)| range.contains(&address)).map_or(0, |(_, line)| *line);
+            return unfolded.iter().rfind(|(range, _)| range.contains(&position)).map_or(0, |(_, line)| *line);
         };
         let (last, line) = self.cursor.get();
         let between = count_lines(&self.text.as_bytes()[at.min(last)..at.max(last)]);

@@ -42,12 +42,12 @@ impl<'a> Json<'a> {
     }
 
     /// Where its text starts in memory, which tells it from every other value of its document.
-    pub(crate) fn address(self) -> usize {
+    pub(crate) fn position(self) -> usize {
         self.0.as_ptr().addr()
     }
 
-    pub(crate) fn addresses(self) -> Range<usize> {
-        self.address()..self.address() + self.0.len()
+    pub(crate) fn span(self) -> Range<usize> {
+        self.position()..self.position() + self.0.len()
     }
 
     pub(crate) fn is_array(self) -> bool {

@@ -20,7 +20,7 @@ use crate::{
 };
 
 /// It is read many times, and may be a pipe.
-pub(crate) enum Loaded {
+pub(crate) enum InMemoryFile {
     Delimited(Delimited),
     Json(Box<Document>),
 }
@@ -54,7 +54,7 @@ pub(crate) enum Written<'a> {
     JsonLines(&'a Document),
 }
 
-impl Loaded {
+impl InMemoryFile {
     pub(crate) fn read(mut text: Text) -> Result<Self> {
         text.read_ahead(SAMPLE_ROWS)?;
         Ok(match syntax(&text.buffer)? {
