@@ -103,7 +103,8 @@ pub(crate) fn is_count(name: &str) -> bool {
 /// A total that can mean nothing but the rows' own, whose hashed columns have `column_words` in their names. A count of
 /// claims may be of those that were made so far, and a value may be in dollars.
 pub(crate) fn is_surely_total(name: &str, column_words: &[String]) -> bool {
-    const OF_ANY: &str = "total totals of recipients users accounts addresses leaves leaf entries";
+    const OF_ANY: &str =
+        "total totals of recipient recipients user users account accounts address addresses leaf leaves entry entries";
     const OF_SUMS: &str = "sum token tokens amount amounts in wei balance claim claims claimable reward rewards airdrop \
                            allocation distributed distribution";
     let columns = column_words.iter().filter(|word| *word != "value").cloned().collect::<Vec<_>>().join(" ");
@@ -130,6 +131,25 @@ pub(crate) fn is_account(name: &str) -> bool {
     const WORDS: &str =
         "address addr account recipient receiver beneficiary claimer claimant wallet user holder owner to";
     name == "key" || !words(name).is_empty() && has_only_words(name, WORDS)
+}
+
+/// A name that says no more than the hashed field's `own` does, but for how it is written: `amountWei` beside `amount`.
+pub(crate) fn respells(name: &str, own: &str) -> bool {
+    const SPELLINGS: &str = "in wei raw hex decimal formatted display readable string";
+    let is_paid = matches!(meaning(own), Meaning::Amount | Meaning::Unknown);
+    let allowed = format!("{} {SPELLINGS} {}", words(own).join(" "), if is_paid { "amount tokens" } else { "" });
+    !words(name).is_empty() && has_only_words(name, &allowed)
+}
+
+/// A name that is a sentence with a figure in it, and so a statement of its own.
+pub(crate) fn states_a_figure(name: &str) -> bool {
+    name.trim().contains(char::is_whitespace) && name.contains(char::is_numeric)
+}
+
+/// A name that can mean nothing but this tree's leaves or nodes.
+pub(crate) fn is_surely_node(name: &str) -> bool {
+    has_word(name, "leaf leafs leaves node nodes layers levels")
+        && has_only_words(name, "leaf leafs leaves node nodes layers levels merkle tree hash hashes")
 }
 
 /// What a row pays, and not a balance that it was worked out from.

@@ -82,7 +82,7 @@ fn describe(audit: &FileAudit) -> String {
     let doubts: Vec<String> = audit
         .doubts
         .iter()
-        .flat_map(|doubt| [doubt.message.clone(), format!("  settle it with {}", doubt.settle)])
+        .flat_map(|doubt| [doubt.message.clone(), format!("  settle it with {}", doubt.settle.replace('\n', "\\n"))])
         .collect();
     let heading = match audit.finding {
         Finding::Doubtful => {

@@ -79,14 +79,21 @@ impl Candidate {
                 Some(item) => (sheet.locate("", item).ok()?, item.clone()),
                 None => (Source::Column(place), Source::Column(place).item()),
             };
-            fields.push(LeafField { field: field.clone(), source, item, decimals: None });
+            // A dump's own names for its values are no better than a header's, so the user's come first.
+            let name = given
+                .types
+                .as_ref()
+                .and_then(|types| types.0.get(place)?.name.clone())
+                .filter(|_| sheet.dump().is_some());
+            let field = Field { name: name.or(field.name.clone()), ty: field.ty.clone() };
+            fields.push(LeafField { field, source, item, decimals: None });
         }
 
         let given_sources = given.read.columns.iter().map(|item| sheet.locate("", item).ok());
         let is_overruled = given.types.as_ref().is_some_and(|types| types.canonical() != format.types().canonical())
             || given.leaf.is_some_and(|leaf| leaf != format.encoding())
             || !given.read.columns.is_empty() && !given_sources.eq(fields.iter().map(|own| Some(own.source.clone())))
-            || !given.read.decimals.is_empty();
+            || given.read.decimals.iter().any(|rule| !rule.ends_with("=0"));
         let recipe = Recipe {
             scheme: None,
             sort_by: Vec::new(),

@@ -148,6 +148,11 @@ fn likely_orders(subject: &Subject) -> Vec<Vec<usize>> {
     orders
 }
 
+/// After zero: Hop's, zkSync's and Safe's.
+pub(crate) fn known_paddings() -> Vec<B256> {
+    vec![B256::ZERO, keccak256([0; 32]), keccak256([0; 88]), keccak256([])]
+}
+
 fn schemes(given: &ListOptions) -> Vec<Scheme> {
     let other_order = |scheme: &Scheme| {
         scheme.with_order(if scheme.order() == Order::Input { Order::Sorted } else { Order::Input }).ok()
@@ -157,10 +162,8 @@ fn schemes(given: &ListOptions) -> Vec<Scheme> {
     plain.retain(|scheme| given.scheme.is_none_or(|given| given.name() == scheme.name()));
     plain.retain(|scheme| given.order.is_none_or(|order| order == scheme.order()));
 
-    // After zero: Hop's, zkSync's and Safe's.
-    let known = vec![B256::ZERO, keccak256([0; 32]), keccak256([0; 88]), keccak256([])];
     let mut schemes = Vec::new();
-    for padding in given.padding.map_or(known, |padding| vec![padding]) {
+    for padding in given.padding.map_or_else(known_paddings, |padding| vec![padding]) {
         schemes.extend(plain.iter().filter_map(|&scheme| padded(scheme, padding, given.depth)));
     }
     schemes

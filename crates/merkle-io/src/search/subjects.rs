@@ -107,9 +107,17 @@ impl<'a> Subjects<'a> {
         roots.into_iter().filter(|(nearness, _)| Some(*nearness) == nearest).map(|(_, root)| root).collect()
     }
 
-    /// A token's decimals, where the file states them.
-    pub(crate) fn stated_decimals(&self, subject: &Subject) -> Option<u8> {
-        let is_decimals = |name: &str| name.to_lowercase().contains("decimals");
+    /// Any decimals that the file states, for the search to try first.
+    pub(super) fn stated_decimals(&self, subject: &Subject) -> Option<u8> {
+        self.decimals_named(subject, |name| name.to_lowercase().contains("decimals"))
+    }
+
+    /// The same, under a name that is sure enough to judge by.
+    pub(crate) fn token_decimals(&self, subject: &Subject) -> Option<u8> {
+        self.decimals_named(subject, names::is_token_decimals)
+    }
+
+    fn decimals_named(&self, subject: &Subject, is_decimals: fn(&str) -> bool) -> Option<u8> {
         let stated = self.facts_of(subject).filter(|fact| fact.path.names().next_back().is_some_and(is_decimals));
         stated.filter_map(|fact| fact.value.content().parse().ok()).find(|decimals| (1..=36).contains(decimals))
     }

@@ -160,7 +160,7 @@ fn our_own_tree_file_is_audited_under_its_own_options() {
         (numbered(0..4), "--scheme padded --types address,uint256".into()),
         (
             format!("to,n\n{}", numbered(0..5)),
-            format!("--scheme murky --padding {} --types address,uint40 --leaf packed", B256::repeat_byte(9)),
+            format!("--scheme murky --padding {} --types address,uint40 --leaf packed", keccak256([])),
         ),
         ("name,kind\nann,a\nbob,b\n".into(), "--scheme flare --types string,string --header".into()),
         (expand("\"[[@A,1]]\"\n\"[[@B,2],[@C,3]]\"\n"), "--scheme uniswap --types (address,uint8)[] --leaf abi".into()),
@@ -168,10 +168,8 @@ fn our_own_tree_file_is_audited_under_its_own_options() {
     ] {
         let mut folder = Folder::new();
         let own = folder.build("tree", list, &flags).unwrap().summary();
-        let mut asked = merkle_io::AuditOptions::default();
-        asked.strict = true;
-        let found = merkle_io::audit_with(&folder.path("tree"), &asked, &options(""), &mut |_| {}).unwrap();
-        assert!(found.ok, "{flags}: {found:#?}");
+        let found = merkle_io::audit_file(&folder.path("tree"), None, &options(""), &mut |_| {}).unwrap();
+        assert!(found.ok && found.unproved.is_empty(), "{flags}: {found:#?}");
         let rebuilt = &found.trees[0].rebuilt;
         assert_eq!(
             (rebuilt.root, &rebuilt.scheme, &rebuilt.types, &rebuilt.leaf),

@@ -6,6 +6,7 @@ use super::{Body, Sheet};
 use crate::{
     abi::Cell,
     detect::header::is_name,
+    names,
     read::{Json, Records},
 };
 
@@ -17,6 +18,11 @@ pub(crate) struct Extent {
 
 pub(crate) fn span_of(text: &[u8]) -> Range<usize> {
     text.as_ptr().addr()..text.as_ptr().addr() + text.len()
+}
+
+/// Whether a cell of a header only names its column.
+fn is_heading(cell: &Cell) -> bool {
+    is_name(cell.trimmed()) && !names::states_a_figure(&String::from_utf8_lossy(&cell.text))
 }
 
 impl<'a> Sheet<'a> {
@@ -85,6 +91,13 @@ impl<'a> Sheet<'a> {
         keys.filter(|key| is_name(key.content().as_bytes())).map(Json::position)
     }
 
+    /// The spans of the names in a JSON list's first row, if that is a header.
+    pub(crate) fn heading_spans(&self) -> Vec<Range<usize>> {
+        let Body::Json { table, first_row: 1, .. } = &self.body else { return Vec::new() };
+        let items = table.rows[0].value.entries().unwrap_or_default().into_iter().map(|item| item.value);
+        items.filter(|item| item.cell().is_ok_and(|cell| is_heading(&cell))).map(Json::span).collect()
+    }
+
     /// Visits every cell of delimited text that is not blank, under its column's name, but for the `skipped` columns of
     /// any but the `whole_rows`. A title's cells come under their line, and so does any cell of the header that is no name.
     pub(crate) fn each_cell(&self, skipped: &[usize], whole_rows: &[usize], mut visit: impl FnMut(&str, &'a [u8])) {
@@ -95,7 +108,7 @@ impl<'a> Sheet<'a> {
         };
         for (place, &(line, record)) in above.iter().enumerate() {
             for (_, cell) in filled(record) {
-                if place + 1 < above.len() || !is_name(self.value(cell).trimmed()) {
+                if place + 1 < above.len() || !is_heading(&self.value(cell)) {
                     visit(&format!("line {line}"), cell);
                 }
             }

@@ -14,13 +14,13 @@ use crate::{
     abi::Cell,
     error::quoted,
     names,
-    read::Source,
+    read::{Source, same_name},
     search::{Kind, Solution, Subject, spread},
 };
 
 impl<'a> Auditor<'a, '_> {
-    /// Raises a doubt if the values follow a hashed field in most rows, but not in all. Returns what they equal, if
-    /// they are that field in every row, and could not be meant for another.
+    /// Raises a doubt if the values follow a hashed field in most rows but not in all. Returns what they equal, if
+    /// they are that field in every row, and their name says so.
     pub(super) fn check_copy(&mut self, group: usize, shown: &mut Shown, values: &[InRow<'a>]) -> Option<String> {
         if !shown.is_one_in_most_rows {
             return None;
@@ -28,7 +28,12 @@ impl<'a> Auditor<'a, '_> {
         let (subject, solution) = (self.subject, self.solution);
         let hashed = Hashed::new(subject, solution);
         let scales: Vec<Scales> = solution.recipe.fields.iter().map(|own| self.scales(own.decimals, "")).collect();
-        let (field, scale) = hashed.likeliest_original(&scales, values)?;
+        let (field, scale, is_likely) = hashed.likeliest_original(&scales, values)?;
+        // A name that says what a field repeats holds it to that, however few rows agree.
+        let is_named = hashed.is_named_by(shown, field);
+        if !is_likely && !is_named {
+            return None;
+        }
 
         let likeness: Vec<Likeness> =
             values.par_iter().map(|&value| hashed.compare(value, field, &[scale])[0]).collect();
@@ -40,7 +45,7 @@ impl<'a> Auditor<'a, '_> {
         let is_chance = subject.sheet.value(first.text).text.len() <= 4
             && !names::is_amount(&shown.name)
             && those(Likeness::is_evidence).all(|value| value.text == first.text);
-        if those(Likeness::is_evidence).count() <= differing || is_chance {
+        if those(Likeness::is_evidence).count() <= differing && !is_named || is_chance {
             return None;
         }
 
@@ -50,13 +55,13 @@ impl<'a> Auditor<'a, '_> {
             let path = self.ledger.groups[group].path.clone();
             let (line, text) = (subject.sheet.line(row), quoted(&subject.sheet.value(text).text));
             let place = format!("but not in {differing}: row {row}, on line {line}, has {text}");
-            self.doubt_value(&path, format!("is {original} in most rows, {place}"));
+            self.doubt_value(&path, format!("is {original} in some rows, {place}"));
             return None;
         }
         let is_exact = values.len() + solution.dropped_rows.len() == subject.sheet.len()
             && !likeness.iter().any(|own| matches!(own, Likeness::Rounded | Likeness::RoundedToZero));
         let is_known_scale = self.scales(solution.recipe.fields[field].decimals, &shown.name).known.contains(&scale);
-        (is_exact && is_known_scale && hashed.is_only_meaning(shown, field)).then_some(original)
+        (is_exact && is_known_scale && is_named).then_some(original)
     }
 }
 
@@ -95,8 +100,8 @@ impl<'a> Hashed<'a> {
         }
     }
 
-    /// The field and the power of ten that agree with the most of a sample, if any do with a quarter of it.
-    fn likeliest_original(&self, scales: &[Scales], values: &[InRow<'a>]) -> Option<(usize, i8)> {
+    /// The field and the power of ten that agree with the most of a sample, and whether with a quarter of it.
+    fn likeliest_original(&self, scales: &[Scales], values: &[InRow<'a>]) -> Option<(usize, i8, bool)> {
         let sample = spread(values.len());
         let mut tallies: BTreeMap<(usize, i8), Vec<Likeness>> = BTreeMap::new();
         for (field, Scales { possible, .. }) in scales.iter().enumerate() {
@@ -111,7 +116,8 @@ impl<'a> Hashed<'a> {
             (count(tally, Likeness::Same) + count(tally, Likeness::Rounded), count(tally, Likeness::Same))
         };
         let (&best, tally) = tallies.iter().max_by_key(|(_, tally)| score(tally))?;
-        (3 * score(tally).0 >= count(tally, Likeness::Other).max(1)).then_some(best)
+        let agreeing = score(tally).0;
+        (agreeing > 0).then_some((best.0, best.1, 3 * agreeing >= count(tally, Likeness::Other)))
     }
 
     /// One likeness for each power of ten.
@@ -135,16 +141,15 @@ impl<'a> Hashed<'a> {
         scales.iter().map(compare).collect()
     }
 
-    /// Whether a reader would take `shown` for this field and no other: it has its name, or only this one is of its kind.
-    fn is_only_meaning(&self, shown: &Shown, field: usize) -> bool {
-        let kind = |source: &Source| match source {
-            Source::Row | Source::Rank => Some(Kind::Index),
-            _ => source.columns().first().map(|&column| self.subject.kinds[column]),
+    /// Whether a reader would take `shown` for this field, and for no other.
+    fn is_named_by(&self, shown: &Shown, field: usize) -> bool {
+        let (recipe, rules) = (&self.solution.recipe, &self.solution.read.rules);
+        let name = shown.name.rsplit('.').next().unwrap_or_default();
+        let could_mean = |&other: &usize| match (shown.kind, recipe.fields[other].field.ty.is_account()) {
+            (Kind::Address, true) => names::is_account(name),
+            (Kind::Address, false) | (_, true) => false,
+            _ => names::respells(name, &rules.label(other)),
         };
-        let of_its_kind =
-            self.solution.recipe.sources().enumerate().filter(|(_, source)| kind(source) == Some(shown.kind));
-        let is_only = of_its_kind.map(|(field, _)| field).eq([field])
-            && (shown.kind != Kind::Index || names::is_index_or_id(&shown.name));
-        is_only || self.solution.read.rules.label(field).eq_ignore_ascii_case(&shown.name)
+        same_name(name, &rules.label(field)) || (0..recipe.fields.len()).filter(could_mean).eq([field])
     }
 }

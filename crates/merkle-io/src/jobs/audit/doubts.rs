@@ -1,20 +1,18 @@
-//! What a recipe leaves open, though it gives the root. The list of doubts is closed, and docs/audit.md has it: `copies`
-//! and `figures` raise one each, and the rest are here. A flag settles a doubt only about what it fixes.
+//! What a recipe leaves open, though it gives the root. The list of doubts is closed, and docs/audit.md has it. Those
+//! about the leaf's fields are here, and the rest in `choices`, `copies` and `figures`. A flag settles a doubt only about
+//! what it fixes.
 
 use alloy_primitives::{B256, U256};
 use rayon::prelude::*;
 
-use super::{Auditor, Doubt, fields::Shown, number::Number};
+use super::{Auditor, Doubt, fields::Shown};
 use crate::{
-    abi::{Cell, Type, WordType},
-    names,
-    read::{JsonPath, LeafField, Source, Step, named, shell_word, sort_key},
-    row::{is_packed, keys::repeats, weakness::zeros_pass_as_padding},
-    search::{Kind, USUAL_WIDTHS, given_scales},
+    abi::Cell,
+    names::{self, Meaning},
+    read::{JsonPath, Source, Step, same_name, shell_word, sort_key},
+    row::keys::repeats,
+    search::Kind,
 };
-
-/// No token has this many whole units for one account, so such an amount is in base units.
-const BASE_UNITS: usize = 1 << 50;
 
 /// The flag that settles a doubt about the values at a path.
 pub(super) fn ignore(path: &JsonPath) -> String {
@@ -28,99 +26,44 @@ pub(super) fn could_be_number_or_address(cell: &Cell) -> bool {
 }
 
 impl Auditor<'_, '_> {
-    /// `message` goes on from the path.
-    pub(super) fn doubt_value(&mut self, path: &JsonPath, message: String) {
-        if !self.asked.ignores(path) {
-            let message = format!("{} {message}", path.to_string().escape_debug());
-            self.doubts.push(Doubt { message, settle: ignore(path) });
+    /// One doubt is enough for each flag that settles any.
+    pub(super) fn doubt(&mut self, message: String, settle: String) {
+        if self.doubts.iter().all(|doubt| doubt.settle != settle) {
+            self.doubts.push(Doubt { message, settle });
         }
     }
 
+    /// The doubt's message is the path and then `predicate`, such as "is 5, but the rows give 6".
+    pub(super) fn doubt_value(&mut self, path: &JsonPath, predicate: String) {
+        if !self.asked.ignores(path) {
+            self.doubt(format!("{} {predicate}", path.shown()), ignore(path));
+        }
+    }
+
+    /// A doubt about the hashed values in one column.
+    fn doubt_column(&mut self, column: usize, predicate: String) {
+        let (sheet, heading) = (&self.subject.sheet, &self.subject.sheet.columns[column]);
+        let name = if sheet.is_json() { &heading.name } else { &heading.item };
+        self.doubt_value(&sheet.path.join(Step::One(name.clone())), predicate);
+    }
+
     /// A doubt that is settled by giving one of the recipe's own flags.
-    fn doubt_flag(&mut self, name: &str, message: String) {
+    pub(super) fn doubt_flag(&mut self, name: &str, message: String) {
         let mut options = self.solution.recipe.options(self.given);
         options.read.columns = self.solution.recipe.items();
         let flag = options.each_flag().into_iter().find(|flag| flag.split(' ').next() == Some(name));
         // Only a padding of zero has no flag.
-        self.doubts.push(Doubt { message, settle: flag.unwrap_or(format!("{name} {}", B256::ZERO)) });
+        self.doubt(message, flag.unwrap_or(format!("{name} {}", B256::ZERO)));
     }
 
     pub(super) fn doubt_recipe(&mut self, shown: &[Shown]) {
         self.doubt_cut();
         self.doubt_scales();
         self.doubt_missing_fields(shown);
+        self.doubt_names();
         self.doubt_index(shown);
         self.doubt_hidden_claims();
         self.doubt_padding();
-    }
-
-    /// Packed, `uint248 1` and then `uint8 0` are the bytes of `uint256 256`.
-    fn doubt_cut(&mut self) {
-        let recipe = &self.solution.recipe;
-        if self.given.types.is_some() || self.solution.is_declared || !is_packed(recipe.leaf) {
-            return;
-        }
-        let bits = |own: &LeafField| match own.field.ty {
-            Type::Word(word) if !own.field.ty.is_account() => Some(8 * word.packed().len()),
-            _ => None,
-        };
-        let widths: Vec<Option<usize>> = recipe.fields.iter().map(bits).collect();
-        let has_neighbours = widths.windows(2).any(|pair| matches!(pair, [Some(a), Some(b)] if a + b <= 256));
-        // An odd width at one end and a byte at the other shift all that lies between them.
-        let is_shifted = widths.iter().flatten().sum::<usize>() % 256 == 0
-            && widths.iter().flatten().any(|bits| *bits != 256 && !USUAL_WIDTHS.contains(bits));
-        if has_neighbours || is_shifted {
-            let message = "the search chose where to cut the leaf's packed bytes, and a contract could read them as other numbers";
-            self.doubt_flag("--types", message.into());
-        }
-    }
-
-    /// The fields that the search chose to scale.
-    fn scaled_by_search(&self) -> Vec<(&LeafField, u8)> {
-        let given = given_scales(self.subject, self.given).unwrap_or_default();
-        let fields =
-            self.solution.recipe.fields.iter().filter(|own| given.iter().all(|(source, _)| *source != own.source));
-        fields.filter_map(|own| Some((own, own.decimals?))).collect()
-    }
-
-    fn doubt_scale(&mut self, item: &str, decimals: u8, why: &str) {
-        let message = format!("the search chose to multiply {item:?} by 10^{decimals}{why}");
-        self.doubts
-            .push(Doubt { message, settle: format!("--decimals {}", shell_word(&format!("{item}={decimals}"))) });
-    }
-
-    fn doubt_scales(&mut self) {
-        let (subject, sheet) = (self.subject, &self.subject.sheet);
-        let in_rows = subject.fields().filter(|&column| names::is_token_decimals(&sheet.columns[column].name));
-        let beside = self
-            .subjects
-            .facts_of(subject)
-            .filter(|fact| fact.path.names().next_back().is_some_and(names::is_token_decimals));
-        let stated =
-            in_rows.map(|column| sheet.cell(0, column)).chain(beside.filter_map(|fact| fact.value.cell().ok()));
-        let stated: Vec<Number> = stated.filter_map(|cell| Number::read(&cell, None)).collect();
-
-        let mut doubted = Vec::new();
-        for (own, decimals) in self.scaled_by_search() {
-            let columns = own.source.columns();
-            let is_huge =
-                |cell: &Cell| Number::read(cell, self.solution.recipe.style.mark) > Some(Number::count(BASE_UNITS));
-            let why = if let Some(other) = stated.iter().find(|&&other| other != Number::count(decimals.into())) {
-                format!(", but the file states {other} decimals")
-            } else if sheet.dump().is_some() {
-                ", but a dump holds its values as they are hashed".into()
-            } else if columns.iter().any(|&column| names::is_in_base_units(&sheet.columns[column].name))
-                || subject.sample_rows.iter().any(|&row| sheet.cells(row, columns).iter().any(is_huge))
-            {
-                ", but it seems to be in base units already".into()
-            } else {
-                continue;
-            };
-            doubted.push((own.item.clone(), decimals, why));
-        }
-        for (item, decimals, why) in doubted {
-            self.doubt_scale(&item, decimals, &why);
-        }
     }
 
     fn doubt_missing_fields(&mut self, shown: &[Shown]) {
@@ -146,10 +89,38 @@ impl Auditor<'_, '_> {
                 Kind::Address | Kind::Hash => continue,
                 _ if has_amount => continue,
                 _ if names::is_surely_amount(&field.name) => "amount",
-                Kind::Number if !has_number && (is_unnamed || names::is_amount(&field.name)) => "amount",
+                Kind::Number
+                    if !has_number
+                        && (is_unnamed
+                            || names::is_amount(&field.name)
+                                && !names::words(&field.name).contains(&"balance".into())) =>
+                {
+                    "amount"
+                }
                 _ => continue,
             };
             self.doubt_flag("--columns", format!("the leaf lacks {:?}, which looks like the rows' {what}", field.name));
+        }
+    }
+
+    /// Names in `--types` come from the contract, so the column that a field is read from must not mean something else.
+    fn doubt_names(&mut self) {
+        let Some(types) = self.given.types.as_ref().filter(|_| self.given.read.columns.is_empty()) else { return };
+        for (field, source) in types.0.iter().zip(self.solution.recipe.sources()) {
+            let (Some(wanted), Some(column)) = (&field.name, source.column()) else { continue };
+            let found = &self.subject.sheet.columns[column].name;
+            let meanings = [names::meaning(wanted), names::meaning(found)];
+            let is_other = meanings.contains(&Meaning::Amount)
+                && !meanings.contains(&Meaning::Unknown)
+                && meanings[0] != meanings[1];
+            if is_other
+                || self.asked.strict
+                    && !same_name(wanted, found)
+                    && found.parse::<usize>().is_err()
+                    && !self.solution.is_declared
+            {
+                self.doubt_flag("--columns", format!("the leaf's {wanted:?} is read from the column {found:?}"));
+            }
         }
     }
 
@@ -158,21 +129,19 @@ impl Auditor<'_, '_> {
         let Some(column) = self.column_named("index", shown) else { return };
         let (subject, sheet, is_declared) = (self.subject, &self.subject.sheet, self.solution.is_declared);
         let is_doubted = self.given.read.columns.is_empty();
-        if !is_doubted && !is_declared {
+        if !is_doubted && !is_declared && !self.asked.strict {
             return;
         }
         let index = |row: usize| B256::from(sort_key(&sheet.cell(row, column)).unwrap_or(U256::from(row)));
         let indices: Vec<B256> = (0..sheet.len()).into_par_iter().map(index).collect();
         let number = |row: usize| U256::from_be_bytes(indices[row].0);
 
-        // Indices may go on from an earlier list's, but not from so far.
-        let most = U256::from(1_000_000 + 100 * sheet.len());
-        if let Some(row) = (0..sheet.len()).find(|&row| number(row) > most).filter(|_| is_doubted) {
-            let (index, line) = (number(row), sheet.line(row));
-            self.doubt_flag(
-                "--columns",
-                format!("the index {index}, on line {line}, is so large that it may be the amount"),
-            );
+        // Indices may go on from an earlier list's or a date, but they lie close together.
+        let (least, most) =
+            (indices.iter().min().copied().unwrap_or_default(), indices.iter().max().copied().unwrap_or_default());
+        let (least, most) = (U256::from_be_bytes(least.0), U256::from_be_bytes(most.0));
+        if is_doubted && (most - least > U256::from(1_000_000 + 100 * sheet.len()) || most.bit_len() > 32) {
+            self.doubt_flag("--columns", format!("the index goes from {least} to {most}, so it may be the amount"));
         }
 
         // With a second address that varies, such as a token, the distributor may go by that too.
@@ -189,7 +158,13 @@ impl Auditor<'_, '_> {
             self.report_unclaimable(repeated.iter().map(describe).collect());
         } else if let Some((row, message)) = repeated.first().map(describe) {
             let message = format!("row {row}, on line {}: {message}, if the contract goes by it", sheet.line(row));
-            self.doubt_flag("--columns", message);
+            // `--strict` asks for the columns anyway, so giving them cannot show that this was looked at.
+            if self.asked.strict {
+                self.doubt_column(column, format!("repeats: {message}"));
+            }
+            if is_doubted {
+                self.doubt_flag("--columns", message);
+            }
         }
     }
 
@@ -200,75 +175,32 @@ impl Auditor<'_, '_> {
         let rows: Vec<_> = rows.filter(|row| if binds_index { self.asked.strict } else { row.if_sorted }).collect();
         let (Some(first), Some(&last)) = (rows.first(), self.solution.recipe.columns().last()) else { return };
 
-        let name = if sheet.is_json() { &sheet.columns[last].name } else { &sheet.columns[last].item };
         let (count, row, line) = (rows.len(), first.row, sheet.line(first.row));
         let message = format!(
             "ends a leaf that could be an inner node, made of two hashes, and so hide claims: \
              in row {row}, on line {line}, and {count} in all"
         );
-        self.doubt_value(&sheet.path.join(Step::One(name.clone())), message);
+        self.doubt_column(last, message);
     }
 
-    fn doubt_padding(&mut self) {
-        let (scheme, format) = (self.solution.scheme, &self.solution.read.format);
-        // A zero padding comes with its scheme, and as a row it is the zero address, which nobody owns.
-        let is_harmless_zero = self.given.scheme.is_some() || format.fields[0].ty == Type::Word(WordType::Address);
-        let is_chosen = self.given.padding.is_none() && (scheme.padding().is_some() || !is_harmless_zero);
-        if is_chosen && zeros_pass_as_padding(scheme, format) {
-            let message =
-                "the padding that the search chose is also the leaf of a row of zeros, which the file does not list";
-            self.doubt_flag("--padding", message.into());
+    /// Under sorted pairing, a contract cannot tell two equal leaves apart. Returns a warning of the first such row.
+    pub(super) fn doubt_repeated_leaves(&mut self) -> Option<String> {
+        let (solution, sheet) = (self.solution, &self.subject.sheet);
+        if solution.scheme.binds_index() || !solution.dropped_rows.is_empty() {
+            return None;
         }
-    }
-
-    /// For `--strict`: all that neither the user nor a format that we know has fixed.
-    pub(super) fn doubt_every_choice(&mut self, has_scheme: bool) {
-        let (solution, given, recipe) = (self.solution, self.given, &self.solution.recipe);
-        let (scheme, known) = (solution.scheme, self.doubts.len());
-        let is_tree_open = has_scheme && self.subject.sheet.declared().is_none_or(|declared| declared.scheme != scheme);
-        let is_leaf_open = !solution.is_declared;
-        let options = recipe.options(given);
-        let usual_leaf = if options.types.is_some() { scheme.default_leaf() } else { merkle_core::LeafEncoding::Hash };
-
-        // Columns of different kinds cannot change places.
-        let mut kinds: Vec<bool> =
-            recipe.columns().iter().map(|&column| self.subject.kinds[column] == Kind::Address).collect();
-        kinds.dedup();
-        let are_columns_plain = recipe.has_default_columns && kinds.len() == recipe.fields.len() && kinds.len() <= 2;
-
-        let choices = [
-            ("--scheme", is_tree_open && given.scheme.is_none()),
-            (
-                "--order",
-                is_tree_open
-                    && given.order.is_none()
-                    && (given.scheme.is_none() || scheme.order() != named(scheme).order()),
-            ),
-            ("--depth", is_tree_open && given.depth.is_none() && scheme.depth().is_some()),
-            ("--padding", is_tree_open && given.padding.is_none() && scheme.padding().is_some()),
-            ("--sort-by", has_scheme && given.read.sort_by.is_empty() && !recipe.sort_by.is_empty()),
-            ("--types", is_leaf_open && given.types.is_none() && options.types.is_some()),
-            ("--leaf", is_leaf_open && given.leaf.is_none() && (given.scheme.is_none() || recipe.leaf != usual_leaf)),
-            ("--columns", is_leaf_open && given.read.columns.is_empty() && !are_columns_plain),
-            ("--decimal-mark", given.read.decimal_mark.is_none() && recipe.style.mark.is_some()),
-            ("--exponents", !given.read.exponents && recipe.style.reads_exponents),
-            ("--lenient", !given.read.lenient && recipe.style.is_lenient),
-        ];
-        for (flag, _) in choices.into_iter().filter(|(_, is_chosen)| *is_chosen) {
-            self.doubt_flag(flag, format!("the search chose {flag}"));
+        let repeated = repeats(&solution.read.leaves);
+        let (count, &(first, row)) = (repeated.len(), repeated.first()?);
+        let (line, first_line) = (sheet.line(row), sheet.line(first));
+        let warning = format!(
+            "row {row}, on line {line}, has the leaf of row {first}, on line {first_line}, so it may not be paid again ({count} in all)"
+        );
+        if self.asked.strict
+            && let Some(&last) = solution.recipe.columns().last()
+        {
+            self.doubt_column(last, format!("ends a leaf that repeats: {warning}"));
         }
-        let scaled: Vec<(String, u8)> =
-            self.scaled_by_search().into_iter().map(|(own, scale)| (own.item.clone(), scale)).collect();
-        for (item, decimals) in scaled {
-            self.doubt_scale(&item, decimals, "");
-        }
-
-        let choices = self.doubts.split_off(known);
-        let new: Vec<Doubt> = choices
-            .into_iter()
-            .filter(|choice| self.doubts.iter().all(|doubt| doubt.settle != choice.settle))
-            .collect();
-        self.doubts.extend(new);
+        Some(warning)
     }
 
     /// The column of this name, if it is hashed or a copy of what is.

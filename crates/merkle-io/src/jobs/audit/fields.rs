@@ -22,7 +22,7 @@ pub(super) struct Shown {
     pub(super) column: Option<usize>,
     pub(super) kind: Kind,
     pub(super) is_in_most_rows: bool,
-    /// The same, and never twice in one, as the items of a list are.
+    /// Whether most rows have it, and none has a list of it.
     pub(super) is_one_in_most_rows: bool,
     /// Whether it repeats a hashed field, in most rows at least.
     pub(super) is_copy: bool,
@@ -42,6 +42,12 @@ pub(super) enum Hashes {
 pub(super) struct InRow<'a> {
     pub(super) row: usize,
     pub(super) text: &'a [u8],
+}
+
+/// Whether values are meant to be some hashes of the tree, when `agreeing` of `count` are. No hash agrees by chance, but
+/// another tree may share many. So it takes half of them, or one if their name `is_sure` of it.
+pub(super) fn is_meant(agreeing: usize, count: usize, is_sure: bool) -> bool {
+    2 * agreeing >= count || is_sure && agreeing > 0
 }
 
 /// `extents` are in the order of their positions.
@@ -90,6 +96,9 @@ impl<'a> Auditor<'a, '_> {
     /// Holds each group of values in a table's rows to the tree's row of the same number.
     fn check_table(&mut self, table: &'a Subject<'a>) -> Result<Vec<Shown>> {
         let (span, dropped) = (table.sheet.span(), &self.solution.dropped_rows);
+        // Another table that agrees with the tree's may still promise its amounts a second time.
+        let first = self.solutions.iter().find(|other| other.stated_root == self.solution.stated_root);
+        let is_first_listing = first.is_some_and(|first| std::ptr::eq(&self.subjects.all[first.subject], table));
         let (mut shown, mut extents) = (Vec::new(), None);
         for group in 0..self.ledger.groups.len() {
             let own = &self.ledger.groups[group];
@@ -107,7 +116,7 @@ impl<'a> Auditor<'a, '_> {
                 Hashes::Are(original) => Some(original.into()),
                 Hashes::Unproved => None,
                 Hashes::No => {
-                    let equals = self.check_copy(group, &mut field, &values);
+                    let equals = self.check_copy(group, &mut field, &values).filter(|_| is_first_listing);
                     shown.push(field);
                     equals
                 }
@@ -155,9 +164,9 @@ impl<'a> Auditor<'a, '_> {
                     bytes == solution.stated_root[..]
                 }
             };
-            // No hash is the same by chance, so half of a sample is enough.
             let sample = spread(values.len());
-            if 2 * sample.iter().filter(|&&place| agrees(&values[place])).count() < sample.len() {
+            let agreeing = sample.iter().filter(|&&place| agrees(&values[place])).count();
+            if !is_meant(agreeing, sample.len(), original == LEAF && names::is_surely_node(&field.name)) {
                 continue;
             }
             let wrong: Vec<&InRow> = values.par_iter().filter(|value| !agrees(value)).collect();

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use merkle_core::Scheme;
 use rayon::prelude::*;
 
 use super::{
@@ -14,7 +15,7 @@ use crate::{
     abi::Cell,
     detect::{Fact, span_of},
     error::quoted,
-    names::{self, words},
+    names::{self, Meaning, words},
 };
 
 impl Auditor<'_, '_> {
@@ -46,6 +47,10 @@ impl Auditor<'_, '_> {
         self.subject.nearness(&fact.path) + 1 == fact.path.0.len()
     }
 
+    fn is_in_format_of(&self, scheme: Scheme) -> bool {
+        self.subject.sheet.declared().is_some_and(|declared| declared.scheme == scheme)
+    }
+
     fn check_fact(&mut self, fact: &Fact, equals: &str) {
         self.ledger.check_all(&span_of(fact.value.text().as_bytes()), equals, |_| true);
     }
@@ -56,7 +61,7 @@ impl Auditor<'_, '_> {
         let message =
             format!("is {}, but the rows give {actual}", number.map_or(quoted(&stated.text), |n| n.to_string()));
         if is_in_known_format {
-            self.problems.push(format!("{} {message}", fact.path.to_string().escape_debug()));
+            self.problems.push(format!("{} {message}", fact.path.shown()));
         } else {
             self.doubt_value(&fact.path, message);
         }
@@ -74,15 +79,22 @@ impl Auditor<'_, '_> {
             token.is_some_and(|token| self.subject.sheet.path.names().any(|own| own.eq_ignore_ascii_case(token)));
         let is_only_tree = is_own_token || self.trees_beside(fact).len() == 1;
         let (is_count, leaves) = (names::is_count(name), Number::count(sums.leaves));
-        if is_only_tree && is_count && is_exactly(leaves) {
+        let hashed_words: Vec<String> = rules.names.iter().flatten().flat_map(|name| words(name)).collect();
+        let is_sure = names::is_surely_total(name, &hashed_words);
+        if is_sure && is_only_tree && is_count && is_exactly(leaves) {
             return self.check_fact(fact, "the number of leaves");
         }
+        let may_be_paid =
+            |&field: &usize| matches!(names::meaning(&rules.label(field)), Meaning::Amount | Meaning::Unknown);
         let mut is_possible = could_be(leaves);
         for &(field, sum) in &sums.amounts {
             let (Scales { known, possible }, column) =
                 (self.scales(recipe.fields[field].decimals, name), rules.label(field));
-            let is_only_field = sums.amounts.len() == 1 || words(&column).iter().all(|word| words(name).contains(word));
+            let is_only_field = words(&column).iter().all(|word| words(name).contains(word))
+                && !words(&column).is_empty()
+                || sums.amounts.iter().map(|&(other, _)| other).filter(may_be_paid).eq([field]);
             if let Some(scale) = known.into_iter().find(|&scale| is_exactly(sum.scaled(scale)))
+                && is_sure
                 && is_only_tree
                 && is_only_field
                 && !is_count
@@ -92,26 +104,25 @@ impl Auditor<'_, '_> {
             is_possible |= possible.into_iter().any(|scale| could_be(sum.scaled(scale)));
         }
 
-        let hashed_words: Vec<String> = rules.names.iter().flatten().flat_map(|name| words(name)).collect();
         let may_be_other_token = token.is_some() && !is_own_token && self.other_tables().next().is_some();
         let remark = if is_possible {
             "could be these rows' total or count, rounded or in another unit"
-        } else if may_be_other_token || !names::is_surely_total(name, &hashed_words) {
+        } else if may_be_other_token || !is_sure {
             "is no sum of these rows"
         } else if self.other_sums(fact, name).into_iter().any(could_be) {
             "takes in values that the root does not cover"
         } else {
             let actual = sums.amounts.iter().map(|(_, sum)| *sum).max().filter(|_| !is_count).unwrap_or(leaves);
-            let is_known = name == "tokenTotal" && self.is_beside(fact) && self.subject.sheet.declared().is_some();
+            let is_known = name == "tokenTotal" && self.is_beside(fact) && self.is_in_format_of(Scheme::UNISWAP);
             return self.contradict(fact, cell, &actual.to_string(), is_known);
         };
-        self.unchecked.push(format!("{}, which {remark}", fact.path.to_string().escape_debug()));
+        self.unchecked.push(format!("{}, which {remark}", fact.path.shown()));
     }
 
     /// A value such as an epoch, which stands above the rows and in each of them under one name.
     fn check_shared_value(&mut self, fact: &Fact, name: &str, cell: &Cell, shown: &[Shown]) {
         let (stated, is_flare) =
-            (Number::read(cell, None), self.solution.is_declared && self.solution.recipe.fields.len() == 4);
+            (Number::read(cell, None), self.solution.is_declared && self.is_in_format_of(Scheme::FLARE));
         if is_flare && name == "noOfWeightBasedClaims" {
             // Claim types 0 and 1 are direct and fee claims. The others are shared out by weight.
             let Some(column) = self.column_named("claimType", shown) else { return };
@@ -126,12 +137,12 @@ impl Auditor<'_, '_> {
         let Some(found) = numbers(self.subject, column).collect::<Option<HashSet<Number>>>() else { return };
         let mut found: Vec<Number> = found.into_iter().collect();
         found.sort();
-        let is_flare_s_epoch = is_flare && name == "rewardEpochId";
+        let is_flare_epoch = is_flare && name == "rewardEpochId";
         if stated.is_some_and(|stated| found.iter().all(|&own| stated.is_exactly(cell, own))) {
             self.check_fact(fact, &format!("the hashed {name:?}"));
-        } else if is_flare_s_epoch || found.len() == 1 && self.subject.sheet.len() > 1 && !names::is_amount(name) {
+        } else if is_flare_epoch || found.len() == 1 && self.subject.sheet.len() > 1 && !names::is_amount(name) {
             let found: Vec<String> = found.iter().take(4).map(Number::to_string).collect();
-            self.contradict(fact, cell, &found.join(" and "), is_flare_s_epoch);
+            self.contradict(fact, cell, &found.join(" and "), is_flare_epoch);
         }
     }
 }

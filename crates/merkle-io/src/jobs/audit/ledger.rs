@@ -178,7 +178,9 @@ impl<'a, 'm> Walk<'a, 'm> {
     fn members(&mut self, ledger: &mut Ledger<'a>, outer: usize) {
         while self.rest.starts_with('"') {
             let key = if self.skip_proved() { None } else { Some(self.take()) };
-            let is_member = |name: &Cow<str>| name.len() <= LONGEST_NAME && is_name(name.as_bytes());
+            let is_member = |name: &Cow<str>| {
+                name.len() <= LONGEST_NAME && !name.contains(char::is_control) && is_name(name.as_bytes())
+            };
             let name = key
                 .filter(|key| self.marks.named_keys.binary_search(&key.position()).is_err())
                 .map(Json::content)

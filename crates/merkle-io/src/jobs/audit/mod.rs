@@ -5,9 +5,10 @@
 //! tree     the verdict on one tree, from its roots, `proofs` and `nodes`
 //! fields   the ledger's values inside the rows: are they hashes of the tree, or `copies` of what is hashed?
 //! figures  the ledger's values beside the rows: are they the rows' `sums` or count?
-//! doubts   what the recipe leaves open
+//! doubts   what the leaf's fields leave open, and the search's `choices`
 //! ```
 
+mod choices;
 mod copies;
 mod doubts;
 mod fields;
@@ -33,6 +34,7 @@ use crate::{
     error::{Error, Result},
     event::Event,
     limits::{REPORTED, keep_reported},
+    names,
     read::ListOptions,
     search::{self, Goal, Outcome, Role, Solution, Subject, Subjects},
 };
@@ -78,13 +80,16 @@ pub fn audit_with(
     events: &mut dyn FnMut(Event),
 ) -> Result<FileAudit> {
     let (file, stored) = load(file)?;
-    let (mut given, mut root) = (options.clone(), asked.root);
+    let (mut known, mut root) = (options.clone(), asked.root);
     if let Some(tree) = stored {
-        given = options.for_tree(tree.layout().scheme(), tree.leaf_format())?;
-        given.read.columns = (1..=tree.names().len()).map(|column| column.to_string()).collect();
+        // These spare the search, but settle no doubt: whoever made the file chose them.
+        known = options.for_tree(tree.layout().scheme(), tree.leaf_format())?;
+        if known.read.columns.is_empty() {
+            known.read.columns = (1..=tree.names().len()).map(|column| column.to_string()).collect();
+        }
         root = Some(tree.root());
     }
-    let subjects = Subjects::new(file.book(&given)?)?;
+    let subjects = Subjects::new(file.book(&known)?)?;
     if root.is_none() && !subjects.state_a_tree() {
         return Err(Error::Options(
             "the file has rows, but is not an OpenZeppelin dump, and has no root or proofs to check them against: pass --root".into(),
@@ -93,7 +98,7 @@ pub fn audit_with(
     // The search ends at the first rows that give an expected root, and other rows may have proofs for it too.
     let goal = Goal::OwnRoots { expected: root.filter(|&root| !is_proved_twice(&subjects, root)) };
     let Outcome { mut solutions, tried_count, untried, .. } =
-        search::solve_as_written(&subjects, &given, goal, events)?;
+        search::solve_as_written(&subjects, &known, goal, events)?;
     let is_expected =
         |solution: &Solution| root.is_some_and(|root| [solution.stated_root, solution.root].contains(&root));
     let is_narrowed = solutions.iter().any(is_expected);
@@ -120,7 +125,7 @@ pub fn audit_with(
             subjects: &subjects,
             solutions: &solutions,
             asked,
-            given: &given,
+            given: options,
             subject: &subjects.all[solution.subject],
             solution,
             ledger: &mut ledger,
@@ -140,9 +145,14 @@ pub fn audit_with(
 /// What the trees' hashes account for. If a proof or a node that is marked here is wrong, its tree fails.
 fn marks(subjects: &Subjects, solutions: &mut [Solution]) -> Marks {
     let mut marks = Marks::default();
+    let mut roots = HashSet::new();
     for solution in solutions {
         let subject = &subjects.all[solution.subject];
         let mut hashed = std::mem::take(&mut solution.read.spans);
+        // A root pays its rows once, however many tables list them.
+        if !roots.insert(solution.stated_root) {
+            hashed.clear();
+        }
         // A row that the scheme drops is paid once with its twin, and not again.
         if !solution.dropped_rows.is_empty() {
             let mut dropped = subject.sheet.extents();
@@ -154,6 +164,7 @@ fn marks(subjects: &Subjects, solutions: &mut [Solution]) -> Marks {
         marks.proved = hashed;
         marks.hashed_columns = solution.recipe.columns();
         marks.dropped_rows.clone_from(&solution.dropped_rows);
+        marks.proved.extend(subject.sheet.heading_spans());
         proofs::mark(subject, solution, &mut marks.proved);
         nodes::mark(subject, solution, &mut marks.proved);
     }
@@ -173,12 +184,17 @@ impl FileAudit {
         for group in ledger.groups.iter().filter(|group| !group.values.is_empty()) {
             let is_doubted = asked.strict && !self.trees.is_empty() && !asked.ignores(&group.path);
             let mut values = group.values.iter().map(|text| sheet.value(text));
-            let doubted = if is_doubted { values.find(doubts::could_be_number_or_address) } else { None };
+            let is_in_name = group.path.names().any(names::states_a_figure);
+            let doubted = if is_doubted {
+                values.find(|cell| is_in_name || doubts::could_be_number_or_address(cell))
+            } else {
+                None
+            };
             let unproved = group.describe(&doubted.clone().unwrap_or_else(|| sheet.value(group.values[0])).text);
 
             let settle = doubts::ignore(&group.path);
             if doubted.is_some() && self.doubts[..trees_doubts].iter().all(|doubt| doubt.settle != settle) {
-                let (path, example) = (unproved.path.escape_debug(), &unproved.example);
+                let (path, example) = (group.path.shown(), &unproved.example);
                 self.doubts.push(Doubt { message: format!("nothing proves {path}, which has {example}"), settle });
             }
             self.unproved.push(unproved);

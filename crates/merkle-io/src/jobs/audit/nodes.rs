@@ -6,21 +6,25 @@ use alloy_primitives::B256;
 use merkle_core::Prover;
 use rayon::prelude::*;
 
-use super::Auditor;
+use super::{Auditor, fields::is_meant};
 use crate::{
     detect::Dump,
     error::Result,
     hashing::hash_each,
+    names,
     read::Json,
     search::{Solution, Subject, read_hashes},
 };
 
 const NODES_PER_TASK: usize = 1024;
 
-/// Adds the spans of what makes a dump one. Its types are borne out only if its leaves have them.
+/// Adds the spans of what makes a dump one. Its types are borne out if its leaves have them, and names for them never.
 pub(super) fn mark(subject: &Subject, solution: &Solution, proved: &mut Vec<Range<usize>>) {
     let Some(dump) = subject.sheet.dump() else { return };
-    let leaf_encoding = dump.leaf_encoding.filter(|_| solution.is_declared && solution.read.format.has_values());
+    let has_names =
+        subject.sheet.declared().is_some_and(|own| own.format.fields.iter().any(|field| field.name.is_some()));
+    let leaf_encoding =
+        dump.leaf_encoding.filter(|_| solution.is_declared && solution.read.format.has_values() && !has_names);
     proved.extend([dump.format, dump.tree].into_iter().chain(leaf_encoding).map(Json::span));
     if !proved.contains(&dump.values.span()) {
         proved.extend(dump.written_slots().map(Json::span));
@@ -40,7 +44,7 @@ impl Auditor<'_, '_> {
         let is_whole_tree = self.solution.is_exact() || proved.is_some();
         let nodes = proved.map_or_else(|| self.rebuilt_nodes(), Ok)?;
         for beside in lists {
-            let path = beside.sheet.path.to_string().escape_debug().to_string();
+            let path = beside.sheet.path.shown();
             let strangers: Vec<B256> =
                 beside.hashes.iter().copied().filter(|hash| !nodes.contains(hash) && !hash.is_zero()).collect();
             let is_nodes = |text| {
@@ -48,7 +52,8 @@ impl Auditor<'_, '_> {
                     .is_some_and(|hashes| !hashes.is_empty() && hashes.iter().all(|hash| nodes.contains(hash)))
             };
             self.ledger.check_all(&beside.sheet.span(), "nodes of the tree, in any order", is_nodes);
-            if 2 * strangers.len() > beside.hashes.len() {
+            let is_named = beside.sheet.path.names().next_back().is_some_and(names::is_surely_node);
+            if !is_meant(beside.hashes.len() - strangers.len(), beside.hashes.len(), is_named) {
                 self.unchecked.push(format!("the hashes at {path}"));
             } else if is_whole_tree {
                 self.report(strangers.iter().map(|hash| format!("{path} has {hash}, which is no node of the tree")));

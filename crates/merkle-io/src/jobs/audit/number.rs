@@ -41,7 +41,7 @@ impl Auditor<'_, '_> {
     /// For a figure of this `name`, and a field that the recipe multiplies by ten to the `decimals`.
     pub(super) fn scales(&self, decimals: Option<u8>, name: &str) -> Scales {
         let (own, stated) =
-            (decimals.map(u8::cast_signed), self.subjects.stated_decimals(self.subject).map(u8::cast_signed));
+            (decimals.map(u8::cast_signed), self.subjects.token_decimals(self.subject).map(u8::cast_signed));
         let mut known = vec![0];
         known.extend(own.or(stated.map(|stated| -stated)));
         let mut possible = known.clone();

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::{
     Auditor,
-    fields::{Hashes, InRow},
+    fields::{Hashes, InRow, is_meant},
 };
 use crate::{
     detect::span_of,
@@ -104,7 +104,9 @@ impl<'a> Auditor<'a, '_> {
         let verifier = self.verifier()?;
         let fault =
             |row: &[InRow<'a>]| Some((row[0].row, format!("in {name:?}, {}", verifier.fault(row[0].row, read(row))?)));
-        if !is_named && 2 * sample.iter().filter(|row| fault(row).is_none()).count() < sample.len() {
+        if !is_named
+            && !is_meant(sample.iter().filter(|row| fault(row).is_none()).count(), sample.len(), names::is_proof(&name))
+        {
             return Ok(Hashes::No);
         }
         let faults: Vec<(usize, String)> = rows.par_iter().filter_map(|row| fault(row)).collect();

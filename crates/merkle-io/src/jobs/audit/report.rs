@@ -48,6 +48,7 @@ pub enum Finding {
     Doubtful,
 }
 
+// `Doubtful` is declared last so that the others keep their numbers, which the derived order would go by.
 impl Ord for Finding {
     fn cmp(&self, other: &Self) -> Ordering {
         let best_first = [Self::Ok, Self::Doubtful, Self::NoRecipe, Self::Partial, Self::Failed];

@@ -28,7 +28,8 @@ impl Sums {
         let is_amount = |&field: &usize| match recipe.fields[field].source.columns() {
             [] => false,
             [column, ..] => {
-                ![Kind::Address, Kind::Hash].contains(&subject.kinds[*column])
+                (recipe.fields[field].field.ty.is_integer() || subject.kinds[*column] != Kind::Hash)
+                    && subject.kinds[*column] != Kind::Address
                     && !names::is_index_or_id(&sheet.columns[*column].name)
             }
         };
@@ -112,15 +113,18 @@ impl<'a> Auditor<'a, '_> {
 
         let (own_rows, figure) = (sheet.span(), span_of(fact.value.text().as_bytes()));
         for group in &self.ledger.groups {
-            let is_column = group.path.0.contains(&Step::Each) && group.places(&figure).is_empty();
+            let in_own_rows = group.places(&own_rows).len();
+            let is_column = group.path.0.contains(&Step::Each)
+                && group.places(&figure).is_empty()
+                && (in_own_rows == 0 || 2 * in_own_rows > sheet.len());
             if !is_column || group.path.names().next_back().is_some_and(names::is_index_or_id) {
                 continue;
             }
             let read = |text: &&'a [u8]| Number::read(&sheet.value(text), None);
             let Some(sum) = group.values.par_iter().filter_map(read).reduce_with(Number::plus) else { continue };
             sums.push(sum);
-            // Other rows may be of a tree that is not audited. Values in these rows cannot be.
-            if group.places(&own_rows).is_empty() {
+            // With --root the other trees' amounts are unproved, and a total may be of those and of this tree together.
+            if in_own_rows == 0 {
                 sums.extend(together.iter().map(|all| all.plus(sum)));
             }
         }

@@ -22,6 +22,7 @@ pub(super) struct Auditor<'a, 'f> {
     /// Every tree that is audited.
     pub(super) solutions: &'a [Solution],
     pub(super) asked: &'a AuditOptions,
+    /// The user's own options, without any that a tree file brought.
     pub(super) given: &'a ListOptions,
     pub(super) subject: &'a Subject<'a>,
     pub(super) solution: &'a Solution,
@@ -76,10 +77,10 @@ impl Auditor<'_, '_> {
             self.problems.push(format!("the file states the root {stated_root}, not the expected {expected}"));
         }
         for stated in self.subject.roots_beside(&self.solution.recipe) {
-            let is_a_trees = solutions.iter().any(|solution| stated.root == Some(solution.stated_root));
+            let is_audited_root = solutions.iter().any(|solution| stated.root == Some(solution.stated_root));
             let name = stated.name.escape_debug();
             match stated.root {
-                _ if is_a_trees || is_narrowed && self.may_be_anothers(&stated.name, solutions) => {}
+                _ if is_audited_root || is_narrowed && self.may_be_anothers(&stated.name, solutions) => {}
                 None => self.problems.push(format!("{name} is not a hash")),
                 Some(root) if stated.is_sure => {
                     self.problems.push(format!("{name} is {root}, but the tree's root is {stated_root}"))
@@ -93,7 +94,7 @@ impl Auditor<'_, '_> {
         for Fact { path, value } in self.subjects.facts_of(self.subject) {
             let is_root = path.names().next_back().is_some_and(names::is_root);
             if is_root && value.hash().is_some_and(|root| !is_for_rows(root)) {
-                self.unchecked.push(format!("{}, which is not this tree's root", path.to_string().escape_debug()));
+                self.unchecked.push(format!("{}, which is not this tree's root", path.shown()));
             }
         }
     }
@@ -114,7 +115,7 @@ impl Auditor<'_, '_> {
             .any(|other| other.roots.iter().any(|stated| stated.name == root_name))
     }
 
-    /// It `is_narrowed` if the file's other trees are left out, as this one has the expected root.
+    /// `is_narrowed` says that this tree has the expected root, so the file's other trees are not audited.
     pub(super) fn finish(mut self, is_narrowed: bool, events: Events) -> Result<Audit> {
         let Solution { read, recipe, scheme, stated_root, .. } = self.solution;
         for event in &read.said {
@@ -142,6 +143,9 @@ impl Auditor<'_, '_> {
         self.report_unclaimable(self.solution.locked.clone());
         self.report(read.forbidden.clone());
         self.doubt_recipe(&shown);
+        if let Some(warning) = self.doubt_repeated_leaves() {
+            events(Event::Warning(warning));
+        }
         if self.asked.strict {
             self.doubt_every_choice(!rebuilding.has_own_shape);
         }
@@ -177,7 +181,11 @@ impl Auditor<'_, '_> {
             (rebuilt.root, rebuilt.scheme, rebuilt.order) = (*stated_root, format.into(), "the proofs'".into());
             options = Recipe { scheme: None, sort_by: Vec::new(), ..recipe.clone() }.flags();
         }
-        let mut uncovered: Vec<String> = shown.into_iter().map(|field| field.name).collect();
+        let mut uncovered: Vec<String> = shown
+            .into_iter()
+            .filter(|field| field.column.is_none_or(|own| !recipe.columns().contains(&own)))
+            .map(|field| field.name)
+            .collect();
         uncovered.dedup();
         Ok(Audit {
             ok: finding == Finding::Ok,

@@ -45,10 +45,21 @@ impl Path {
         self.0.iter().filter_map(|step| if let Step::One(name) = step { Some(name.as_str()) } else { None })
     }
 
-    /// Whether `inner` is this place or lies inside it. A star here stands for any step.
+    /// Whether `inner` is this place or lies inside it. A star stands for any entry, and at the end only for itself.
     pub(crate) fn contains(&self, inner: &Self) -> bool {
-        self.0.len() <= inner.0.len()
-            && self.0.iter().zip(&inner.0).all(|(own, step)| *own == Step::Each || own == step)
+        let is_entry = |step: &Step| !matches!(step, Step::One(name) if name.starts_with(char::is_alphabetic));
+        let is_deep_enough = if self.0.last() == Some(&Step::Each) {
+            self.0.len() == inner.0.len()
+        } else {
+            self.0.len() <= inner.0.len()
+        };
+        is_deep_enough
+            && self.0.iter().zip(&inner.0).all(|(own, step)| own == step || *own == Step::Each && is_entry(step))
+    }
+
+    /// As a message shows it: on one line.
+    pub(crate) fn shown(&self) -> String {
+        self.to_string().replace('\n', "\\n")
     }
 
     /// How many steps two paths share from the top.

@@ -31,7 +31,7 @@ fn a_column_is_tried_as_each_type_that_gives_another_leaf() {
         ("to", &[A, B][..], "address bytes20 string bytes"),
         ("amount", &["5", "70"], scaled),
         ("n", &["1", "2", "3", "4"], scaled),
-        ("reward_id", &["5", "70"], scaled),
+        ("id_reward", &["5", "70"], scaled),
         ("id", &["5", "70"], "uint256 string"),
         // These look like base units already.
         ("amount", &["5", "7000000000000000000"], "uint256 string uint256=18 uint256=6 uint256=8 uint256=9"),

@@ -81,6 +81,7 @@ fn a_leaf_must_have_the_rows_account_and_their_amount() {
 
     // What an amount was worked out from need not be hashed.
     assert_passes(&with_column(claims(ROWS), "balance", |i| json!(nonce(i))), None, "");
+    assert_passes(&sorted_pairs(ROWS, |i| keccak256(to(i)), |i| json!({ "to": to(i), "balance": nonce(i) })), None, "");
 }
 
 #[test]
@@ -88,10 +89,13 @@ fn an_index_does_not_repeat_and_is_no_amount() {
     let indexed = |index: &dyn Fn(usize) -> usize| {
         sorted_pairs(ROWS, |i| packed((n(index(i)), to(i), amount(i))), |i| with(claim(i), "index", json!(index(i))))
     };
-    assert_passes(&indexed(&|i| 900_000 - i), None, "");
+    assert_passes(&indexed(&|i| 20_240_000 - i), None, "");
     let columns = "--columns index,to,amount";
     assert_says(assert_doubts(indexed(&|_| 0), "", columns), &["row 1", "index 0 is on line"]);
-    assert_says(assert_doubts(indexed(&|i| 120_000_000 + i), "", columns), &["may be the amount"]);
+    assert_says(assert_doubts(indexed(&|i| 120_000_000 * (i + 1)), "", columns), &["may be the amount"]);
+
+    let strict = format!("--strict {}", known("uint256,address,uint256", "index,to,amount"));
+    assert_doubts(indexed(&|i| i / 2), &strict, "--ignore 'rows.*.index'");
 
     // A token that is the same in every row tells no two apart. One that varies may.
     let with_token = |kinds: usize| {
@@ -175,11 +179,72 @@ fn strict_doubts_every_unproved_number_or_address() {
     assert_says(assert_doubts(&notes, &flags, "--ignore 'rows.*.note'"), &["and 9 more"]);
 
     let file = with(claims(ROWS), "meta", json!({ "chain": 1, "token": A })).to_string();
-    for (ignored, passes) in [("meta", true), ("meta.*", true), ("meta.chain", false), ("met", false), ("rows", false)]
+    for (ignored, passes) in
+        [("meta", true), ("meta.*", false), ("*", false), ("meta.chain", false), ("met", false), ("rows", false)]
     {
         let found = audit_text(&file, &format!("{flags} --ignore {ignored}")).unwrap();
         assert_eq!((found.ok, unproved(&found)), (passes, vec!["meta.chain", "meta.token"]), "{ignored}");
     }
+}
+
+#[test]
+fn names_in_the_types_are_held_to_the_columns() {
+    let root = make(Scheme::SORTED_PAIRS, |i| packed((amount(i), to(i)))).root;
+    let list: String = (0..ROWS).map(|i| format!("{},{}\n", amount(i), to(i))).collect();
+    let finding = |types: &str| {
+        let (file, known) = (Folder::new(), options(&format!("--scheme sorted-pairs --types {types}")));
+        merkle_io::audit_file(&file.write("list", format!("amount,to\n{list}")), Some(root), &known, &mut |_| {})
+            .unwrap()
+            .finding
+    };
+    assert_eq!(
+        [finding("uint256+index,address+account"), finding("uint256+wei,address+account")],
+        [Finding::Doubtful, Finding::Ok]
+    );
+
+    // A dump's names for its values prove nothing, and give way to the user's.
+    let made = make(Scheme::OPENZEPPELIN, |i| keccak256(keccak256((to(i), amount(i)).abi_encode_params())));
+    let file = dump(&made, json!(["address to", "uint256 amount"]), |i| json!([to(i), amount(i)]), "treeIndex");
+    let found = assert_passes(&file, None, "--types address+to,uint256+deadline");
+    assert_says(&found.trees[0].leaf_expression, &["uint256 deadline"]);
+    assert_eq!(unproved(&found), ["leafEncoding.*"]);
+}
+
+#[test]
+fn strict_doubts_whatever_a_file_promises_twice() {
+    let flags = format!("--strict {KNOWN}");
+    let twice = sorted_pairs(ROWS, |i| leaf(i % 4), |i| claim(i % 4));
+    assert_says(assert_doubts(&twice, &flags, "--ignore 'rows.*.amount'"), &["row 4", "has the leaf of row 0"]);
+
+    let sound = claims(ROWS);
+    for again in [sound["rows"].clone(), array(claim)] {
+        let file = with(sound.clone(), "second", again).to_string();
+        assert_eq!(audit_text(&file, &flags).unwrap().finding, Finding::Doubtful);
+        assert!(audit_text(&file, &format!("{flags} --ignore second")).unwrap().ok);
+    }
+    assert_doubts(with_column(sound.clone(), "bonus", |i| json!(amount(i))), &flags, "--ignore 'rows.*.bonus'");
+    assert!(!audit_text(&with(sound, "and 5000 more", json!(true)).to_string(), &flags).unwrap().ok);
+}
+
+#[test]
+fn a_tree_file_s_own_options_settle_nothing() {
+    let finding = |list: String, built_with: &str, flags: &str| {
+        let mut folder = Folder::new();
+        folder.build("tree", list, built_with).unwrap();
+        let found = merkle_io::audit_file(&folder.path("tree"), None, &options(flags), &mut |_| {}).unwrap();
+        (found.finding, found.doubts.into_iter().map(|doubt| doubt.settle).collect::<String>())
+    };
+    let padding = format!("--padding {}", leaf(9));
+    let padded = format!("--scheme sorted-padded --types address,uint256 {padding}");
+    assert_eq!(finding(numbered(0..3), &padded, ""), (Finding::Doubtful, padding.clone()));
+    assert_eq!(finding(numbered(0..3), &padded, &padding).0, Finding::Ok);
+
+    let recut = "--scheme uniswap --types address,uint248,uint8 --columns 1,2,=0";
+    assert_eq!(finding(numbered(0..3), recut, ""), (Finding::Doubtful, "--types address,uint248,uint8".into()));
+
+    let (list, two) =
+        (expand("to,amount,deadline\n@A,5,7\n@B,6,7\n"), "--scheme uniswap --types address,uint256,uint256");
+    assert_eq!(finding(list, two, "--columns to,deadline,amount").0, Finding::NoRecipe);
 }
 
 #[test]

@@ -55,6 +55,16 @@ fn a_value_is_found_wherever_a_reader_of_tables_would_not_look() {
     let sided = |i: usize| made.proofs[i].iter().map(|hash| json!({ "data": hash, "worth": 9 })).collect::<Value>();
 
     let cases = [
+        (format!("to,amount,and 9 more\n{}", lines(&|i| row(i) + ",")), vec!["line 1"]),
+        (
+            json!(
+                [&[json!(["to", "amount"])], &(0..ROWS).map(|i| json!([to(i), amount(i)])).collect::<Vec<_>>()[..]]
+                    .concat()
+            )
+            .to_string(),
+            vec![],
+        ),
+        (with(json!({ "rows": array(claim) }), "a\nok: b", json!(true)).to_string(), vec!["*", "*.@key"]),
         (format!("Drop of 9 tokens\nto,amount\n{}", lines(&row)), vec!["line 1"]),
         (
             format!("to,amount,note\n{}", lines(&|i| row(i) + if i == 2 { ",\"a \"\"9\"\"\"" } else { "," })),
@@ -94,28 +104,46 @@ fn a_member_beside_a_dump_s_value_is_listed_and_compared() {
 }
 
 #[test]
-fn a_copy_is_checked_only_if_it_is_exact_and_can_mean_nothing_else() {
-    let flags = known("uint256,address,uint256", "index,to,amount");
-    let sound = sorted_pairs(ROWS, |i| packed((n(i), to(i), amount(i))), |i| with(claim(i), "index", json!(i)));
-    let in_tokens = |i| json!(format!("{}e-6", amount(i)));
-    let cases: [(&dyn Fn(usize) -> Value, _, _); 7] = [
-        (&|i| json!(amount(i)), None, Some("the hashed \"amount\"")),
-        (&in_tokens, Some(6), Some("the hashed \"amount\" ÷ 10^6")),
-        (&in_tokens, None, None),
-        (&|i| json!((amount(i) / n(1_000_000)).to_string()), Some(6), None),
-        (&|i| json!(format!("{} million", amount(i))), None, None),
-        (&|i| json!(i), None, None),
-        (&|i| json!(to(i)), None, Some("the hashed \"to\"")),
+fn a_copy_is_checked_only_if_it_is_exact_and_its_name_says_what_it_equals() {
+    let flags = known("address,uint256,uint256", "to,amount,deadline");
+    let deadline = |i: usize| 1_900_000_000 + i;
+    let row = |i| json!({ "to": to(i), "amount": B256::from(amount(i)), "deadline": deadline(i) });
+    let sound = sorted_pairs(ROWS, |i| packed((to(i), amount(i), n(deadline(i)))), row);
+    let (in_wei, in_tokens) = (|i| json!(amount(i).to_string()), |i| json!(format!("{}e-6", amount(i))));
+    let cases: [(_, &dyn Fn(usize) -> Value, _, _); 10] = [
+        ("amountWei", &in_wei, "name", Some("the hashed \"amount\"")),
+        ("tokens", &in_tokens, "decimals", Some("the hashed \"amount\" ÷ 10^6")),
+        ("account", &|i| json!(to(i)), "name", Some("the hashed \"to\"")),
+        ("tokens", &in_tokens, "name", None),
+        ("tokens", &in_tokens, "priceDecimals", None),
+        ("tokens", &|i| json!((amount(i) / n(1_000_000)).to_string()), "decimals", None),
+        ("amountDecimal", &|i| json!(format!("{} million", amount(i))), "name", None),
+        ("amountDecimal", &|i| json!(deadline(i)), "name", None),
+        ("bonus", &in_wei, "name", None),
+        ("delegate", &|i| json!(to(i)), "name", None),
     ];
-    for (shown, decimals, equals) in cases {
-        let found =
-            assert_passes(&with(with_column(sound.clone(), "shown", shown), "decimals", json!(decimals)), None, &flags);
-        let copy = found.checked.iter().find(|own| own.path == "rows.*.shown");
-        assert_eq!(
-            (copy.map(|own| own.equals.as_str()), unproved(&found).contains(&"rows.*.shown")),
-            (equals, equals.is_none())
-        );
+    for (name, shown, six, equals) in cases {
+        let found = assert_passes(&with(with_column(sound.clone(), name, shown), six, json!(6)), None, &flags);
+        let path = format!("rows.*.{name}");
+        let copy = found.checked.iter().find(|own| own.path == path).map(|own| own.equals.as_str());
+        assert_eq!((copy, unproved(&found).contains(&path.as_str())), (equals, equals.is_none()), "{name}, {six}");
     }
+    let deadlines = json!((0..ROWS).map(deadline).sum::<usize>());
+    assert_eq!(unproved(&assert_passes(&with(sound, "totalAmount", deadlines), None, &flags)), ["totalAmount"]);
+}
+
+#[test]
+fn under_a_name_that_says_what_they_are_more_wrong_values_are_no_cleaner() {
+    for wrong in 1..ROWS {
+        let leaves = |i| json!(if i < wrong { STRANGER } else { leaf(i) });
+        assert_fails(&with_column(claims(ROWS), "leaf", leaves), None, KNOWN, &["not the leaf"]);
+        assert_fails(&with(claims(ROWS), "leaves", array(leaves)), None, KNOWN, &["no node of the tree"]);
+        let shown = with_column(claims(ROWS), "displayAmount", |i| json!(amount(i) * n(if i < wrong { 7 } else { 1 })));
+        assert_doubts(shown, KNOWN, "--ignore 'rows.*.displayAmount'");
+    }
+    let mut file = with(claims(ROWS), "totalAmount", json!(77_777));
+    file["rows"][1]["x"] = json!(77_777);
+    assert_doubts(file, KNOWN, "--ignore totalAmount");
 }
 
 #[test]
@@ -127,6 +155,7 @@ fn a_figure_is_checked_only_if_it_is_exact_and_can_mean_nothing_else() {
         ("total", json!(ROWS), None),
         ("total", json!(format!("{sum}e-18")), None),
         ("chainId", json!(ROWS), None),
+        ("numDecimals", json!(ROWS), None),
         ("budget", json!(sum), None),
         ("claimCount", json!(0), None),
         ("totalValue", json!(4512.25), None),

@@ -253,7 +253,7 @@ proptest! {
         // Every unproved value is waved through, so only the recipe can stop it.
         let finding = |honest: &Honest, paid: &dyn Fn(usize) -> (U256, U256), known: usize| {
             let (file, root) = honest.publish(paid);
-            let flags = format!("--strict --ignore * {}", honest.flags(root)[..known].join(" "));
+            let flags = format!("--strict --ignore . {}", honest.flags(root)[..known].join(" "));
             audit_text(&honest.write(&file), &flags).map(|found| found.finding).ok()
         };
         prop_assert_eq!(finding(&honest, &|row| honest.truly_paid(row), 3), Some(Finding::Ok));

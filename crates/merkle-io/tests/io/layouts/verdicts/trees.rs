@@ -108,7 +108,8 @@ fn stored_nodes_are_the_tree_s_unless_most_are_something_else() {
     assert_eq!(assert_passes(&stored(5, &[B256::ZERO; 3]), None, KNOWN).unchecked, [""; 0]);
     assert_fails(&stored(8, &[STRANGER]), None, KNOWN, &["nodes.* has 0x0707", "no node of the tree"]);
     assert_fails(&stored(2, &[STRANGER; 2]), None, KNOWN, &["no node of the tree"]);
-    assert_eq!(assert_passes(&stored(2, &[STRANGER; 3]), None, KNOWN).unchecked, ["the hashes at nodes.*"]);
+    let others = with(claims(ROWS), "earlier", json!([&nodes()[..2], &[STRANGER; 3]].concat()));
+    assert_eq!(assert_passes(&others, None, KNOWN).unchecked, ["the hashes at earlier.*"]);
 }
 
 #[test]
