@@ -48,6 +48,12 @@ const PLANTED = compileDistributors({
     guard: "",
     pay: 'if (claimed[index]++ == 0) token.transfer(account, amount); (bool ok,) = account.call{value: 1}(""); require(ok);',
   },
+  tokenInLeaf: {
+    parameters: "IToken asset, address account, uint256 amount, bytes32[] calldata proof",
+    start: "uint256 index = uint256(keccak256(abi.encode(asset, account)));",
+    leaf: "keccak256(abi.encodePacked(asset, account, amount))",
+    pay: "asset.mint(account, amount);",
+  },
   sendsNft: { guard: "", pay: "token.transferFrom(address(1), account, amount);" },
   sendsMultiToken: { pay: 'token.safeTransferFrom(address(this), account, 7, amount, "");' },
 });
@@ -64,7 +70,7 @@ const EVERY_ROW = [...CLAIMS.keys()];
 const PAYS = ["--pays", "amount"];
 
 test("payments", async (context) => {
-  const { build, deploy, report, check, client, receipt } = await stage(context);
+  const { build, deploy, report, check, client, receipt, write, merkle } = await stage(context);
 
   /** Builds the tree of `claims`, and deploys a token and a distributor that holds `funds` of it. */
   async function plant(
@@ -166,6 +172,20 @@ test("payments", async (context) => {
     assert.deepEqual([extra.ok, reasonsAndRows(extra.mispaid)], [false, [["left with another balance", [0]]]]);
     const mixed = await rehearse(await plant("paysCoinForOddRows", { coin: 4500n }), ...PAYS);
     assert.deepEqual([mixed.ok, reasonsAndRows(mixed.mispaid)], [false, [["paid in another asset", [1, 3, 5, 7]]]]);
+  });
+
+  await context.test("rows that name their token, before the account that --key names", async () => {
+    const [first, second] = [await deploy(TOKENS.plain), await deploy(TOKENS.plain)];
+    const { account } = CLAIMS[0]!;
+    write("tokens.csv", `asset,account,amount\n${first},${account},5\n${second},${account},7\n`);
+    const options = "tokens.csv --scheme sorted-pairs --leaf packed --types address,address,uint256 -o tree";
+    const address = await deploy(PLANTED.tokenInLeaf, [first, merkle(`build ${options}`)]);
+    const call = "claim(address asset,address account,uint256 amount,bytes32[] proof)";
+    assertCause(await report(address, call, ...PAYS), "amount", /not every @asset is paid.*--key/);
+
+    merkle(`build ${options} --key account,asset`);
+    const { ok, paid } = await report(address, call, ...PAYS);
+    assert.deepEqual([ok, paid.flatMap(({ asset, total }) => [asset, total])], [true, [first, "5", second, "7"]]);
   });
 
   await context.test("vesting", async () => {

@@ -13,6 +13,7 @@ use serde_json::{Value, value::RawValue};
 use crate::cases::{
     abi::read_text,
     step::{Step, StepTransaction},
+    text::one_line,
 };
 
 #[derive(Deserialize)]
@@ -127,9 +128,9 @@ impl SafeTransaction {
             // An input with no name goes by its place.
             let key = if input.name.is_empty() { place.to_string() } else { input.name.clone() };
             let json = self.contract_inputs_values.as_ref().and_then(|values| values.get(&key));
-            let json = json.with_context(|| format!("it has no value for {key}"))?;
+            let json = json.with_context(|| format!("it has no value for {}", one_line(&key)))?;
             let ty = input.resolve()?;
-            arguments.push(safe_value(&ty, json).with_context(|| format!("{key} is no {ty}"))?);
+            arguments.push(safe_value(&ty, json).with_context(|| format!("{} is no {ty}", one_line(&key)))?);
         }
         let (name, inputs) = (name.clone(), inputs.clone());
         let function = Function { name, inputs, outputs: Vec::new(), state_mutability: StateMutability::Payable };

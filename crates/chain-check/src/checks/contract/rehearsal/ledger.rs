@@ -2,6 +2,7 @@
 
 use std::{cmp::Ordering, mem};
 
+use alloy_dyn_abi::DynSolType;
 use alloy_primitives::{Address, U256};
 
 use super::{
@@ -9,7 +10,12 @@ use super::{
     payout::{Movement, Payout},
 };
 use crate::{
-    cases::{payment::Asset, plan::NOBODY, row::Row, value::addresses},
+    cases::{
+        payment::Asset,
+        plan::NOBODY,
+        row::Row,
+        value::{addresses, converts},
+    },
     checks::contract::trial::Trial,
     findings::{
         contract::{CauseKind, Findings},
@@ -116,7 +122,7 @@ impl Ledger {
                               or a contract that pays only what has vested or is new.";
                 findings.explain(CauseKind::Amount, format!("{differences} {advice}"));
             } else {
-                let advice = "That is right for vesting, a quota or cumulative amounts. If each row is to get its \
+                let advice = "Another amount is right for vesting, a quota or cumulative amounts. If each row is to get its \
                               whole amount now, add --pays.";
                 findings.warnings.push(format!("{differences} {advice}"));
             }
@@ -145,7 +151,9 @@ impl Ledger {
         };
         let shortfall = self.shortfall.0;
         let lack = if shortfall.is_zero() { String::new() } else { format!(": the shortfall is {shortfall}") };
-        Some(format!("not every {key} is paid just its {amount}{lack}."))
+        let address_columns = trial.columns.types.iter().filter(|ty| converts(ty, &DynSolType::Address)).count();
+        let other_key = if address_columns > 1 { " If another column is to be paid, name it in --key." } else { "" };
+        Some(format!("not every {key} is paid just its {amount}{lack}.{other_key}"))
     }
 }
 

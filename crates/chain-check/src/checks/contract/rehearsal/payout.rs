@@ -84,12 +84,9 @@ impl Payout {
             if let (Some(before), Some(after)) = (before[place], after[place]) {
                 movement.to_key = after.saturating_sub(before);
             }
-            movement.is_listed_token = receipt.payments.iter().any(|payment| {
-                let is_listed = |id| row.values.iter().any(|value| as_number(value) == Some(id));
-                payment.asset == movement.asset
-                    && Some(payment.to) == due.key
-                    && payment.token_id.is_some_and(is_listed)
-            });
+            let reaches_key = |payment: &&Payment| payment.asset == movement.asset && Some(payment.to) == due.key;
+            let mut ids = receipt.payments.iter().filter(reaches_key).filter_map(|payment| payment.token_id);
+            movement.is_listed_token = ids.any(|id| has_number(row, id));
         }
 
         let refusal = trial.judge.refusal(&receipt.outcome);
@@ -183,7 +180,7 @@ fn failed_payment(failed_calls: Vec<FailedCall>, flows: &Flows, due: Due) -> Opt
 fn storage_change(receipt: &Receipt, row: &Row, due: Due) -> StorageChange {
     let is_amount = |rise| match due.amount {
         Some(amount) => rise == amount,
-        None => row.values.iter().any(|value| as_number(value) == Some(rise)),
+        None => has_number(row, rise),
     };
     let mut change = StorageChange::None;
     for write in receipt.writes() {
@@ -195,4 +192,8 @@ fn storage_change(receipt: &Receipt, row: &Row, due: Due) -> StorageChange {
         change = StorageChange::Other;
     }
     change
+}
+
+fn has_number(row: &Row, number: U256) -> bool {
+    row.values.iter().any(|value| as_number(value) == Some(number))
 }
