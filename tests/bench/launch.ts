@@ -11,7 +11,7 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import type { TestContext } from "node:test";
 import { setTimeout } from "node:timers/promises";
-import { createPublicClient, createWalletClient, http, type Address } from "viem";
+import { createPublicClient, createTestClient, createWalletClient, http, type Address } from "viem";
 import { startAnvil } from "../../ts/test/anvil.js";
 import { proxy } from "../e2e/launch/proxy.js";
 import { madeUpClaims, stage, total, UNISWAP_CLAIM, uniswapArtifact } from "../e2e/launch/stage.js";
@@ -24,6 +24,11 @@ const DISTRIBUTOR = uniswapArtifact("MerkleDistributor");
 const cleanUps: (() => unknown)[] = [];
 const context = { after: (cleanUp: () => unknown) => cleanUps.push(cleanUp) } as unknown as TestContext;
 const { url, client, folder, build, launch, merkle, read } = await stage(context);
+
+/** Otherwise anvil writes a line for each request, and this process must read it. */
+const stopLogging = (node: string) =>
+  createTestClient({ mode: "anvil", transport: http(node) }).setLoggingEnabled(false);
+await stopLogging(url);
 
 async function seconds(work: () => Promise<unknown>): Promise<number> {
   const start = performance.now();
@@ -67,6 +72,7 @@ async function loops(address: Address): Promise<{ calls: number; transactions: n
     "--no-storage-caching",
     "--prune-history",
   ]);
+  await stopLogging(fork);
   const wallet = createWalletClient({ account: client.account, transport: http(fork) });
   const reader = createPublicClient({ transport: http(fork) });
   const transactions = await seconds(async () => {

@@ -31,7 +31,10 @@ export function startAnvil(context: TestContext, options = ["--hardfork", "pragu
     anvil.stdout.on("data", (chunk: Buffer) => {
       output += chunk.toString();
       const [, address] = /Listening on (\S+)\n/.exec(output) ?? [];
-      if (address) resolve(`http://${address}`);
+      if (!address) return;
+      // anvil goes on to log every request. Keeping all that would slow a long run more and more.
+      anvil.stdout.removeAllListeners("data").resume();
+      resolve(`http://${address}`);
     });
     anvil.on("error", reject).on("exit", (status) => {
       reject(new Error(`anvil exited with ${String(status)} before it listened`));
