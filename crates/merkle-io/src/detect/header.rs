@@ -126,7 +126,7 @@ pub(super) fn find(records: &[Record], request: &Request, events: Events) -> Res
 
 /// How many of the first records are not data, where no types are given. The last record shows which columns hold
 /// values, and [`find`] goes by those as it does by types.
-pub(super) fn find_without_types(records: &[Record], read: &ReadOptions) -> usize {
+pub(super) fn find_without_types<'a>(records: &[Record<'a>], read: &ReadOptions) -> usize {
     let field = |cell: &Cell| {
         let address = Type::Word(WordType::Address);
         let ty = if cell.is_blank() || is_name(cell.trimmed()) {
@@ -141,8 +141,14 @@ pub(super) fn find_without_types(records: &[Record], read: &ReadOptions) -> usiz
     let fields = records.last().map_or(Vec::new(), |last| last.cells[..last.width()].iter().map(field).collect());
     let format = LeafFormat::new(Types(fields), LeafEncoding::Abi).expect("abi encodes any type");
     let read = ReadOptions { header: read.header, no_header: read.no_header, ..ReadOptions::default() };
+    // A header may leave a column unnamed, as pandas does its index.
+    let name_blanks = |record: &Record<'a>| {
+        let name = |cell: &Cell<'a>| if cell.is_blank() { Cell::plain(b"_") } else { cell.clone() };
+        Record { line: record.line, cells: record.cells[..record.width()].iter().map(name).collect() }
+    };
+    let records: Vec<Record> = records.iter().map(name_blanks).collect();
     // It fails only where every column is text, and then the first row is data.
-    find(records, &Request { format, key: Vec::new(), read }, &mut |_| {}).map_or(0, |(skipped, _)| skipped)
+    find(&records, &Request { format, key: Vec::new(), read }, &mut |_| {}).map_or(0, |(skipped, _)| skipped)
 }
 
 /// Whether text reads as a column's name, rather than as a value, however mistyped.

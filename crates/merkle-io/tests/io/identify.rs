@@ -145,3 +145,9 @@ fn a_list_is_decoded_once_however_often_it_is_read() {
     let leaves = [keccak256("a\0b\0\x01"), keccak256("c\x02")];
     assert_ne!(identify(list, Scheme::UNISWAP.root(&leaves).unwrap(), flags).unwrap().matches, []);
 }
+
+#[test]
+fn a_header_may_leave_a_column_unnamed() {
+    let rows: String = (0..5).map(|row| format!("{row},{},{}\n", address(row), 7 * row + 1)).collect();
+    assert_identified(&format!(",to,amount\n{rows}"), &format!("{AIRDROP} --columns to,amount"), "");
+}
