@@ -60,8 +60,8 @@ test("distributors", async (context) => {
     const [address, call] = [await plant("senderInLeaf"), "claim(uint256 index,uint256 amount,bytes32[] proof)"];
     assertCause(await report(address, call), "sender", /msg\.sender.*add --from account$/);
     const { ok, accepted, rejected } = await report(address, call, "--from", "account", "--rehearse");
-    // A sibling, two values and the sender are forged in each row.
-    assert.deepEqual([ok, accepted, rejected], [true, 9, 9 * 4]);
+    // A sibling, the whole proof, two values and the sender are forged in each row.
+    assert.deepEqual([ok, accepted, rejected], [true, 9, 9 * 5]);
   });
 
   await context.test("a fee", async () => {

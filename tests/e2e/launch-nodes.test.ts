@@ -135,7 +135,7 @@ test("hosted nodes", { concurrency: 4 }, async (context) => {
         rehearsal,
       );
       await fails(
-        inPlaceOf(isThatWord, (id) => ({ jsonrpc: "2.0", id, result: "soon" })),
+        inPlaceOf(isThatWord, (id) => ({ jsonrpc: "2.0", id, result: "" })),
         /the fork lacks state.*bad answer/,
         rehearsal,
       );
@@ -169,6 +169,16 @@ test("hosted nodes", { concurrency: 4 }, async (context) => {
       }
     },
 
+    "refusals of plain calls are reported, though the search for their cause fails": async () => {
+      const habit = inPlaceOf(
+        ({ method }) => method === "eth_getBalance",
+        (id) => rpcError(id, -32601, "no such method"),
+      );
+      const { status, stdout } = await behind(habit, ...contract, "--arg", "amount=1");
+      assert.match(stdout, /40 rows refused[^]*the search for the cause failed.*no such method/);
+      assert.equal(status, 1);
+    },
+
     "a chain that will not say which instructions it has": async () => {
       const habit = inPlaceOf(
         ({ method }) => method === "eth_call",
@@ -184,6 +194,7 @@ test("hosted nodes", { concurrency: 4 }, async (context) => {
         (url) => ({ status: 404, body: `\x1b[2J no route ${url}` }),
         (url, id) => ({ body: rpcError(id, -32000, `bad key in ${encodeURIComponent(url)}`) }),
         (url, id) => ({ body: { jsonrpc: "2.0", id, result: { [url]: url } } }),
+        (url, id) => ({ body: { id, error: { code: 3, message: "reverted", data: `revert: ${url}` } } }),
         (url, id) => ({ body: rpcError(id, 3, `execution reverted at ${url}`) }),
       ];
       for (const echo of echoes) {

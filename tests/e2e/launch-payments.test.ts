@@ -54,6 +54,23 @@ const PLANTED = compileDistributors({
     leaf: "keccak256(abi.encodePacked(asset, account, amount))",
     pay: "asset.mint(account, amount);",
   },
+  marksRecipient: {
+    parameters: "uint256 index, address account, uint256 amount, bytes32[] calldata proof, address to",
+    guard: "require(msg.sender == account && claimed[uint160(to)]++ == 0);",
+    pay: "token.transfer(to, amount);",
+  },
+  trustsEmptyProof: { verify: "require(proof.length == 0 || SortedMerkleProof.verify(proof, merkleRoot, leaf));" },
+  bridgesCoin: {
+    pay: "(bool ok,) = address(0xb1).call{value: amount}(abi.encodeCall(IToken.mint, (account, amount))); require(ok);",
+  },
+  paysCoinForFee: { payable: "payable", pay: '(bool ok,) = account.call{value: amount}(""); require(ok);' },
+  skipsEmptyRows: { start: "if (amount == 0) return;" },
+  paysOneToken: {
+    parameters: "IToken asset, address account, uint256 amount, bytes32[] calldata proof",
+    start: "uint256 index = uint256(keccak256(abi.encode(asset, account)));",
+    leaf: "keccak256(abi.encodePacked(asset, account, amount))",
+    pay: "token.mint(account, amount);",
+  },
   sendsNft: { guard: "", pay: "token.transferFrom(address(1), account, amount);" },
   sendsMultiToken: { pay: 'token.safeTransferFrom(address(this), account, 7, amount, "");' },
 });
@@ -122,6 +139,23 @@ test("payments", async (context) => {
     assertCause(await rehearse(await plant("marksSender"), "--from", "account"), "replay", /a new sender/);
   });
 
+  await context.test("a mark that the claimant chooses, and a proof that may be left out", async () => {
+    const { address } = await plant("marksRecipient");
+    const flags = ["--from", "account", "--arg", "to=@account", ...PAYS];
+    assertCause(await report(address, UNISWAP_CLAIM.replace(")", ",address to)"), ...flags), "replay", /one argument/);
+    assertCause(await rehearse(await plant("trustsEmptyProof")), "unchecked", /does not check the proof/);
+  });
+
+  await context.test("coin that goes with a call to no code", async () => {
+    assertCause(await rehearse(await plant("bridgesCoin", { coin: 4500n })), "payment", /finds no code/);
+  });
+
+  await context.test("coin that is less than the claim's fee, and a row that returns early", async () => {
+    const launch = await plant("paysCoinForFee", { coin: 4500n });
+    assert.ok((await rehearse(launch, "--from", "account", "--value", "250", ...PAYS)).ok);
+    assert.ok((await rehearse(await plant("skipsEmptyRows", { claims: withAmounts((row) => row * 100) }), ...PAYS)).ok);
+  });
+
   await context.test("one row is not marked", async () => {
     assert.deepEqual((await rehearse(await plant("forgetsOneRow"))).paidTwice, [5]);
   });
@@ -186,6 +220,10 @@ test("payments", async (context) => {
     merkle(`build ${options} --key account,asset`);
     const { ok, paid } = await report(address, call, ...PAYS);
     assert.deepEqual([ok, paid.flatMap(({ asset, total }) => [asset, total])], [true, [first, "5", second, "7"]]);
+    for (const token of [first, second]) {
+      const wrong = await deploy(PLANTED.paysOneToken, [token, merkle(`build ${options} --key account,asset`)]);
+      assert.equal((await report(wrong, call, ...PAYS)).mispaid[0]!.reason, "paid in another asset");
+    }
   });
 
   await context.test("vesting", async () => {

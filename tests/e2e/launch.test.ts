@@ -28,8 +28,8 @@ test("Uniswap's distributor takes every row, and the gas and the balances are th
   const block = await client.getBlockNumber({ cacheTime: 0 });
 
   const calls = await report(address, UNISWAP_CLAIM);
-  // A sibling and three values are forged in each row.
-  assert.deepEqual([calls.ok, calls.accepted, calls.rejected, calls.gas], [true, 7, 7 * 4, null]);
+  // A sibling, the whole proof and three values are forged in each row.
+  assert.deepEqual([calls.ok, calls.accepted, calls.rejected, calls.gas], [true, 7, 7 * 5, null]);
   const rehearsal = await report(address, UNISWAP_CLAIM, "--pays", "amount");
   assert.deepEqual([rehearsal.ok, rehearsal.accepted, rehearsal.warnings], [true, 7, []]);
   assert.ok(rehearsal.replayed >= 7);
@@ -175,6 +175,6 @@ test("the airdrop example takes the proven index, and refuses a false one", asyn
   assert.match((await report(address, "claim", ...flags)).causes[0]!.advice, /Send it 149750000000000000000 more/);
   await fund(address, parseEther("149.75"));
   const { ok, accepted, rejected } = await report(address, "claim", ...flags);
-  // A sibling, two indices and two values are forged in each row.
-  assert.deepEqual([ok, accepted, rejected], [true, 5, 5 * 5]);
+  // A sibling, the whole proof, two indices and two values are forged in each row.
+  assert.deepEqual([ok, accepted, rejected], [true, 5, 5 * 6]);
 });

@@ -126,6 +126,24 @@ impl Plan {
         Ok(thefts)
     }
 
+    /// Copies of the row's claim, each with the least change to one parameter other than the proof.
+    pub(crate) fn variations(&self, row: &Row) -> Result<Vec<Message>> {
+        // Two equal leaves side by side have each other's proof, so a changed index would be the other's own claim.
+        if row.proof.first() == Some(&row.leaf) {
+            return Ok(Vec::new());
+        }
+        let honest = self.arguments(row)?;
+        let mut messages = Vec::new();
+        for (place, _) in self.binding.slots.iter().enumerate().filter(|(_, slot)| slot.source != Source::Proof) {
+            for changed in changes(&honest[place]) {
+                let mut arguments = honest.clone();
+                arguments[place] = changed;
+                messages.push(self.message_of(row, &arguments)?);
+            }
+        }
+        Ok(messages)
+    }
+
     pub(crate) fn passes(&self, source: &Source) -> bool {
         self.binding.slots.iter().any(|slot| slot.source == *source)
     }
@@ -146,6 +164,7 @@ impl Plan {
             add("an extra sibling", Unchecked::Proof, &|row| row.proof.push(B256::repeat_byte(0xee)));
         } else {
             add("a changed sibling", Unchecked::Proof, &|row| corrupt(&mut row.proof[0]));
+            add("an empty proof", Unchecked::Proof, &|row| row.proof.clear());
         }
         if self.passes(&Source::Leaf) {
             add("a changed leaf", Unchecked::Proof, &|row| corrupt(&mut row.leaf));

@@ -37,7 +37,7 @@ struct Frame {
     /// How many payments and failed calls came before it.
     first_payment: usize,
     first_failed_call: usize,
-    /// The start of its calldata. Empty if it can pay nothing by its own name, as a delegatecall cannot.
+    /// The start of its calldata. Empty for a creation, a delegatecall or a staticcall.
     calldata: Bytes,
 }
 
@@ -45,7 +45,7 @@ struct Frame {
 pub(crate) struct FailedCall {
     pub(crate) to: Address,
     pub(crate) calldata: Bytes,
-    /// What it was to pay, if it sent coin or called a standard's transfer function.
+    /// What it was to pay, if it only sent coin, or called a standard's transfer function.
     pub(crate) payment: Option<Payment>,
     pub(crate) failure: Failure,
     /// Whether it is the transaction's own call.
@@ -97,15 +97,17 @@ impl Watcher {
         let tokens = Payment::asked_by(from, to, &frame.calldata);
         let has_paid = self.payments.len() > frame.first_payment;
 
-        if has_paid {
+        // Coin that goes with calldata to no code does arrive, but the call that it was for does not happen.
+        let failure = failure(&frame.calldata, tokens.is_some(), inputs, outcome);
+        if let Some(failure) = failure.filter(|failure| !has_paid || matches!(failure, Failure::NoCode)) {
+            let coin = (!wei.is_zero() && frame.calldata.is_empty()).then(|| Payment::new(Asset::Coin, from, to, wei));
+            let (payment, is_outermost) = (tokens.or(coin), self.frames.is_empty());
+            self.add_failed_call(FailedCall { to, calldata: frame.calldata, payment, failure, is_outermost });
+        } else if has_paid {
             // What fails inside a transfer that went through is the token's own affair, or the recipient's.
             if tokens.is_some() || frame.calldata.is_empty() {
                 self.failed_calls.truncate(frame.first_failed_call);
             }
-        } else if let Some(failure) = failure(&frame.calldata, tokens.is_some(), inputs, outcome) {
-            let coin = (!wei.is_zero()).then(|| Payment::new(Asset::Coin, from, to, wei));
-            let (payment, is_outermost) = (tokens.or(coin), self.frames.is_empty());
-            self.add_failed_call(FailedCall { to, calldata: frame.calldata, payment, failure, is_outermost });
         } else if self.failed_calls.len() == frame.first_failed_call {
             // A token that logs no event is taken at its word, until its balances are asked for.
             self.payments.extend(tokens);

@@ -151,7 +151,7 @@ impl Machine {
 }
 
 impl Receipt {
-    /// Until it is committed.
+    /// The words of storage that it changed. Committing it empties this.
     pub(crate) fn writes(&self) -> impl Iterator<Item = Write> {
         let words = self.changes.values().flat_map(|account| account.changed_storage_slots());
         words.map(|(_, word)| Write { before: word.original_value, after: word.present_value })

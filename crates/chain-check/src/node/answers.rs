@@ -6,7 +6,7 @@ use alloy_sol_types::{Revert, SolError};
 use serde_json::Value;
 
 /// How geth, anvil, Hardhat, Nethermind, Besu and reth word a call that the EVM ended.
-const ENDED_BY_THE_EVM: [&str; 12] = [
+const ENDED_BY_THE_EVM: [&str; 11] = [
     "revert",
     "invalid opcode",
     "invalid jump",
@@ -18,7 +18,6 @@ const ENDED_BY_THE_EVM: [&str; 12] = [
     "evm error",
     "vm exception",
     "vm execution error",
-    "due to an exception",
 ];
 
 /// The last four come from a node behind a load balancer that lags the one that named our block.
@@ -39,7 +38,12 @@ const PASSING: [&str; 12] = [
 
 /// Whether a JSON-RPC error is the contract's own, and so a verdict.
 pub(super) fn is_revert(error: &ErrorPayload) -> bool {
-    error.code == 3 || mentions(&error.message, &ENDED_BY_THE_EVM) || data(error).to_lowercase().starts_with("revert")
+    // These words do not say whose exception it was.
+    let is_exception = mentions(&error.message, &["due to an exception"]) && !is_passing(error);
+    error.code == 3
+        || is_exception
+        || mentions(&error.message, &ENDED_BY_THE_EVM)
+        || data(error).to_lowercase().starts_with("revert")
 }
 
 /// Whether a JSON-RPC error may pass with time.
@@ -53,10 +57,10 @@ pub(super) fn blames_batch(words: &str) -> bool {
 }
 
 /// What the contract reverted with. Nethermind puts a word before it, or gives only the reason, as text.
-pub(super) fn revert_data(error: &ErrorPayload) -> Bytes {
+pub(super) fn revert_data(error: &ErrorPayload, hide_secrets: impl Fn(&str) -> String) -> Bytes {
     let data = data(error);
     if let Some(reason) = data.strip_prefix("revert: ") {
-        return Revert::from(reason).abi_encode().into();
+        return Revert::from(hide_secrets(reason)).abi_encode().into();
     }
     let hex = data.rsplit(' ').next().filter(|word| word.starts_with("0x"));
     hex.and_then(|hex| hex.parse().ok()).unwrap_or_default()
@@ -92,7 +96,7 @@ mod tests {
         ] {
             let error = payload(error);
             assert!(is_revert(&error));
-            assert_eq!(revert_data(&error).to_string(), "0x09bde339");
+            assert_eq!(revert_data(&error, str::to_owned).to_string(), "0x09bde339");
         }
     }
 

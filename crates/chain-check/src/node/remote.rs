@@ -61,9 +61,23 @@ pub(crate) enum Fact {
 
 /// A [`Read`] that has been put in a batch.
 enum Asked {
-    Account { address: Address, balance: Waiter<U256>, nonce: Waiter<U64>, code: Waiter<Bytes> },
-    Word { contract: Address, slot: U256, value: Waiter<U256> },
+    Account { address: Address, balance: Waiter<Quantity>, nonce: Waiter<U64>, code: Waiter<Bytes> },
+    Word { contract: Address, slot: U256, value: Waiter<Quantity> },
     BlockHash { number: u64, header: Waiter<Header> },
+}
+
+/// A number in hex. `U256` itself would read "" as zero, and so a claimed row as unclaimed.
+#[derive(Debug, Deserialize)]
+#[serde(try_from = "String")]
+struct Quantity(U256);
+
+impl TryFrom<String> for Quantity {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        let digits = text.strip_prefix("0x").filter(|digits| digits.bytes().all(|byte| byte.is_ascii_hexdigit()));
+        digits.and_then(|digits| U256::from_str_radix(digits, 16).ok()).map(Self).ok_or("that is no number in hex")
+    }
 }
 
 impl Remote {
@@ -151,9 +165,9 @@ impl Asked {
     async fn answer(self) -> TransportResult<Fact> {
         Ok(match self {
             Self::Account { address, balance, nonce, code } => {
-                Fact::Account { address, balance: balance.await?, nonce: nonce.await?.to(), code: code.await? }
+                Fact::Account { address, balance: balance.await?.0, nonce: nonce.await?.to(), code: code.await? }
             }
-            Self::Word { contract, slot, value } => Fact::Word { contract, slot, value: value.await? },
+            Self::Word { contract, slot, value } => Fact::Word { contract, slot, value: value.await?.0 },
             Self::BlockHash { number, header } => Fact::BlockHash { number, hash: header.await?.hash },
         })
     }

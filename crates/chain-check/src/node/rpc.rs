@@ -89,7 +89,8 @@ impl Rpc {
                     Ok(output) => Ok(output),
                     // The layer under the provider lets no other error of the node's through.
                     Err(RpcError::ErrorResp(error)) => {
-                        Err(Revert { data: answers::revert_data(&error), message: self.secrets.hide(&error.message) })
+                        let hide = |text: &str| self.secrets.hide(text);
+                        Err(Revert { data: answers::revert_data(&error, hide), message: hide(&error.message) })
                     }
                     Err(error) => return Err(error),
                 });

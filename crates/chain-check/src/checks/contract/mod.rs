@@ -47,8 +47,12 @@ pub(crate) fn check_contract(
     } else {
         calls::run(&trial, &remote, &mut findings, progress)?;
         if findings.accepted == 0 {
-            // Only an EVM of our own can show what the contract hashes.
-            diagnosis::run(&trial, &mut Fork::of(&remote, trial.turns)?, list, &mut findings, progress)?;
+            // Only an EVM of our own can show what the contract hashes. The verdict stands without that.
+            let diagnosed = Fork::of(&remote, trial.turns)
+                .and_then(|mut fork| diagnosis::run(&trial, &mut fork, list, &mut findings, progress));
+            if let Err(error) = diagnosed {
+                findings.warnings.push(format!("the search for the cause failed: {error:#}"));
+            }
         }
     }
     findings.payments.amount_column = trial.dues.amount().map(|column| trial.columns.label(column));

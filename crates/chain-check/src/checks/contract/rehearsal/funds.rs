@@ -7,7 +7,10 @@ use alloy_sol_types::{SolCall, sol};
 use anyhow::Result;
 
 use crate::{
-    cases::payment::{Asset, Payment},
+    cases::{
+        payment::{Asset, Payment},
+        plan::NOBODY,
+    },
     checks::contract::trial::Trial,
     findings::contract::{CauseKind, Findings},
     fork::{
@@ -82,6 +85,13 @@ impl Debt {
         };
 
         let Payment { from, asset, .. } = payment;
+        if from == NOBODY {
+            let advice = format!(
+                "a claim takes a payment {asset} from its sender, and {call}. Name a sender with --from, and give it \
+                 the tokens and the approval with --before."
+            );
+            return Ok((CauseKind::Payment, advice));
+        }
         let holder = if from == trial.plan.contract { "the contract".to_owned() } else { from.to_string() };
         if let Some(id) = erc721_id(machine, payment)? {
             let advice = format!(

@@ -1,6 +1,6 @@
 //! Holds each accepted claim's payout against what its row is due.
 
-use std::{cmp::Ordering, mem};
+use std::{cmp::Ordering, collections::BTreeSet, mem};
 
 use alloy_dyn_abi::DynSolType;
 use alloy_primitives::{Address, U256};
@@ -31,6 +31,8 @@ const MOST_TOTALS: usize = 256;
 pub(super) struct Ledger {
     /// The asset of the first row that is paid in one which it does not name itself. All such rows must share it.
     usual_asset: Option<Asset>,
+    /// The tokens that have paid a row which names them.
+    named_tokens: BTreeSet<Address>,
     /// What the rows that were paid too little, or nothing, still lack.
     shortfall: Sum,
     /// Rows whose key is the contract, the token that pays it, or zero, and the first of them.
@@ -90,9 +92,17 @@ impl Ledger {
         }
     }
 
+    /// A token is either named by the rows that it pays, or is the one asset of all the rows that name none.
     fn is_right_asset(&mut self, row: &Row, asset: Asset) -> bool {
-        let is_named = asset.contract().is_some_and(|token| addresses(&row.values).contains(&token));
-        is_named || self.usual_asset.get_or_insert(asset).contract() == asset.contract()
+        let usual_token = self.usual_asset.and_then(Asset::contract);
+        match asset.contract() {
+            Some(token) if addresses(&row.values).contains(&token) => {
+                self.named_tokens.insert(token);
+                usual_token != Some(token)
+            }
+            Some(token) if self.named_tokens.contains(&token) => false,
+            token => self.usual_asset.get_or_insert(asset).contract() == token,
+        }
     }
 
     fn add_to_total(&mut self, movement: &Movement, totals: &mut Vec<Paid>) {

@@ -29,7 +29,7 @@ use crate::{cases::row::Row, findings::contract::Findings, fork::Fork};
 use balances::EndBalances;
 use funds::Unpaid;
 use ledger::Ledger;
-use payout::Payout;
+use payout::{Payout, StorageChange};
 use replays::Replays;
 
 /// How many claims run on guesses before those are read from the node. More would only hold more rows in memory.
@@ -70,14 +70,24 @@ pub(super) fn run(trial: &mut Trial, fork: &mut Fork, findings: &mut Findings, p
     for row in unexplained.into_values() {
         conflicts::explain(trial, fork, row, findings)?;
     }
-    let accepted: Vec<u64> = accepted.kept().iter().map(|&(row, _)| row).collect();
-    forgeries::run(trial, &accepted, |messages| fork.call_each(messages), findings)?;
+    forgeries::run(trial, &rows_to_forge(accepted.kept()), |messages| fork.call_each(messages), findings)?;
     ledger.report(trial, findings);
 
     if trial.turns < trial.row_count {
         findings.warnings.push("a sample cannot show that the funds last for every row.".to_owned());
     }
     Ok(())
+}
+
+/// A cumulative contract may return before it reads the proof of a row that has nothing left, forged or not. So the
+/// rows whose claims did something are preferred.
+fn rows_to_forge(mut accepted: Vec<(u64, Payout)>) -> Vec<u64> {
+    let did_something =
+        |(_, payout): &(u64, Payout)| !payout.movements.is_empty() || payout.storage != StorageChange::None;
+    if accepted.iter().any(did_something) {
+        accepted.retain(did_something);
+    }
+    accepted.into_iter().map(|(row, _)| row).collect()
 }
 
 impl Rehearsal {

@@ -45,7 +45,7 @@ pub(super) struct Movement {
     /// What the row's key gained, by its balance.
     pub(super) to_key: U256,
     pub(super) to_sender: U256,
-    /// Whether the key got the ERC-721 token whose id stands in the row.
+    /// Whether the key got the ERC-721 token whose id stands in the row where its amount would.
     pub(super) is_listed_token: bool,
 }
 
@@ -74,7 +74,7 @@ impl Payout {
         let mut receipt = machine.run(message)?;
         let storage = storage_change(&receipt, row, due);
         let flows = flows(&receipt.payments);
-        let mut movements = movements(&flows, message, due.key);
+        let mut movements = movements(&flows, message, due);
 
         // A token's events may overstate what arrives, as where it takes a fee. Its balances have the last word.
         let before = balances(machine, &movements, due.key)?;
@@ -86,11 +86,11 @@ impl Payout {
             }
             let reaches_key = |payment: &&Payment| payment.asset == movement.asset && Some(payment.to) == due.key;
             let mut ids = receipt.payments.iter().filter(reaches_key).filter_map(|payment| payment.token_id);
-            movement.is_listed_token = ids.any(|id| has_number(row, id));
+            movement.is_listed_token = ids.any(|id| is_amount(row, due, id));
         }
 
         let refusal = trial.judge.refusal(&receipt.outcome);
-        let failed_payment = failed_payment(receipt.failed_calls, &flows, due);
+        let failed_payment = failed_payment(receipt.failed_calls, &flows, due, refusal.is_none());
         Ok(Self { due, sender: message.from, refusal, gas: receipt.gas, movements, failed_payment, storage })
     }
 
@@ -127,7 +127,7 @@ fn flows(payments: &[Payment]) -> Flows {
 }
 
 /// As the events have it. Where a row has no key, all that is drawn counts as paid to it.
-fn movements(flows: &Flows, message: &Message, key: Option<Address>) -> Vec<Movement> {
+fn movements(flows: &Flows, message: &Message, due: Due) -> Vec<Movement> {
     let mut movements = Vec::new();
     for (&asset, accounts) in flows {
         let gain = |account| accounts.get(&account).map_or(U256::ZERO, |it| it.received.saturating_sub(it.sent));
@@ -135,10 +135,12 @@ fn movements(flows: &Flows, message: &Message, key: Option<Address>) -> Vec<Move
         let drawn = losses.map(|(_, it)| it.sent.saturating_sub(it.received)).fold(U256::ZERO, U256::saturating_add);
 
         let to_sender = gain(message.from);
-        let mut to_key = key.map_or(drawn, gain);
-        if asset == Asset::Coin && key == Some(message.from) && !to_sender.is_zero() {
-            // We gave the sender the coin that it sent, so that is no loss to it.
-            to_key = to_key.saturating_add(message.value);
+        let mut to_key = due.key.map_or(drawn, gain);
+        if asset == Asset::Coin && due.key == Some(message.from) {
+            // We gave the sender the coin that it sent, so that is no loss to it. Less than that may be mere change.
+            let flow = accounts.get(&message.from).copied().unwrap_or_default();
+            let received = flow.received.saturating_add(message.value).saturating_sub(flow.sent);
+            to_key = if received > message.value || Some(received) == due.amount { received } else { U256::ZERO };
         }
         movements.push(Movement { asset, drawn, to_key, to_sender, is_listed_token: false });
     }
@@ -162,13 +164,15 @@ fn balances(machine: &mut Machine, movements: &[Movement], key: Option<Address>)
     Ok(balances)
 }
 
-fn failed_payment(failed_calls: Vec<FailedCall>, flows: &Flows, due: Due) -> Option<FailedCall> {
+fn failed_payment(failed_calls: Vec<FailedCall>, flows: &Flows, due: Due, is_accepted: bool) -> Option<FailedCall> {
     failed_calls.into_iter().find(|call| match call.payment {
         // Some contracts pay in wrapped coin where the coin itself is refused.
         Some(Payment { to, amount, .. }) => {
             let mut received = flows.values().filter_map(|accounts| accounts.get(&to)).map(|flow| flow.received);
             !amount.is_zero() && !received.any(|received| received == amount)
         }
+        // In a refused claim, such a call may be the claim itself, passed on by a router.
+        None if !is_accepted => false,
         // No standard names a mint. A call passes for a payment if it names the key, and the key then gets nothing.
         None => due.key.is_some_and(|key| {
             let names_key = call.calldata.windows(32).any(|word| word == key.into_word());
@@ -178,15 +182,11 @@ fn failed_payment(failed_calls: Vec<FailedCall>, flows: &Flows, due: Due) -> Opt
 }
 
 fn storage_change(receipt: &Receipt, row: &Row, due: Due) -> StorageChange {
-    let is_amount = |rise| match due.amount {
-        Some(amount) => rise == amount,
-        None => has_number(row, rise),
-    };
     let mut change = StorageChange::None;
     for write in receipt.writes() {
         let rise = write.after.saturating_sub(write.before);
         // A rise of one may be a mere counter.
-        if rise > U256::ONE && is_amount(rise) {
+        if rise > U256::ONE && is_amount(row, due, rise) {
             return StorageChange::Credit;
         }
         change = StorageChange::Other;
@@ -194,6 +194,10 @@ fn storage_change(receipt: &Receipt, row: &Row, due: Due) -> StorageChange {
     change
 }
 
-fn has_number(row: &Row, number: U256) -> bool {
-    row.values.iter().any(|value| as_number(value) == Some(number))
+/// In a row that has no amount, any of its numbers may stand for one.
+fn is_amount(row: &Row, due: Due, number: U256) -> bool {
+    match due.amount {
+        Some(amount) => number == amount,
+        None => row.values.iter().any(|value| as_number(value) == Some(number)),
+    }
 }

@@ -1,4 +1,5 @@
-//! Sends a claim again for as long as it pays, from its own sender and then from new ones.
+//! Sends a claim again for as long as it pays, from its own sender and then from new ones. Then it is sent with
+//! each argument changed, in case the contract marks something that the claimant can choose.
 //!
 //! A replay need not fail, and may even pay, as a second mint from a quota does. It must only not take its row past
 //! its amount.
@@ -10,7 +11,7 @@ use anyhow::Result;
 
 use super::payout::{Payout, StorageChange};
 use crate::{
-    cases::{plan::stranger, row::Row},
+    cases::{message::Message, plan::stranger, row::Row},
     checks::contract::trial::Trial,
     findings::contract::{CauseKind, Findings},
     fork::{Fork, machine::Machine},
@@ -38,7 +39,7 @@ pub(super) struct Replay {
     verdict: Verdict,
 }
 
-/// From the best to the worst. The last three fail the run.
+/// From the best to the worst. The last four fail the run.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 enum Verdict {
     #[default]
@@ -49,8 +50,18 @@ enum Verdict {
     QuotaNotReached,
     /// It still paid when we stopped, each time a part that the contract chose.
     KeepsPaying,
+    PaysOtherArguments,
     PaysNewSender,
     PaysAgain,
+}
+
+/// The replays of one row, while they are sent.
+struct Run<'a> {
+    trial: &'a Trial<'a>,
+    machine: &'a mut Machine,
+    row: &'a Row,
+    taken: Taken<'a>,
+    replay: Replay,
 }
 
 /// What a row's claims have taken of each token, or of coin.
@@ -78,41 +89,20 @@ impl Replays {
 
     /// `first` is what the row's own claim paid.
     pub(super) fn send(&self, trial: &Trial, machine: &mut Machine, row: &Row, first: &Payout) -> Result<Replay> {
-        let mut message = trial.plan.message(row)?;
-        let mut taken = Taken::by(first);
-        let mut replay = Replay::default();
+        let honest = trial.plan.message(row)?;
+        let mut run = Run { trial, machine, row, taken: Taken::by(first), replay: Replay::default() };
+        let from_stranger = |number| Message { from: stranger(number), ..honest.clone() };
 
-        for (from_new_senders, too_much) in [(false, Verdict::PaysAgain), (true, Verdict::PaysNewSender)] {
-            for number in 1..=MOST_REPLAYS {
-                if from_new_senders {
-                    message.from = stranger(number);
-                }
-                let payout = Payout::of(trial, machine, row, &message)?;
-                replay.count += 1;
-
-                let Some((token, amount)) = taken.main_payment_of(&payout) else {
-                    replay.verdict = replay.verdict.max(judge_unpaid(&payout, &taken, too_much));
-                    break;
-                };
-                if taken.is_too_much(token, amount) {
-                    return Ok(Replay { verdict: too_much, ..replay });
-                }
-                taken.add(token, amount);
-                replay.paid = true;
-
-                if number == MOST_REPLAYS {
-                    let is_asked_for = amount == U256::ONE || trial.plan.asks_for(amount);
-                    let verdict = if is_asked_for { Verdict::QuotaNotReached } else { Verdict::KeepsPaying };
-                    return Ok(Replay { verdict, ..replay });
-                }
-                // Once one row has outlasted all its replays, another that is as far from its amount would too.
-                let all_replays = amount.saturating_mul(U256::from(MOST_REPLAYS));
-                if self.has_outlasted_replays && !taken.is_too_much(token, all_replays) {
-                    break;
-                }
+        run.while_it_pays(|_| honest.clone(), Verdict::PaysAgain, self.has_outlasted_replays)?;
+        if run.replay.verdict < Verdict::QuotaNotReached {
+            run.while_it_pays(from_stranger, Verdict::PaysNewSender, self.has_outlasted_replays)?;
+        }
+        for message in trial.plan.variations(row)? {
+            if run.replay.verdict < Verdict::KeepsPaying {
+                run.once(&message, Verdict::PaysOtherArguments)?;
             }
         }
-        Ok(replay)
+        Ok(run.replay)
     }
 
     pub(super) fn add(&mut self, row: u64, replay: Replay) {
@@ -150,6 +140,10 @@ impl Replays {
                 "row {row} pays again on each of {MOST_REPLAYS} replays while no time passes, so one claimant can \
                  drain the contract. Record what each row has been paid, and pay only the rest."
             ),
+            Verdict::PaysOtherArguments => format!(
+                "row {row} pays again when one argument is changed, so one claimant can drain the contract. Mark the \
+                 claim by something that its leaf holds."
+            ),
             Verdict::PaysNewSender => "a claim pays again when a new sender sends it, so anyone can drain the \
                                        contract. Mark the claim or its account, and not msg.sender."
                 .to_owned(),
@@ -162,6 +156,46 @@ impl Replays {
         } else {
             findings.warnings.push(words);
         }
+    }
+}
+
+impl Run<'_> {
+    /// Sends `message(1)`, `message(2)` and so on. With `skips_large_quotas`, it stops early if even all of them
+    /// would leave the row under its amount: another row has already shown what comes of that.
+    fn while_it_pays(
+        &mut self,
+        message: impl Fn(u32) -> Message,
+        too_much: Verdict,
+        skips_large_quotas: bool,
+    ) -> Result<()> {
+        for number in 1..=MOST_REPLAYS {
+            let Some((token, amount)) = self.once(&message(number), too_much)? else { break };
+            let all_replays = amount.saturating_mul(U256::from(MOST_REPLAYS));
+            if number == MOST_REPLAYS {
+                let is_asked_for = amount == U256::ONE || self.trial.plan.asks_for(amount);
+                self.replay.verdict = if is_asked_for { Verdict::QuotaNotReached } else { Verdict::KeepsPaying };
+            } else if skips_large_quotas && !self.taken.is_too_much(token, all_replays) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Sends one replay. Gives the token and the amount that it took, if it took any and stayed within the row's amount.
+    fn once(&mut self, message: &Message, too_much: Verdict) -> Result<Option<(Option<Address>, U256)>> {
+        let payout = Payout::of(self.trial, self.machine, self.row, message)?;
+        self.replay.count += 1;
+        let verdict = match self.taken.main_payment_of(&payout) {
+            None => judge_unpaid(&payout, &self.taken, too_much),
+            Some((token, amount)) if self.taken.is_too_much(token, amount) => too_much,
+            Some((token, amount)) => {
+                self.taken.add(token, amount);
+                self.replay.paid = true;
+                return Ok(Some((token, amount)));
+            }
+        };
+        self.replay.verdict = self.replay.verdict.max(verdict);
+        Ok(None)
     }
 }
 
