@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { getContractAddress, type Address } from "viem";
-import { compileDistributors } from "./launch/planted.js";
+import { compileDistributors, compileNamed } from "./launch/planted.js";
 import { assertCause, madeUpClaims, reasonsAndRows, stage, total, UNISWAP_CLAIM, type Claim } from "./launch/stage.js";
 import { compileTokens } from "./launch/tokens.js";
 
@@ -41,6 +41,7 @@ const PLANTED = compileDistributors({
   },
   vestsWithoutRecord: { guard: VESTED, pay: "token.transfer(account, vested);" },
   paysDustForever: { guard: "", pay: "token.mint(account, 2);" },
+  mintsOne: { pay: MINT_ONE },
   quota: { guard: "require(++claimed[index] <= amount);", pay: MINT_ONE },
   quotaOffByOne: { guard: "require(claimed[index]++ <= amount);", pay: MINT_ONE },
   quotaUnrecorded: { guard: "", pay: MINT_ONE },
@@ -73,6 +74,17 @@ const PLANTED = compileDistributors({
   },
   sendsNft: { guard: "", pay: "token.transferFrom(address(1), account, amount);" },
   sendsMultiToken: { pay: 'token.safeTransferFrom(address(this), account, 7, amount, "");' },
+});
+
+const FRONTS = compileNamed({
+  emptyProxy: `contract Proxy {
+    fallback() external { (bool ok,) = address(0xc0de).delegatecall(msg.data); require(ok); }
+  }`,
+  router: `contract Router {
+    address immutable target;
+    constructor(address target_) { target = target_; }
+    fallback() external payable { (bool ok,) = target.call{value: msg.value}(msg.data); require(ok, "refused"); }
+  }`,
 });
 
 interface Setup {
@@ -171,6 +183,31 @@ test("payments", async (context) => {
       assertCause(found, "payment", /to 0x(12){20} finds no code/);
       assert.deepEqual(reasonsAndRows(found.mispaid), [["accepted with a failed payment", EVERY_ROW]]);
     }
+  });
+
+  await context.test("a proxy whose implementation has no code, as the token and as the distributor", async () => {
+    const proxy = await deploy(FRONTS.emptyProxy);
+    for (const address of [await deploy(PLANTED.ignoresResult, [proxy, build(CLAIMS)]), proxy]) {
+      const { ok, causes } = await rehearse({ address });
+      assert.deepEqual([ok, causes[0]!.kind], [false, "payment"]);
+      assert.match(causes[0]!.advice, /to 0x0+c0de finds no code/i);
+    }
+  });
+
+  await context.test("a router that passes coin on to a contract with another root is not short of funds", async () => {
+    const { address } = await plant("paysCoinForFee", { claims: madeUpClaims(3) });
+    build(CLAIMS);
+    const { causes } = await rehearse({ address: await deploy(FRONTS.router, [address]) }, "--value", "5");
+    assert.deepEqual(
+      causes.map(({ kind }) => kind),
+      ["root"],
+    );
+  });
+
+  await context.test("an NFT whose id is the row's index does not pass for the row's amount", async () => {
+    const claims = CLAIMS.map((claim, row) => ({ ...claim, index: BigInt(row + 1), amount: 30n }));
+    const launch = await plant("mintsOne", { kind: "erc721", claims, funds: 0n });
+    assert.match(await lastLine(launch), /but 9 rows paid too little$/);
   });
 
   await context.test("a failed transfer that is ignored, whether it reverts or answers false", async () => {

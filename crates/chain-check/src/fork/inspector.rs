@@ -37,7 +37,7 @@ struct Frame {
     /// How many payments and failed calls came before it.
     first_payment: usize,
     first_failed_call: usize,
-    /// The start of its calldata. Empty for a creation, a delegatecall or a staticcall.
+    /// The start of its calldata. Empty for a creation or a staticcall.
     calldata: Bytes,
 }
 
@@ -142,7 +142,7 @@ impl<C: ContextTr> Inspector<C> for Watcher {
     }
 
     fn call(&mut self, context: &mut C, inputs: &mut CallInputs) -> Option<CallOutcome> {
-        let calldata = if inputs.scheme.is_call() { start_of(&inputs.input.as_bytes(context)) } else { Bytes::new() };
+        let calldata = if inputs.is_static { Bytes::new() } else { start_of(&inputs.input.as_bytes(context)) };
         self.begin_frame(calldata);
         self.pay_coin(inputs.caller, inputs.target_address, inputs.transfer_value().unwrap_or_default());
         None
@@ -156,6 +156,10 @@ impl<C: ContextTr> Inspector<C> for Watcher {
         // A revert of the transaction's own call is its outcome, and no failed call.
         if inputs.scheme.is_call() && (outcome.result.is_ok() || !self.frames.is_empty()) {
             self.end_call(frame, inputs, outcome);
+        } else if let Some(failure @ Failure::NoCode) = failure(&frame.calldata, false, inputs, outcome) {
+            // A proxy whose implementation has no code accepts every call, and does nothing.
+            let (to, calldata) = (inputs.bytecode_address, frame.calldata);
+            self.add_failed_call(FailedCall { to, calldata, payment: None, failure, is_outermost: false });
         }
     }
 

@@ -102,7 +102,12 @@ mod tests {
 
     #[test]
     fn a_fault_of_the_node_is_no_verdict() {
-        for (message, passes) in [("missing trie node", false), ("header not found", true), ("Rate limited", true)] {
+        for (message, passes) in [
+            ("missing trie node", false),
+            ("header not found", true),
+            ("Rate limited", true),
+            ("could not be completed due to an exception: upstream timed out", true),
+        ] {
             let error = payload(json!({ "code": -32000, "message": message }));
             assert_eq!((is_revert(&error), is_passing(&error)), (false, passes), "{message}");
         }
