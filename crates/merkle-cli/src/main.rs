@@ -16,8 +16,14 @@ const NO: u8 = 1;
 const BAD_INPUT: u8 = 2;
 
 fn main() -> ExitCode {
-    let command = commands::Args::parse().command;
     let mut console = Console::new();
+    let command = match commands::Args::try_parse() {
+        Ok(args) => args.command,
+        Err(error) => {
+            commands::answer_bad_arguments(&error, &mut console);
+            error.exit()
+        }
+    };
     let error = match command.run(&mut console) {
         Ok(true) => return ExitCode::SUCCESS,
         Ok(false) => return NO.into(),

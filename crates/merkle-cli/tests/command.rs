@@ -332,6 +332,11 @@ fn an_audit_s_json_says_all_that_its_text_does() {
     assert_eq!(refused.status, Some(2));
     let refusal = json(refused);
     assert!(refusal["ok"] == false && refusal["error"].as_str().unwrap().contains("pass --root"), "{refusal}");
+
+    let refused = shell.run("audit drop.csv --json --root 0x12");
+    assert_eq!(refused.status, Some(2));
+    let refusal = json(refused);
+    assert!(refusal["ok"] == false && refusal["error"].as_str().unwrap().contains("'0x12'"), "{refusal}");
 }
 
 #[test]

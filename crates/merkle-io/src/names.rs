@@ -126,6 +126,25 @@ pub(crate) fn is_in_base_units(name: &str) -> bool {
     has_word(name, "wei raw")
 }
 
+pub(crate) fn is_in_whole_tokens(name: &str) -> bool {
+    has_word(name, "tokens formatted display readable decimal")
+}
+
+/// A name with no digit or sign in it, which its [`words`] would leave out.
+pub(crate) fn is_only_words(name: &str) -> bool {
+    name.chars().all(|letter| letter.is_alphabetic() || " _-.()".contains(letter))
+}
+
+/// A member that only groups figures, and does not say whose they are.
+pub(crate) fn is_wrapper(name: &str) -> bool {
+    is_only_words(name) && has_only_words(name, "meta metadata info data stats statistics summary totals merkle tree")
+}
+
+/// A name that can mean nothing but the number by which a claim is marked as paid.
+pub(crate) fn is_surely_index(name: &str) -> bool {
+    has_word(name, "index idx") && has_only_words(name, "index idx claim leaf merkle tree")
+}
+
 /// Whom a row pays. A map's key often is.
 pub(crate) fn is_account(name: &str) -> bool {
     const WORDS: &str =
@@ -141,9 +160,9 @@ pub(crate) fn respells(name: &str, own: &str) -> bool {
     !words(name).is_empty() && has_only_words(name, &allowed)
 }
 
-/// A name that is a sentence with a figure in it, and so a statement of its own.
+/// A name with a figure in it, such as `amount×1000`, is a statement of its own. A bare number is only a place.
 pub(crate) fn states_a_figure(name: &str) -> bool {
-    name.trim().contains(char::is_whitespace) && name.contains(char::is_numeric)
+    name.contains(char::is_numeric) && !name.chars().all(char::is_numeric)
 }
 
 /// A name that can mean nothing but this tree's leaves or nodes.

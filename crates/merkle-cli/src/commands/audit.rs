@@ -59,6 +59,21 @@ impl Audit {
     }
 }
 
+/// `audit --json` prints an object whenever it exits 2, even if its arguments cannot be read.
+pub(crate) fn answer_bad_arguments(error: &clap::Error, console: &mut Console) {
+    let words: Vec<_> = std::env::args_os().skip(1).take_while(|word| word != "--").collect();
+    if error.use_stderr()
+        && words.first().is_some_and(|word| word == "audit")
+        && words.iter().any(|word| word == "--json")
+    {
+        let text = error.to_string();
+        let cause = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
+        let refusal = json!({ "ok": false, "error": cause, "expectedRoot": null, "warnings": [], "notes": [] });
+        // The error itself goes to stderr next, whether or not this is written.
+        console.print_json(&refusal).ok();
+    }
+}
+
 fn merged(parts: impl IntoIterator<Item = Value>) -> Map<String, Value> {
     let mut fields = Map::new();
     for part in parts {

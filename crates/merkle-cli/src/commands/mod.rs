@@ -14,6 +14,7 @@ mod sparse;
 mod verify;
 mod writing;
 
+pub(crate) use audit::answer_bad_arguments;
 use std::ops::Range;
 
 use anyhow::Result;

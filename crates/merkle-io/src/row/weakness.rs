@@ -28,13 +28,11 @@ pub(crate) struct NodeLike {
 }
 
 /// The rows that are hashed as 64 bytes which could be two children, or that are their own leaf and could be a hash.
-/// One child that is a hash is enough to hide a claim, and nobody can find a hash that has ten zero bytes.
+/// One child that is a hash is enough to hide a claim.
 pub(crate) fn node_like_rows(format: &LeafFormat, rows: &Rows, first_row: usize) -> Vec<NodeLike> {
     if !format.can_look_like_node() {
         return Vec::new();
     }
-    let could_be_hash =
-        |half: &[u8]| [0, 0xff].iter().all(|fill| half.iter().filter(|&byte| byte == fill).count() < 10);
     let (mut found, mut packed) = (Vec::new(), Vec::new());
     for (place, mut row) in rows.iter().enumerate() {
         if format.is_packed() {
@@ -48,6 +46,15 @@ pub(crate) fn node_like_rows(format: &LeafFormat, rows: &Rows, first_row: usize)
         }
     }
     found
+}
+
+/// Nobody can find a hash with ten zero bytes at one end, or with fifteen anywhere: either takes about 2^80 tries or more.
+/// The same goes for the ones that fill a negative number.
+fn could_be_hash(word: &[u8]) -> bool {
+    [0, 0xff].into_iter().all(|fill| {
+        let run = [fill; 10];
+        !word.starts_with(&run) && !word.ends_with(&run) && word.iter().filter(|&&byte| byte == fill).count() < 15
+    })
 }
 
 /// Whether bytes can move from one field to the next, and leave the leaf as it is.

@@ -73,10 +73,12 @@ impl Candidate {
     pub(super) fn declared(subject: &Subject, given: &ListOptions) -> Option<Self> {
         let sheet = &subject.sheet;
         let Published { options: own, format, .. } = sheet.declared()?;
+        let is_declared = sheet.dump().is_none_or(|dump| !dump.has_named_values);
         let mut fields = Vec::new();
         for (place, field) in format.fields.iter().enumerate() {
             let (source, item) = match own.read.columns.get(place) {
                 Some(item) => (sheet.locate("", item).ok()?, item.clone()),
+                None if !is_declared => (Source::Column(place), sheet.columns.get(place)?.item.clone()),
                 None => (Source::Column(place), Source::Column(place).item()),
             };
             // A dump's own names for its values are no better than a header's, so the user's come first.
@@ -105,7 +107,7 @@ impl Candidate {
             has_header: None,
             style: Style { is_verbatim: given.read.verbatim, ..Style::default() },
         };
-        (!is_overruled).then_some(Self { recipe, is_declared: true })
+        (!is_overruled).then_some(Self { recipe, is_declared })
     }
 
     /// Reads all rows. What the search can do without, but the reader must be told, is added to the recipe here.

@@ -38,7 +38,7 @@ use crate::{
 pub(crate) use evidence::{climb, spread};
 pub(crate) use guess::{Kind, USUAL_WIDTHS};
 pub(crate) use locked::solve_as_written;
-pub(crate) use proof::{read_hashes, read_proof};
+pub(crate) use proof::{read_hashes, read_proof, siblings_in_objects};
 pub(crate) use shapes::known_paddings;
 pub(crate) use solution::Solution;
 pub(crate) use solve::{Goal, Outcome};

@@ -6,7 +6,7 @@ use crate::read::Json;
 
 /// The first `most` siblings of a proof. `None` if the text is no list of hashes.
 pub(crate) fn read_proof(text: &[u8], most: usize) -> Option<Vec<B256>> {
-    read_hashes(text, most).or_else(|| read_objects(text))
+    read_hashes(text, most).or_else(|| siblings_in_objects(text)?.into_iter().map(Json::hash).collect())
 }
 
 /// An array of hashes, or hashes that are joined by commas or by nothing.
@@ -32,14 +32,15 @@ pub(crate) fn read_hashes(text: &[u8], most: usize) -> Option<Vec<B256>> {
 }
 
 /// merkletreejs writes each sibling as an object, beside its side.
-fn read_objects(text: &[u8]) -> Option<Vec<B256>> {
+pub(crate) fn siblings_in_objects(text: &[u8]) -> Option<Vec<Json<'_>>> {
     let list = Json::new(str::from_utf8(text).ok()?);
     if !list.is_array() {
         return None;
     }
     let mut siblings = Vec::new();
     for item in list.entries().ok()? {
-        let hashes: Vec<B256> = item.value.entries().ok()?.iter().filter_map(|member| member.value.hash()).collect();
+        let members = item.value.entries().ok()?.into_iter().map(|member| member.value);
+        let hashes: Vec<Json> = members.filter(|value| value.hash().is_some()).collect();
         match hashes[..] {
             [hash] if item.value.is_object() => siblings.push(hash),
             _ => return None,

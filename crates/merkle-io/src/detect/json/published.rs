@@ -20,6 +20,8 @@ pub(crate) struct Dump<'a> {
     pub(crate) slots: Vec<usize>,
     /// Whether each row has only its `value` and that, as the library writes it.
     pub(crate) is_bare: bool,
+    /// Whether some row's values have names. The format gives types by place, so it does not say which name has which.
+    pub(crate) has_named_values: bool,
     /// Each row's proof, which some projects add. Empty if no row has one.
     pub(crate) proofs: Vec<Option<Json<'a>>>,
     /// The members `format`, `leafEncoding`, `tree` and `values`, as they are written.
@@ -113,13 +115,14 @@ pub(super) fn dump<'a>(members: &[Entry<'a>], path: &JsonPath) -> Result<Option<
     if rows.iter().any(|row| row.proof.is_some()) {
         proofs = rows.iter().map(|row| row.proof.map(|proof| Json::new(proof.get()))).collect();
     }
+    let has_named_values = rows.iter().any(|row| Json::new(row.value.get()).is_object());
     let split = |row: DumpRow<'a, usize>| {
         (JsonRow::new(Entry { key: None, value: Json::new(row.value.get()) }, &None), row.slot)
     };
     let (rows, slots) = rows.into_iter().map(split).unzip();
     Ok(Some(Table {
         declared: Some(Published::new(options, Some(nodes[0]))?),
-        dump: Some(Dump { nodes, slots, is_bare, proofs, format, leaf_encoding, tree, values }),
+        dump: Some(Dump { nodes, slots, is_bare, has_named_values, proofs, format, leaf_encoding, tree, values }),
         ..Table::new(path.clone(), rows, 0)
     }))
 }

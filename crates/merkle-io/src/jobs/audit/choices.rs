@@ -4,7 +4,7 @@ use merkle_core::LeafEncoding;
 
 use super::{Auditor, number::Number};
 use crate::{
-    abi::{Cell, Type, WordType},
+    abi::{Cell, DecimalMark, Type, WordType, could_be_thousands},
     names,
     read::{LeafField, named, shell_word},
     row::{is_packed, weakness::zeros_pass_as_padding},
@@ -81,6 +81,27 @@ impl Auditor<'_, '_> {
         }
         for (item, decimals, why) in doubted {
             self.doubt_scale(&item, decimals, &why);
+        }
+    }
+
+    /// One cell such as `0,5` makes the search read every `1,000` as 1.
+    pub(super) fn doubt_decimal_comma(&mut self) {
+        let (recipe, sheet) = (&self.solution.recipe, &self.subject.sheet);
+        if self.given.read.decimal_mark.is_some() || recipe.style.mark != Some(DecimalMark::Comma) {
+            return;
+        }
+        let is_ambiguous = |cell: Cell| {
+            let with_points: Vec<u8> =
+                cell.trimmed().iter().map(|&byte| if byte == b',' { b'.' } else { byte }).collect();
+            could_be_thousands(&with_points)
+        };
+        for column in recipe.columns() {
+            if 2 * (0..sheet.len()).filter(|&row| is_ambiguous(sheet.cell(row, column))).count() > sheet.len() {
+                let name = &sheet.columns[column].name;
+                let message =
+                    format!("the search chose a decimal comma, but most of {name:?} can be read with either mark");
+                self.doubt_flag("--decimal-mark", message);
+            }
         }
     }
 

@@ -14,7 +14,7 @@ use crate::{
     abi::Cell,
     error::quoted,
     names,
-    read::{Source, same_name},
+    read::{Source, Step, same_name},
     search::{Kind, Solution, Subject, spread},
 };
 
@@ -30,7 +30,7 @@ impl<'a> Auditor<'a, '_> {
         let scales: Vec<Scales> = solution.recipe.fields.iter().map(|own| self.scales(own.decimals, "")).collect();
         let (field, scale, is_likely) = hashed.likeliest_original(&scales, values)?;
         // A name that says what a field repeats holds it to that, however few rows agree.
-        let is_named = hashed.is_named_by(shown, field);
+        let is_named = hashed.is_named_by(shown.name.rsplit('.').next().unwrap_or_default(), shown.kind, field);
         if !is_likely && !is_named {
             return None;
         }
@@ -60,8 +60,15 @@ impl<'a> Auditor<'a, '_> {
         }
         let is_exact = values.len() + solution.dropped_rows.len() == subject.sheet.len()
             && !likeness.iter().any(|own| matches!(own, Likeness::Rounded | Likeness::RoundedToZero));
-        let is_known_scale = self.scales(solution.recipe.fields[field].decimals, &shown.name).known.contains(&scale);
-        (is_exact && is_known_scale && is_named).then_some(original)
+
+        // `bonus.amount` and `amount2` are not the amount, though they equal it.
+        let in_row = self.ledger.groups[group].path.0.iter().skip(subject.sheet.path.0.len());
+        let steps: Vec<&str> =
+            in_row.map(|step| if let Step::One(name) = step { name.as_str() } else { "*" }).collect();
+        let name = if steps.len() > 1 { steps.join(".") } else { shown.name.clone() };
+        let says_only_that = names::is_only_words(&name) && hashed.is_named_by(&name, shown.kind, field);
+        let is_known_scale = self.scales(solution.recipe.fields[field].decimals, &name).known.contains(&scale);
+        (is_exact && is_known_scale && says_only_that).then_some(original)
     }
 }
 
@@ -141,11 +148,10 @@ impl<'a> Hashed<'a> {
         scales.iter().map(compare).collect()
     }
 
-    /// Whether a reader would take `shown` for this field, and for no other.
-    fn is_named_by(&self, shown: &Shown, field: usize) -> bool {
+    /// Whether a reader would take values of this name and kind for this field, and for no other.
+    fn is_named_by(&self, name: &str, kind: Kind, field: usize) -> bool {
         let (recipe, rules) = (&self.solution.recipe, &self.solution.read.rules);
-        let name = shown.name.rsplit('.').next().unwrap_or_default();
-        let could_mean = |&other: &usize| match (shown.kind, recipe.fields[other].field.ty.is_account()) {
+        let could_mean = |&other: &usize| match (kind, recipe.fields[other].field.ty.is_account()) {
             (Kind::Address, true) => names::is_account(name),
             (Kind::Address, false) | (_, true) => false,
             _ => names::respells(name, &rules.label(other)),

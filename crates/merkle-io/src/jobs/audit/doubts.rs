@@ -1,16 +1,14 @@
 //! What a recipe leaves open, though it gives the root. The list of doubts is closed, and docs/audit.md has it. Those
-//! about the leaf's fields are here, and the rest in `choices`, `copies` and `figures`. A flag settles a doubt only about
+//! about the leaf's fields are here, and the rest in `choices`, `repeats`, `copies` and `figures`. A flag settles a doubt only about
 //! what it fixes.
 
-use alloy_primitives::{B256, U256};
-use rayon::prelude::*;
+use alloy_primitives::B256;
 
 use super::{Auditor, Doubt, fields::Shown};
 use crate::{
     abi::Cell,
     names::{self, Meaning},
-    read::{JsonPath, Source, Step, same_name, shell_word, sort_key},
-    row::keys::repeats,
+    read::{JsonPath, Source, Step, same_name, shell_word},
     search::Kind,
 };
 
@@ -41,7 +39,7 @@ impl Auditor<'_, '_> {
     }
 
     /// A doubt about the hashed values in one column.
-    fn doubt_column(&mut self, column: usize, predicate: String) {
+    pub(super) fn doubt_column(&mut self, column: usize, predicate: String) {
         let (sheet, heading) = (&self.subject.sheet, &self.subject.sheet.columns[column]);
         let name = if sheet.is_json() { &heading.name } else { &heading.item };
         self.doubt_value(&sheet.path.join(Step::One(name.clone())), predicate);
@@ -59,9 +57,12 @@ impl Auditor<'_, '_> {
     pub(super) fn doubt_recipe(&mut self, shown: &[Shown]) {
         self.doubt_cut();
         self.doubt_scales();
+        self.doubt_decimal_comma();
         self.doubt_missing_fields(shown);
         self.doubt_names();
         self.doubt_index(shown);
+        self.doubt_repeated_keys();
+        self.doubt_figures_in_names();
         self.doubt_hidden_claims();
         self.doubt_padding();
     }
@@ -124,46 +125,12 @@ impl Auditor<'_, '_> {
         }
     }
 
-    /// A distributor marks a claim as paid by its index alone, so no two rows may share one.
-    fn doubt_index(&mut self, shown: &[Shown]) {
-        let Some(column) = self.column_named("index", shown) else { return };
-        let (subject, sheet, is_declared) = (self.subject, &self.subject.sheet, self.solution.is_declared);
-        let is_doubted = self.given.read.columns.is_empty();
-        if !is_doubted && !is_declared && !self.asked.strict {
-            return;
-        }
-        let index = |row: usize| B256::from(sort_key(&sheet.cell(row, column)).unwrap_or(U256::from(row)));
-        let indices: Vec<B256> = (0..sheet.len()).into_par_iter().map(index).collect();
-        let number = |row: usize| U256::from_be_bytes(indices[row].0);
-
-        // Indices may go on from an earlier list's or a date, but they lie close together.
-        let (least, most) =
-            (indices.iter().min().copied().unwrap_or_default(), indices.iter().max().copied().unwrap_or_default());
-        let (least, most) = (U256::from_be_bytes(least.0), U256::from_be_bytes(most.0));
-        if is_doubted && (most - least > U256::from(1_000_000 + 100 * sheet.len()) || most.bit_len() > 32) {
-            self.doubt_flag("--columns", format!("the index goes from {least} to {most}, so it may be the amount"));
-        }
-
-        // With a second address that varies, such as a token, the distributor may go by that too.
-        let mut addresses = self.solution.recipe.columns();
-        addresses.retain(|&column| subject.kinds[column] == Kind::Address && subject.varies(column));
-        let repeated = if addresses.len() > 1 { Vec::new() } else { repeats(&indices) };
-        let describe = |&(first, row): &(usize, usize)| {
-            (
-                row,
-                format!("index {} is on line {} too, so only one of them can be paid", number(row), sheet.line(first)),
-            )
-        };
-        if is_declared {
-            self.report_unclaimable(repeated.iter().map(describe).collect());
-        } else if let Some((row, message)) = repeated.first().map(describe) {
-            let message = format!("row {row}, on line {}: {message}, if the contract goes by it", sheet.line(row));
-            // `--strict` asks for the columns anyway, so giving them cannot show that this was looked at.
-            if self.asked.strict {
-                self.doubt_column(column, format!("repeats: {message}"));
-            }
-            if is_doubted {
-                self.doubt_flag("--columns", message);
+    /// The ledger has a CSV's headings, but not the names of hashed members.
+    fn doubt_figures_in_names(&mut self) {
+        let sheet = &self.subject.sheet;
+        for column in self.solution.recipe.columns().into_iter().filter(|_| self.asked.strict && sheet.is_json()) {
+            if column >= sheet.key_count() && sheet.columns[column].name.split('.').any(names::states_a_figure) {
+                self.doubt_column(column, "has a figure in its name, which nothing proves".into());
             }
         }
     }
@@ -181,26 +148,6 @@ impl Auditor<'_, '_> {
              in row {row}, on line {line}, and {count} in all"
         );
         self.doubt_column(last, message);
-    }
-
-    /// Under sorted pairing, a contract cannot tell two equal leaves apart. Returns a warning of the first such row.
-    pub(super) fn doubt_repeated_leaves(&mut self) -> Option<String> {
-        let (solution, sheet) = (self.solution, &self.subject.sheet);
-        if solution.scheme.binds_index() || !solution.dropped_rows.is_empty() {
-            return None;
-        }
-        let repeated = repeats(&solution.read.leaves);
-        let (count, &(first, row)) = (repeated.len(), repeated.first()?);
-        let (line, first_line) = (sheet.line(row), sheet.line(first));
-        let warning = format!(
-            "row {row}, on line {line}, has the leaf of row {first}, on line {first_line}, so it may not be paid again ({count} in all)"
-        );
-        if self.asked.strict
-            && let Some(&last) = solution.recipe.columns().last()
-        {
-            self.doubt_column(last, format!("ends a leaf that repeats: {warning}"));
-        }
-        Some(warning)
     }
 
     /// The column of this name, if it is hashed or a copy of what is.

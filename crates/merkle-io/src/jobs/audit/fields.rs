@@ -152,6 +152,10 @@ impl<'a> Auditor<'a, '_> {
 
     /// Holds the values to the rows' leaves, their root or their proofs, if most are one of those.
     fn check_hashes(&mut self, table: &Subject, group: usize, field: &Shown, values: &[InRow<'a>]) -> Result<Hashes> {
+        // The siblings of the rows' own proofs are not in the ledger, so these only stand beside them.
+        if field.column.is_some() && field.column == table.proof_column {
+            return Ok(Hashes::Unproved);
+        }
         let (sheet, solution) = (&self.subject.sheet, self.solution);
         // A proof that is only the root is a wrong proof, and no copy.
         let may_be_copy = field.is_one_in_most_rows && !names::is_proof(&field.name);
@@ -176,8 +180,7 @@ impl<'a> Auditor<'a, '_> {
             }));
             return Ok(if wrong.is_empty() { Hashes::Are(original) } else { Hashes::Unproved });
         }
-        let is_own_proof = field.column.is_some() && field.column == table.proof_column;
-        self.check_other_proofs(group, is_own_proof, values)
+        self.check_other_proofs(group, values)
     }
 }
 

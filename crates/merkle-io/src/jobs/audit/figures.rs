@@ -16,6 +16,7 @@ use crate::{
     detect::{Fact, span_of},
     error::quoted,
     names::{self, Meaning, words},
+    read::Step,
 };
 
 impl Auditor<'_, '_> {
@@ -47,7 +48,19 @@ impl Auditor<'_, '_> {
         self.subject.nearness(&fact.path) + 1 == fact.path.0.len()
     }
 
-    fn is_in_format_of(&self, scheme: Scheme) -> bool {
+    /// Whether the path from the rows to a total says no more than its `name`. `team.total` may be the team's alone.
+    fn says_only(&self, fact: &Fact, name: &str, token: Option<&str>, hashed_words: &[String]) -> bool {
+        let is_known = |step: &Step| match step {
+            Step::One(own) if Some(own.as_str()) == token || names::is_wrapper(own) => true,
+            Step::One(own) => {
+                names::is_only_words(own) && names::is_surely_total(&format!("{own} {name}"), hashed_words)
+            }
+            Step::Each => false,
+        };
+        fact.path.0[self.subject.nearness(&fact.path)..].iter().all(is_known)
+    }
+
+    pub(super) fn is_in_format_of(&self, scheme: Scheme) -> bool {
         self.subject.sheet.declared().is_some_and(|declared| declared.scheme == scheme)
     }
 
@@ -81,7 +94,8 @@ impl Auditor<'_, '_> {
         let (is_count, leaves) = (names::is_count(name), Number::count(sums.leaves));
         let hashed_words: Vec<String> = rules.names.iter().flatten().flat_map(|name| words(name)).collect();
         let is_sure = names::is_surely_total(name, &hashed_words);
-        if is_sure && is_only_tree && is_count && is_exactly(leaves) {
+        let can_be_checked = is_sure && is_only_tree && self.says_only(fact, name, token, &hashed_words);
+        if can_be_checked && is_count && is_exactly(leaves) {
             return self.check_fact(fact, "the number of leaves");
         }
         let may_be_paid =
@@ -94,8 +108,7 @@ impl Auditor<'_, '_> {
                 && !words(&column).is_empty()
                 || sums.amounts.iter().map(|&(other, _)| other).filter(may_be_paid).eq([field]);
             if let Some(scale) = known.into_iter().find(|&scale| is_exactly(sum.scaled(scale)))
-                && is_sure
-                && is_only_tree
+                && can_be_checked
                 && is_only_field
                 && !is_count
             {

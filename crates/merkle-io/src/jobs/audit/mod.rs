@@ -5,7 +5,7 @@
 //! tree     the verdict on one tree, from its roots, `proofs` and `nodes`
 //! fields   the ledger's values inside the rows: are they hashes of the tree, or `copies` of what is hashed?
 //! figures  the ledger's values beside the rows: are they the rows' `sums` or count?
-//! doubts   what the leaf's fields leave open, and the search's `choices`
+//! doubts   what the leaf's fields leave open, their `repeats`, and the search's `choices`
 //! ```
 
 mod choices;
@@ -17,6 +17,7 @@ mod ledger;
 mod nodes;
 mod number;
 mod proofs;
+mod repeats;
 mod report;
 mod sums;
 mod tree;

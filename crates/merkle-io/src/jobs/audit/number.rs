@@ -51,6 +51,9 @@ impl Auditor<'_, '_> {
         if names::is_in_base_units(name) {
             known.retain(|&scale| scale == own.unwrap_or(0));
             possible.retain(|&scale| scale >= own.unwrap_or(0));
+        } else if names::is_in_whole_tokens(name) {
+            // A field that the recipe scales is in whole tokens already.
+            known = Vec::from_iter(own.map(|_| 0).or(stated.map(|stated| -stated)));
         }
         Scales { known, possible }
     }

@@ -15,7 +15,7 @@ use crate::{
     detect::span_of,
     error::Result,
     names,
-    search::{Solution, Subject, climb, read_hashes, spread},
+    search::{Solution, Subject, climb, read_hashes, siblings_in_objects, spread},
 };
 
 #[derive(Default)]
@@ -33,11 +33,14 @@ pub(super) struct Verifier<'a> {
     indices: Vec<u64>,
 }
 
-/// Adds the spans of the rows' proofs, and of the keys that they stand under if those are hashed. A proof of
-/// objects may have other members too, so it is left to the ledger.
+/// Adds the spans of the rows' proofs, and of the keys that they stand under if those are hashed. Of a proof of
+/// objects, only the siblings are added.
 pub(super) fn mark(subject: &Subject, solution: &Solution, proved: &mut Vec<Range<usize>>) {
-    let plain = subject.proofs.par_iter().flatten().filter(|text| memchr(b'{', text).is_none());
-    proved.par_extend(plain.map(|text| span_of(text)));
+    let stored = || subject.proofs.par_iter().flatten();
+    let has_objects = |text: &[u8]| memchr(b'{', text).is_some();
+    proved.par_extend(stored().filter(|text| !has_objects(text)).map(|text| span_of(text)));
+    let in_objects = stored().filter(|text| has_objects(text)).filter_map(|text| siblings_in_objects(text));
+    proved.par_extend(in_objects.flatten_iter().map(|sibling| sibling.span()));
     if let Some((column, keys)) = &subject.proof_keys
         && solution.recipe.columns().contains(column)
     {
@@ -74,11 +77,9 @@ impl<'a> Auditor<'a, '_> {
         Ok(self.join_paths(&faulty))
     }
 
-    /// A row may hold its proof twice, and a contract may be sent either. A group of the ledger's values `is_own` if it
-    /// lies inside the proofs that were checked already.
-    pub(super) fn check_other_proofs(&mut self, group: usize, is_own: bool, values: &[InRow<'a>]) -> Result<Hashes> {
-        const PROOF: Hashes = Hashes::Are("the row's proof");
-        let sheet = &self.subject.sheet;
+    /// A row may hold its proof twice, and a contract may be sent either. A value that has no hashes contradicts nothing.
+    pub(super) fn check_other_proofs(&mut self, group: usize, values: &[InRow<'a>]) -> Result<Hashes> {
+        let (sheet, is_only_proof) = (&self.subject.sheet, self.subject.proofs.is_empty());
         let name = self.ledger.groups[group]
             .path
             .names()
@@ -90,15 +91,18 @@ impl<'a> Auditor<'a, '_> {
             let hashes = row.iter().map(|value| read_hashes(&sheet.value(value.text).text, usize::MAX));
             hashes.collect::<Option<Vec<_>>>().map(|hashes| hashes.concat())
         };
-        if is_own {
-            // Its hashes are the siblings that were checked already.
-            let is_hash = |value: &InRow<'a>| sheet.value(value.text).hash().is_some();
-            return Ok(if values.iter().all(is_hash) { PROOF } else { Hashes::Unproved });
-        }
+        // Where the rows have no other proof, hex that is no list of hashes is a broken one.
+        let is_broken = |value: &InRow<'a>| is_only_proof && sheet.value(value.text).trimmed().starts_with(b"0x");
+        let has_hashes = |row: &[InRow<'a>]| read(row).map_or_else(|| row.iter().any(is_broken), |own| !own.is_empty());
 
         let sample: Vec<&[InRow]> = spread(rows.len()).into_iter().map(|place| rows[place]).collect();
         let is_named = names::is_surely_proof(&name);
-        if !is_named && !sample.iter().any(|row| read(row).is_some_and(|siblings| !siblings.is_empty())) {
+        let may_be_proofs = if is_named {
+            rows.iter().any(|row| has_hashes(row))
+        } else {
+            sample.iter().any(|row| read(row).is_some_and(|siblings| !siblings.is_empty()))
+        };
+        if !may_be_proofs {
             return Ok(Hashes::No);
         }
         let verifier = self.verifier()?;
@@ -109,9 +113,9 @@ impl<'a> Auditor<'a, '_> {
         {
             return Ok(Hashes::No);
         }
-        let faults: Vec<(usize, String)> = rows.par_iter().filter_map(|row| fault(row)).collect();
-        let hashes = if faults.is_empty() { PROOF } else { Hashes::Unproved };
-        self.report_rows(faults);
+        let faults: Vec<_> = rows.par_iter().filter_map(|row| Some((fault(row)?, has_hashes(row)))).collect();
+        let hashes = if faults.is_empty() { Hashes::Are("the row's proof") } else { Hashes::Unproved };
+        self.report_rows(faults.into_iter().filter_map(|(fault, has_hashes)| has_hashes.then_some(fault)));
         Ok(hashes)
     }
 

@@ -5,7 +5,9 @@ mod decoys;
 mod doubts;
 mod ledger;
 mod locked;
+mod names;
 mod properties;
+mod repeats;
 mod totals;
 mod trees;
 

@@ -128,6 +128,31 @@ fn a_row_of_64_bytes_that_could_be_two_hashes_may_hide_a_claim() {
 }
 
 #[test]
+fn a_decimal_comma_that_few_cells_show_is_a_doubt() {
+    let cells = [("1,000", 1000), ("2,500", 2500), ("7,300", 7300), ("4,100", 4100), ("0,5", 500)];
+    let root = make(Scheme::SORTED_PAIRS, |i| packed((to(i), n(cells[i].1) * n(1000)))).root;
+    let list: String = (0..ROWS).map(|i| format!("{};{}\n", to(i), cells[i].0)).collect();
+    let flags = format!("{KNOWN} --root {root} --decimals amount=6");
+    assert_doubts(format!("to;amount\n{list}"), &flags, "--decimal-mark comma");
+}
+
+#[test]
+fn scattered_zero_bytes_do_not_show_that_a_word_is_no_hash() {
+    let file = |zeros: std::ops::Range<usize>| {
+        let mut word = [0xab; 32];
+        word[zeros].fill(0);
+        let shown = |i| if i == 2 { U256::from_be_bytes(word) } else { amount(i) };
+        let row = |i| json!({ "to": to(i), "amount": shown(i).to_string() });
+        sorted_pairs(ROWS, |i| keccak256((to(i), shown(i)).abi_encode_params()), row)
+    };
+    let flags = KNOWN.replace("packed", "abi");
+    assert_doubts(file(1..15), &flags, "--ignore 'rows.*.amount'");
+    for zeros in [0..10, 22..32, 1..16] {
+        assert_passes(&file(zeros), None, &flags);
+    }
+}
+
+#[test]
 fn a_padding_that_the_search_chose_must_be_no_row() {
     let padding = keccak256([0; 32]);
     let scheme = Scheme::SORTED_PADDED.with_padding(padding).unwrap();
